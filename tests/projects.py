@@ -5,6 +5,8 @@ import math
 import os
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from datetime import date, timedelta
 
@@ -122,6 +124,11 @@ def needs(program):
     if not found and not os.environ.get("CI"):
         pytest.skip(f"{program} is not installed")
     return found
+
+
+def run_pytest(folder):
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-p", "no:hypothesispytest"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
 def z_aga(p, T):

@@ -1,12 +1,11 @@
 import json
-import subprocess
-import sys
 
 import pytest
 
 import compliance
 from compliance import CompressibilityModel, Source
 from compliance.testing import Conformance
+from projects import run_pytest
 from texts import ROOT
 
 
@@ -17,11 +16,6 @@ class TestBuiltInMethods(Conformance):
     @classmethod
     def _use_the_demo(cls, demo_folder):
         cls.project = demo_folder
-
-
-def run_pytest(folder):
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-p", "no:hypothesispytest"]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
 def test_a_new_plugin_passes_its_tests_and_the_kit_catches_faults(cli, tmp_path):
