@@ -4,8 +4,8 @@ import resource
 import sys
 import time
 
+from compliance.basics.progress import listening
 from compliance.cli import main
-from compliance.progress import listening
 
 stages = [("Starting", time.perf_counter())]
 

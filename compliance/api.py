@@ -1,41 +1,47 @@
 """The names that `compliance` offers. Each is a promise: it keeps working in every later version."""
 
-from compliance.audit import Replay, Verification, replay, verify
-from compliance.citations import Citation, Source
-from compliance.config.settings import Settings
-from compliance.errors import ComplianceError, InputError, PluginError, Problem, TrailError, UsageError
-from compliance.examples import Demo
-from compliance.findings import Rule
+from compliance.audit.questions import replay, verify
+from compliance.audit.verdicts import Replay, Verification
+from compliance.basics.citations import Citation, Source
+from compliance.basics.errors import ComplianceError, InputError, PluginError, Problem, TrailError, UsageError
+from compliance.basics.findings import Rule
+from compliance.basics.units import convert
+from compliance.engine.compressibility import Compressibility
+from compliance.engine.gas import GasSource, gas_from
+from compliance.engine.hydraulics import Hydraulics
+from compliance.engine.method_run import Run
+from compliance.engine.mixtures import Mixtures
 from compliance.formulas.expression import constant
 from compliance.formulas.formula import Formula, formula
-from compliance.hooks import API_VERSION, hookimpl
-from compliance.importers import Imported, Importer, ImportFile
-from compliance.importing import import_files
-from compliance.inputs.declarations import Column, InputTable, RowCheck
-from compliance.methods import Method, ResultTable, Section
-from compliance.models.compressibility import Compressibility, CompressibilityModel, Limit
-from compliance.models.friction import FrictionModel
-from compliance.models.gas import GasSource, gas_from
-from compliance.models.hydraulics import Hydraulics
-from compliance.models.mixtures import Mixtures
+from compliance.inputs.import_file import ImportFile
 from compliance.physics.components import COMPONENTS
 from compliance.physics.gas import Array, Gas
 from compliance.physics.iteration import Solution, fixed_point
 from compliance.physics.network import FlowConditions, FlowState, FlowStatus, LinkMode
+from compliance.plugin.compressibility import CompressibilityModel, Limit
+from compliance.plugin.demos import Demo
+from compliance.plugin.friction import FrictionModel
+from compliance.plugin.hooks import API_VERSION, hookimpl
+from compliance.plugin.importers import Imported, Importer
+from compliance.plugin.input_tables import Column, InputTable, RowCheck
+from compliance.plugin.listing import plugins
+from compliance.plugin.methods import Method, ResultTable, Section
+from compliance.plugin.settings import Settings
 from compliance.project import Project, Reports, RunResult
 from compliance.reporting.view import Report
-from compliance.run import Run
-from compliance.scaffold import new_plugin
 from compliance.signing.keys import KeyFile, SigningError, Token
-from compliance.starters import demo, init, plugins
+from compliance.starters.demo_project import demo
+from compliance.starters.empty_project import init
+from compliance.starters.imported_project import import_files
+from compliance.starters.plugin_package import new_plugin
 from compliance.steps.base import Operand, fixed
 from compliance.steps.calculations import NoResultError
-from compliance.steps.lineage import NotDifferentiableError, Sensitivities
+from compliance.steps.lineage import NotDifferentiableError
 from compliance.steps.references import first_of
+from compliance.steps.sensitivities import Sensitivities
 from compliance.steps.table import Table
 from compliance.trail.diff import Diff
 from compliance.trail.explanation import Explanation
-from compliance.units import convert
 
 __all__ = [
     "API_VERSION",

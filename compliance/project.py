@@ -8,8 +8,8 @@ from typing import Any
 
 import polars as pl
 
-from compliance.errors import ComplianceError, UsageError
-from compliance.progress import stage
+from compliance.basics.errors import ComplianceError, UsageError
+from compliance.basics.progress import stage
 from compliance.signing.keys import KeyFile, SigningError, Token, open_signer
 from compliance.trail import store
 from compliance.trail.carried import ProjectFiles
@@ -48,9 +48,9 @@ class Project:
 
     def check(self, month: str, *, overrides: Mapping[str, Any] | None = None) -> pl.DataFrame:
         """Do all that a run does, short of storing it. Returns the findings, or raises InputError."""
-        from compliance.findings import findings_frame
-        from compliance.registry import Registry
-        from compliance.runner import compute
+        from compliance.basics.findings import findings_frame
+        from compliance.engine.runner import compute
+        from compliance.plugin.registry import Registry
 
         outcome = compute(ProjectFiles(self.folder, month), month, overrides or {}, Registry())
         return findings_frame(outcome.workspace.findings.values()).select(pl.exclude("^_.*$"))
@@ -72,9 +72,9 @@ class Project:
                 _require_reason(month, submitted_runs(trail, month), reason)
         # The PDF's process starts first and gets its page before the rows are stored, so both cores have work.
         with pdf_renderer() if "pdf" in reports else nullcontext() as lay_out:
-            from compliance.registry import Registry
+            from compliance.engine.runner import compute
+            from compliance.plugin.registry import Registry
             from compliance.reporting.files import begin_reports, warmed_up, write_reports
-            from compliance.runner import compute
             from compliance.trail.manifest import pack
 
             registry = Registry()

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from compliance.inputs.declarations import Column, InputTable, RowCheck
+from compliance.plugin.input_tables import Column, InputTable, RowCheck
 
 __all__ = [
     "COMPOSITIONS",

@@ -9,16 +9,16 @@ from typing import Any
 
 import pytest
 
+from compliance.audit.replay import replay
+from compliance.basics.units import convert, split_name
 from compliance.formulas.expression import evaluate
+from compliance.plugin.registry import Registry, also_loading
 from compliance.project import Project
-from compliance.registry import Registry, also_loading
 from compliance.reporting.html import build_page
 from compliance.trail import store
 from compliance.trail.explain import Explainer
 from compliance.trail.record import Record
-from compliance.trail.replay import replay
 from compliance.trail.signoff import SignOff
-from compliance.units import convert, split_name
 
 __all__ = ["Conformance"]
 

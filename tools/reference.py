@@ -10,13 +10,13 @@ from types import ModuleType
 from typing import Any, get_args
 
 import compliance
+from compliance.basics.units import unit_label
 from compliance.config.inputs import TableSource
-from compliance.config.settings import GasSettings, Operator, ReportSettings, SigningSettings
-from compliance.inputs.declarations import merged
-from compliance.registry import Registry
+from compliance.config.sections import GasSettings, Operator, ReportSettings, SigningSettings
+from compliance.plugin.input_tables import merged
+from compliance.plugin.registry import Registry
 from compliance.trail import store
 from compliance.trail.record import Record
-from compliance.units import unit_label
 
 FOLDER = Path(__file__).parent.parent / "docs" / "reference"
 NOTICE = "<!-- Generated from the code by `make docs`. -->"

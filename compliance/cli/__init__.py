@@ -5,7 +5,7 @@ import io
 import os
 import sys
 
-from compliance.errors import ComplianceError, UsageError
+from compliance.basics.errors import ComplianceError, UsageError
 
 
 def main() -> None:

@@ -9,10 +9,10 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from compliance import audit
+from compliance.audit import questions
+from compliance.basics.errors import UsageError
 from compliance.cli import output
 from compliance.cli.options import Folder, RunNumber, TreeFormat, open_project
-from compliance.errors import UsageError
 from compliance.signing.keys import KeyFile, SigningError, Token
 
 app = Typer()
@@ -151,12 +151,12 @@ def verify(
     ] = None,
 ) -> None:
     """Check the chain, the stored inputs and results, and the signatures."""
-    print(verification := audit.verify(path, trust or (), against or ()))
+    print(verification := questions.verify(path, trust or (), against or ()))
     raise Exit(not verification.passed)
 
 
 @app.command()
 def replay(path: Target, run: RunNumber = None) -> None:
     """Compute a run again from its stored inputs, and compare."""
-    print(replayed := audit.replay(path, run))
+    print(replayed := questions.replay(path, run))
     raise Exit(replayed.outcome == "different")

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 import compliance
+from compliance.basics.errors import UsageError
 from compliance.cli import audit_commands, output
 from compliance.cli.options import (
     Folder,
@@ -21,7 +22,6 @@ from compliance.cli.options import (
     open_project,
     overrides_from,
 )
-from compliance.errors import UsageError
 
 app = Typer(
     help="Regulatory calculations and reports for gas transmission, with an audit trail.",

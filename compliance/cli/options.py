@@ -40,7 +40,7 @@ def open_project(folder: Path) -> "Project":
 
 
 def months_from(text: str) -> Iterator[str]:
-    from compliance.gasdays import months_in
+    from compliance.basics.gasdays import months_in
 
     for number, month in enumerate(months_in(text)):
         if number:

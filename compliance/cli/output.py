@@ -9,7 +9,7 @@ from itertools import zip_longest
 from textwrap import wrap
 from typing import TYPE_CHECKING, Any
 
-from compliance.progress import listening
+from compliance.basics.progress import listening
 
 if TYPE_CHECKING:
     import polars as pl

@@ -7,10 +7,10 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from compliance.config.settings import Settings
-from compliance.errors import InputError, Problem, UsageError, suggest
-from compliance.inputs.origin import InputFile
-from compliance.units import spellings, split_name
+from compliance.basics.errors import InputError, Problem, UsageError, suggest
+from compliance.basics.origin import InputFile
+from compliance.basics.units import spellings, split_name
+from compliance.plugin.settings import Settings
 
 FILE = "compliance.toml"
 S = TypeVar("S", bound=Settings)

@@ -6,7 +6,7 @@ from zoneinfo import available_timezones
 
 from pydantic import BeforeValidator, ConfigDict, Field, field_validator
 
-from compliance.config.settings import Settings
+from compliance.plugin.settings import Settings
 
 Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 

@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from compliance.basics.errors import InputError, suggest
+from compliance.basics.origin import InputFile
+from compliance.basics.units import ATMOSPHERE_PA, split_name
 from compliance.config.document import FILE, Document, setting_problem
 from compliance.config.inputs import InputSettings
-from compliance.config.settings import GasSettings, Operator, ReportSettings, Settings, SigningSettings
-from compliance.errors import InputError, suggest
-from compliance.inputs.origin import InputFile
-from compliance.methods import Method
-from compliance.registry import NotAvailableError, Registry
+from compliance.config.sections import GasSettings, Operator, ReportSettings, SigningSettings
+from compliance.plugin.methods import Method
+from compliance.plugin.registry import NotAvailableError, Registry
+from compliance.plugin.settings import Settings
 from compliance.steps.base import Given
-from compliance.units import ATMOSPHERE_PA, split_name
 
 _SECTIONS = ("operator", "gas", "report", "signing", "inputs", "methods")
 

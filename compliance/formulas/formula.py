@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from compliance.citations import Citation
+from compliance.basics.citations import Citation
 from compliance.formulas.expression import Expression, Tree, evaluate, leaves, tree_of
 from compliance.formulas.printing import as_text, symbol_text
 

@@ -4,17 +4,17 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from compliance.errors import InputError, Problem
-from compliance.findings import Finding
+from compliance.basics.errors import InputError, Problem
+from compliance.basics.findings import Finding
+from compliance.basics.origin import SOURCE, Origin, Part
 from compliance.inputs import notes
 from compliance.inputs.bore import by_wall, with_inner_diameter
 from compliance.inputs.cells import Parser
-from compliance.inputs.declarations import InputTable
 from compliance.inputs.grid import Grid
 from compliance.inputs.headings import Conditions
 from compliance.inputs.historian import cut_tags
 from compliance.inputs.layout import Block, cut, find_header
-from compliance.inputs.origin import SOURCE, Origin, Part
+from compliance.plugin.input_tables import InputTable
 
 
 @dataclass

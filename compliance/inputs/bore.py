@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import polars as pl
 
-from compliance.citations import Source
+from compliance.basics.citations import Source
+from compliance.basics.origin import Origin, written
 from compliance.formulas.formula import formula
-from compliance.inputs.declarations import Column, InputTable
-from compliance.inputs.origin import Origin, written
 from compliance.physics.gas import Array
+from compliance.plugin.input_tables import Column, InputTable
 
 INNER = "diameter_mm"
 OUTER = Column("outer_diameter_mm", "Outer diameter", above=0, plausible=(17, 3200))

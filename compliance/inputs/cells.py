@@ -5,14 +5,14 @@ from functools import cached_property
 
 import polars as pl
 
-from compliance.findings import Finding, Rule
+from compliance.basics.findings import Finding, Rule
+from compliance.basics.origin import ROW, SOURCE, Origin, written
 from compliance.inputs import notes, vocabulary
-from compliance.inputs.declarations import Column, InputTable
 from compliance.inputs.headings import Conditions
 from compliance.inputs.layout import HOUR, QUALITY, Block
 from compliance.inputs.numbers import decimal_mark, doubtful, parse_numbers
-from compliance.inputs.origin import ROW, SOURCE, Origin, written
 from compliance.inputs.times import date_order, parse_dates, parse_times, settle_repeated_hour, with_hours
+from compliance.plugin.input_tables import Column, InputTable
 
 
 def dtype_of(column: Column, timezone: str) -> pl.DataType:

@@ -8,10 +8,10 @@ from collections import Counter
 
 import polars as pl
 
-from compliance.errors import InputError, Problem
+from compliance.basics.errors import InputError, Problem
+from compliance.basics.origin import InputFile
 from compliance.inputs.grid import Grid, from_rows, numbered
 from compliance.inputs.limits import check_shape
-from compliance.inputs.origin import InputFile
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

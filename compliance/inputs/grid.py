@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from compliance.inputs.origin import ROW
+from compliance.basics.origin import ROW
 
 
 @dataclass(frozen=True)

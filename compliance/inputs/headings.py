@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
+from compliance.basics.errors import Problem
+from compliance.basics.origin import Heading
+from compliance.basics.units import Unit, conversion, spellings, split_name, unit_named, unit_of_suffix
 from compliance.config.inputs import InputSettings
-from compliance.errors import Problem
-from compliance.inputs.declarations import Column, InputTable
-from compliance.inputs.origin import Heading
 from compliance.inputs.vocabulary import COLUMN_NAMES, DATES, HOURS, QUALITY, normalised
-from compliance.units import Unit, conversion, spellings, split_name, unit_named, unit_of_suffix
+from compliance.plugin.input_tables import Column, InputTable
 
 _UNIT_LIKE = re.compile(
     r"(\d+|mii|mil|bar|[kmh]?pa|psi|atm|at|kgf|mbar|m3|mc|[sn]m3|[kmg]wh|mj|kcal|f|deg|cm|ft|mi|inch)(_|$)"

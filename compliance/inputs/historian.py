@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import polars as pl
 
-from compliance.errors import InputError, Problem
-from compliance.findings import Finding
+from compliance.basics.errors import InputError, Problem
+from compliance.basics.findings import Finding
+from compliance.basics.origin import ROW, SOURCE, Origin, Part, written
+from compliance.basics.units import split_name, unit_of_suffix
 from compliance.inputs import notes, vocabulary
-from compliance.inputs.declarations import Column, InputTable
 from compliance.inputs.grid import Grid
 from compliance.inputs.headings import Conditions, heading_for
 from compliance.inputs.layout import QUALITY, Block, cut, find_header
-from compliance.inputs.origin import ROW, SOURCE, Origin, Part, written
 from compliance.inputs.vocabulary import normalised
-from compliance.units import split_name, unit_of_suffix
+from compliance.plugin.input_tables import Column, InputTable
 
 TAGS = InputTable(
     "tags",

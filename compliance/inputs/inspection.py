@@ -8,8 +8,8 @@ from xml.parsers import expat
 
 import polars as pl
 
+from compliance.basics.origin import InputFile
 from compliance.inputs.limits import check_shape, check_size
-from compliance.inputs.origin import InputFile
 
 _PERCENT_FORMAT = rb'(?s)formatCode="[^"]*%|cellXfs.*numFmtId="(9|10)".*cellXfs'
 _NO_RESULT = r"<c [^>]*><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"

@@ -5,15 +5,15 @@ from typing import Any
 
 import polars as pl
 
-from compliance.errors import InputError, Problem
-from compliance.findings import Finding
+from compliance.basics.errors import InputError, Problem
+from compliance.basics.findings import Finding
+from compliance.basics.origin import ROW, SOURCE, Origin, Part, written
+from compliance.basics.units import unit_of_suffix
 from compliance.inputs import notes
-from compliance.inputs.declarations import InputTable
 from compliance.inputs.grid import Grid
 from compliance.inputs.headings import Conditions, Match, match_headings
-from compliance.inputs.origin import ROW, SOURCE, Origin, Part, written
 from compliance.inputs.vocabulary import MAYBE_TOTAL, SURELY_TOTAL, normalised
-from compliance.units import unit_of_suffix
+from compliance.plugin.input_tables import InputTable
 
 HOUR, QUALITY = "_hour", "_quality"
 HEADER_WITHIN_ROWS = 40

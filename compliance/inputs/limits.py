@@ -1,6 +1,6 @@
 """How large an input may be. A year of hourly readings at 2,000 nodes is 18 million rows, in about 0.6 GB."""
 
-from compliance.errors import InputError, Problem
+from compliance.basics.errors import InputError, Problem
 
 LIMITS = {
     "bytes": 2_000_000_000,

@@ -6,22 +6,22 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
+from compliance.basics.errors import InputError, Problem, suggest
+from compliance.basics.findings import Finding
+from compliance.basics.origin import ROW, SOURCE, InputFile, Origin
 from compliance.config.document import setting_problem
-from compliance.errors import InputError, Problem, suggest
-from compliance.findings import Finding
 from compliance.inputs import bore
 from compliance.inputs.assembly import Assembled, assemble
 from compliance.inputs.cells import dtype_of
-from compliance.inputs.declarations import InputTable
 from compliance.inputs.headings import Conditions
 from compliance.inputs.historian import TAGS, reading_of
 from compliance.inputs.locate import Shelf
-from compliance.inputs.origin import ROW, SOURCE, InputFile, Origin
 from compliance.inputs.sources import Files
 from compliance.inputs.spelling import misspelt_groups, similar_names
 from compliance.inputs.validation import in_known_case, validate
-from compliance.steps.base import Values
+from compliance.plugin.input_tables import InputTable
 from compliance.steps.table import Table
+from compliance.steps.values import Values
 
 
 @dataclass

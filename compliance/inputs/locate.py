@@ -4,15 +4,15 @@ import re
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
 
+from compliance.basics.errors import InputError, Problem
+from compliance.basics.origin import InputFile
 from compliance.config.inputs import InputSettings
-from compliance.errors import InputError, Problem
-from compliance.inputs.declarations import InputTable
 from compliance.inputs.delimited import read_delimited
 from compliance.inputs.grid import Grid
-from compliance.inputs.origin import InputFile
 from compliance.inputs.sources import Files
 from compliance.inputs.spreadsheets import Workbook, is_workbook, read_parquet
 from compliance.inputs.vocabulary import TABLE_NAMES, normalised, same_letters
+from compliance.plugin.input_tables import InputTable
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _ENDINGS = (".csv", ".tsv", ".txt", ".parquet", *_WORKBOOKS)

@@ -1,6 +1,6 @@
 """The findings of reading files."""
 
-from compliance.findings import Rule
+from compliance.basics.findings import Rule
 
 UNREAD_COLUMN = Rule(
     "input-unread-column",

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-from compliance.errors import InputError, Problem
+from compliance.basics.errors import InputError, Problem
+from compliance.basics.origin import InputFile
 from compliance.inputs.limits import check_size
-from compliance.inputs.origin import InputFile
 
 
 class Files(Protocol):

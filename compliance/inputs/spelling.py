@@ -6,9 +6,9 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from compliance.findings import Finding
-from compliance.inputs.declarations import InputTable
+from compliance.basics.findings import Finding
 from compliance.inputs.notes import MISSPELT_GROUP, SIMILAR_NAMES
+from compliance.plugin.input_tables import InputTable
 
 _MOST_SUSPECTS = 50
 _NUMBERING = re.compile(r"\d+|\b[A-Z]\b|\b[IVX]+\b")

@@ -9,11 +9,11 @@ from typing import Any
 
 import polars as pl
 
-from compliance.errors import InputError, Problem
+from compliance.basics.errors import InputError, Problem
+from compliance.basics.origin import InputFile
 from compliance.inputs.grid import Grid, from_rows, numbered
 from compliance.inputs.inspection import inspect_workbook
 from compliance.inputs.limits import check_shape
-from compliance.inputs.origin import InputFile
 
 
 @contextmanager

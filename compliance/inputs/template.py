@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import xlsxwriter
 
-from compliance.inputs.declarations import Column, InputTable
-from compliance.units import split_name, unit_label
+from compliance.basics.units import split_name, unit_label
+from compliance.plugin.input_tables import Column, InputTable
 
 _FORMATS = {"text": "@", "date": "yyyy-mm-dd", "time": "yyyy-mm-dd hh:mm", "number": "General"}
 

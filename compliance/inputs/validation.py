@@ -8,11 +8,11 @@ import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaErrors
 
-from compliance.errors import Problem, suggest
+from compliance.basics.errors import Problem, suggest
+from compliance.basics.origin import Origin, written
+from compliance.basics.units import unit_label
 from compliance.inputs.cells import dtype_of
-from compliance.inputs.declarations import Column, InputTable, RowCheck
-from compliance.inputs.origin import Origin, written
-from compliance.units import unit_label
+from compliance.plugin.input_tables import Column, InputTable, RowCheck
 
 _UNKNOWN, _DUPLICATE = "unknown-", "duplicate-key"
 

@@ -9,6 +9,13 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+PROPERTIES = {
+    "M": ("molar_mass_kg_kmol", "kg/kmol"),
+    "p_cr": ("critical_pressure_bara", "Pa"),
+    "T_cr": ("critical_temperature_k", "K"),
+    "omega": ("acentric_factor", "1"),
+}
+"""Each property's symbol, with its column and the unit that `Gas` holds it in."""
 
 
 @dataclass(frozen=True)

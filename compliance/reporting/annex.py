@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from compliance.basics.units import unit_label
 from compliance.formulas.expression import constants_in, evaluate
 from compliance.formulas.printing import as_text, symbol_parts
 from compliance.reporting.graphics import image
@@ -11,7 +12,6 @@ from compliance.reporting.language import Language
 from compliance.reporting.typesetting import equation_svg
 from compliance.trail.explain import Explainer
 from compliance.trail.record import Record, Row
-from compliance.units import unit_label
 
 _WEIGHTED = "Mean over the rows of {table}, weighted by {weight}"
 _OF_THE_ROWS = {

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from compliance.basics.units import conversion, unit_named
 from compliance.formulas.expression import Tree
 from compliance.trail.encoding import ROW_NUMBER
 from compliance.trail.explanation import cell_name
 from compliance.trail.record import Record
-from compliance.units import conversion, unit_named
 
 FIRST_ROW, LAST_ROW = 4, 1_048_576
 SETTINGS_SHEET = "Settings"

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import BinaryIO
 
-from compliance.errors import TrailError
+from compliance.basics.errors import TrailError
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:

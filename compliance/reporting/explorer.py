@@ -12,11 +12,11 @@ import numpy as np
 import polars as pl
 from isal import isal_zlib
 
+from compliance.basics.units import conversion, unit_label, unit_named
 from compliance.formulas.printing import as_text, plain_number, symbol_text
 from compliance.reporting.language import Language
 from compliance.trail.encoding import ROW_NUMBER
 from compliance.trail.record import Record
-from compliance.units import conversion, unit_label, unit_named
 
 _KEPT = ["kind", "table", "column", "on", "where", "function", "weight", "empty", "tree", "equation", "iterations"]
 _KEPT += ["name", "origin", "value", "rows"]

@@ -9,19 +9,19 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from compliance.errors import TrailError
-from compliance.gasdays import parse_month
-from compliance.progress import stage
-from compliance.registry import Registry
+from compliance.basics.errors import TrailError
+from compliance.basics.gasdays import parse_month
+from compliance.basics.progress import stage
+from compliance.plugin.registry import Registry
 from compliance.reporting import fonts
 from compliance.reporting.archive import ARCHIVE, submission_archive
 from compliance.reporting.disk import write_files
 from compliance.reporting.envelope import MANIFEST, embedded_inputs, envelope
 from compliance.reporting.pdf import LaidOut, LayOut, PdfUnavailableError, pdf_renderer
-from compliance.reporting.tables_csv import to_csv
-from compliance.steps.table import check_name
+from compliance.steps.base_table import check_name
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
+from compliance.trail.tables_csv import to_csv
 
 if TYPE_CHECKING:
     from compliance.reporting.html import Page

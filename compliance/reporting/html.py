@@ -13,8 +13,8 @@ from zoneinfo import ZoneInfo
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from compliance.methods import Method, Section
-from compliance.registry import NotAvailableError, Registry, blaming
+from compliance.plugin.methods import Method, Section
+from compliance.plugin.registry import NotAvailableError, Registry, blaming
 from compliance.reporting.annex import build_annex
 from compliance.reporting.explorer import explorer_data
 from compliance.reporting.language import TEMPLATES, Language

@@ -11,8 +11,8 @@ from babel import Locale
 from babel.dates import format_date, format_datetime
 from babel.numbers import format_decimal, get_decimal_symbol
 
-from compliance.errors import UsageError
-from compliance.findings import fill
+from compliance.basics.errors import UsageError
+from compliance.basics.findings import fill
 from compliance.formulas.printing import plain_number
 
 TEMPLATES = "compliance_templates"

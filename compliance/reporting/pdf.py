@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import IO, cast
 
-from compliance.errors import ComplianceError
+from compliance.basics.errors import ComplianceError
 from compliance.reporting.pdf_worker import NO_LIBRARIES
 
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import polars as pl
 
+from compliance.basics.units import unit_label
 from compliance.reporting.language import Language
 from compliance.trail.diff import WHOLE_ROW, compare_runs
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
-from compliance.units import unit_label
 
 _SHOWN = 30
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 from markupsafe import Markup, escape
 
+from compliance.basics.units import unit_label
 from compliance.reporting.graphics import chart_svg, image
 from compliance.reporting.language import Language
 from compliance.trail.encoding import ESTIMATED, ROW_NUMBER
 from compliance.trail.record import Record
-from compliance.units import unit_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

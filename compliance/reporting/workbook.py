@@ -14,12 +14,12 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
-from compliance.inputs.origin import ROW, SOURCE, written
+from compliance.basics.origin import ROW, SOURCE, written
+from compliance.basics.units import unit_label
 from compliance.reporting.cell_formulas import FIRST_ROW, LAST_ROW, SETTINGS_SHEET, CellFormulas, letters
 from compliance.trail.encoding import ESTIMATED, ROW_NUMBER
 from compliance.trail.explain import cited
 from compliance.trail.record import Record
-from compliance.units import unit_label
 
 _ROWS_AT_ONCE = 20_000
 _FILE, _AS_READ = "source_file", " as read"

@@ -8,18 +8,18 @@ from typing import Any
 
 import polars as pl
 
-from compliance.errors import ComplianceError
-from compliance.registry import Registry
+from compliance.basics.errors import ComplianceError
+from compliance.basics.units import unit_label
+from compliance.plugin.registry import Registry
 from compliance.reporting import fonts
 from compliance.reporting.disk import write_files
 from compliance.reporting.html import language_of, template_environment
 from compliance.reporting.pdf import PdfUnavailableError, pdf_renderer
-from compliance.reporting.tables_csv import to_csv
 from compliance.reporting.view import Report
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff, statuses
 from compliance.trail.store import Trail
-from compliance.units import unit_label
+from compliance.trail.tables_csv import to_csv
 
 
 def write_summary(trail: Trail, year: int, code: str | None) -> tuple[tuple[Path, ...], tuple[str, ...]]:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from compliance.errors import ComplianceError
+from compliance.basics.errors import ComplianceError
 
 
 class SigningError(ComplianceError):

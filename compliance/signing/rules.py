@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from compliance.basics.errors import InputError
 from compliance.config.document import FILE, Document
-from compliance.config.settings import SigningSettings
-from compliance.errors import InputError
+from compliance.config.sections import SigningSettings
 from compliance.inputs.sources import FolderFiles
 from compliance.signing.keys import SigningError
 from compliance.trail.record import Record

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from compliance.errors import UsageError, suggest
+from compliance.basics.errors import UsageError, suggest
 from compliance.reporting.archive import ARCHIVE, SEAL, SEAL_SIGNATURE, submission_archive
 from compliance.reporting.disk import write_files
 from compliance.reporting.files import HTML, PDF, render, report_folder

@@ -2,59 +2,24 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from compliance.citations import Citation
-from compliance.physics.gas import Array, Mask
-from compliance.steps.lineage import Lineage, diagonal
-from compliance.units import Unit, conversion, unit_named
-
-if TYPE_CHECKING:
-    from compliance.steps.table import Table
-
-Description = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Values:
-    """One value per row of a table, with the description of the step that gave them. Null is a gap."""
-
-    data: pl.Series
-    unit: Unit | None
-    meaning: str
-    estimated: Mask
-    step: Description
-    lineage: Lineage = field(default_factory=Lineage)
-
-    def numbers(self, unit: str) -> Array:
-        """The values in `unit`, with NaN for gaps."""
-        return self.to(unit_named(unit)).data.cast(pl.Float64).to_numpy()
-
-    def to(self, unit: Unit | None) -> "Values":
-        if unit == self.unit:
-            return self
-        if self.unit is None or unit is None:
-            raise ValueError(f"{self.meaning}: text and numbers cannot be mixed")
-        try:
-            scale, shift = conversion(self.unit, unit)
-        except ValueError as error:
-            raise ValueError(f"{self.meaning}: {error}") from None
-        lineage = Lineage([(self.lineage, lambda: diagonal(np.full(len(self.data), scale)))])
-        return replace(self, data=self.data * scale + shift, unit=unit, lineage=lineage)
-
-    def as_operand(self) -> Description:
-        return {**self.step, "unit": self.unit and self.unit.name, "meaning": self.meaning}
+from compliance.basics.citations import Citation
+from compliance.basics.units import unit_named
+from compliance.physics.gas import Mask
+from compliance.steps.base_table import BaseTable
+from compliance.steps.values import Description, Values
 
 
 class Step(ABC):
     """A recipe for one value per row of whichever table it is added to."""
 
     @abstractmethod
-    def evaluate(self, table: "Table", rows: Mask) -> Values:
+    def evaluate(self, table: BaseTable, rows: Mask) -> Values:
         """Values outside `rows` are discarded by the caller, so a step need not compute them."""
 
 
@@ -62,7 +27,7 @@ Operand = str | Step
 """A column of the same table by its name, or a setting, look-up or aggregate."""
 
 
-def resolve(operand: Operand, table: "Table", rows: Mask) -> Values:
+def resolve(operand: Operand, table: BaseTable, rows: Mask) -> Values:
     if isinstance(operand, str):
         return replace(table.column(operand), step={"kind": "column", "column": operand})
     if not isinstance(operand, Step):
@@ -87,7 +52,7 @@ class Given(Step):
     meaning: str
     description: Description
 
-    def evaluate(self, table: "Table", rows: Mask) -> Values:
+    def evaluate(self, table: BaseTable, rows: Mask) -> Values:
         data = pl.repeat(self.value, len(table), dtype=pl.Float64, eager=True)
         step = {**self.description, "value": self.value}
         return Values(data, unit_named(self.unit), self.meaning, np.zeros(len(table), bool), step)
@@ -101,7 +66,7 @@ class GivenByRow(Step):
     unit: str
     meaning: str
 
-    def evaluate(self, table: "Table", rows: Mask) -> Values:
+    def evaluate(self, table: BaseTable, rows: Mask) -> Values:
         data = pl.Series([given.value for given in self.givens], dtype=pl.Float64)
         step = {"kind": "settings", "rows": [{**given.description, "value": given.value} for given in self.givens]}
         return Values(data, unit_named(self.unit), self.meaning, np.zeros(len(table), bool), step)

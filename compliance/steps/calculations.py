@@ -3,28 +3,27 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import polars as pl
 
-from compliance.citations import Citation
-from compliance.errors import InputError
+from compliance.basics.citations import Citation
+from compliance.basics.errors import InputError
+from compliance.basics.units import unit_named
 from compliance.formulas.formula import Formula
 from compliance.physics.gas import Array, Mask
 from compliance.physics.iteration import Solution
-from compliance.steps.base import Description, Operand, Step, Values, any_estimated, resolve, series
+from compliance.steps.base import Operand, Step, any_estimated, resolve, series
+from compliance.steps.base_table import BaseTable
 from compliance.steps.lineage import Lineage, NotDifferentiableError, diagonal
-from compliance.units import unit_named
-
-if TYPE_CHECKING:
-    from compliance.steps.table import Table
+from compliance.steps.values import Description, Values
 
 
 class NoResultError(InputError):
     """A calculation had all its inputs in some `rows`, and gave no finite number there."""
 
-    def __init__(self, table: "Table", meaning: str, rows: Mask, inputs: Mapping[str, Array]) -> None:
+    def __init__(self, table: BaseTable, meaning: str, rows: Mask, inputs: Mapping[str, Array]) -> None:
         given = ", ".join(f"{symbol} = {values[rows][0]:.6g}" for symbol, values in inputs.items())
         mend = "Check that the inputs are physically possible and within the model's range."
         mend += f" The first has {given}." * bool(given)
@@ -49,7 +48,7 @@ class RowWise(Step):
         inputs = {name: (operands[name], unit) for name, unit in formula.takes.items()}
         return cls(formula, formula.unit, formula.meaning, inputs, formula.describe())
 
-    def evaluate(self, table: "Table", rows: Mask) -> Values:
+    def evaluate(self, table: BaseTable, rows: Mask) -> Values:
         operands = {name: resolve(operand, table, rows) for name, (operand, _) in self.inputs.items()}
         numbers = {name: operands[name].numbers(unit) for name, (_, unit) in self.inputs.items()}
         complete = np.logical_and.reduce([rows, *(~np.isnan(values) for values in numbers.values())])
@@ -96,7 +95,7 @@ class Procedure(Step):
     cites: Citation | None
     rests_on: Sequence[Operand]
 
-    def evaluate(self, table: "Table", rows: Mask) -> Values:
+    def evaluate(self, table: BaseTable, rows: Mask) -> Values:
         if len(self.data) != len(table):
             raise ValueError(f"{self.meaning}: {len(self.data)} values for the {len(table)} rows of {table.name}")
         if self.data.dtype.is_numeric() != (self.unit is not None):

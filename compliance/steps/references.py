@@ -3,25 +3,22 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from compliance.citations import Citation
+from compliance.basics.citations import Citation
+from compliance.basics.units import unit_named
 from compliance.physics.gas import Mask
-from compliance.steps.base import Description, Operand, Step, Values, resolve, series
+from compliance.steps.base import Operand, Step, resolve, series
+from compliance.steps.base_table import BaseTable, Index
 from compliance.steps.lineage import Lineage, Slopes, diagonal, matrix
-from compliance.units import unit_named
-
-if TYPE_CHECKING:
-    from compliance.steps.table import Table
+from compliance.steps.values import Description, Values
 
 On = str | Sequence[str] | Mapping[str, str]
 """The columns to match: their names, or a mapping from this table's names to the other's."""
 Where = Mapping[str, str | bool]
-Index = NDArray[np.int64]
 Function = Literal["sum", "mean", "min", "max", "count"]
 
 
@@ -29,23 +26,23 @@ Function = Literal["sum", "mean", "min", "max", "count"]
 class Link:
     """Which rows of `source` belong to each row of another table."""
 
-    source: "Table"
+    source: BaseTable
     on: Mapping[str, str]
     where: Where
 
     @classmethod
-    def of(cls, source: "Table", on: On, where: Where | None) -> "Link":
+    def of(cls, source: BaseTable, on: On, where: Where | None) -> "Link":
         names = [on] if isinstance(on, str) else on
         return cls(source, dict(names) if isinstance(names, Mapping) else {n: n for n in names}, dict(where or {}))
 
-    def pairs(self, table: "Table") -> tuple[Index, Index]:
+    def pairs(self, table: BaseTable) -> tuple[Index, Index]:
         """Row numbers here and in the source, in a fixed order so that sums repeat to the last bit."""
         name = (self.source.name, tuple(self.on.items()), tuple(self.where.items()))
         if name not in table.joins:
             table.joins[name] = self._join(table)
         return table.joins[name]
 
-    def _join(self, table: "Table") -> tuple[Index, Index]:
+    def _join(self, table: BaseTable) -> tuple[Index, Index]:
         keys = [f"key{n}" for n in range(len(self.on))]
         here = pl.DataFrame(
             {"here": np.arange(len(table))} | {k: table.column(c).data for k, c in zip(keys, self.on, strict=True)}
@@ -71,7 +68,7 @@ class Lookup(Step):
     link: Link
     column: str
 
-    def evaluate(self, table: "Table", rows: Mask) -> Values:
+    def evaluate(self, table: BaseTable, rows: Mask) -> Values:
         found = self.link.source.column(self.column)
         here, there = self.link.pairs(table)
         if (np.diff(here) == 0).any():
@@ -93,7 +90,7 @@ class Rows(Step):
     link: Link
     column: str
 
-    def evaluate(self, table: "Table", rows: Mask) -> Values:
+    def evaluate(self, table: BaseTable, rows: Mask) -> Values:
         found = self.link.source.column(self.column)
         estimated = np.zeros(len(table), bool)
         if found.estimated.any():
@@ -107,7 +104,7 @@ class Rows(Step):
 class Aggregate(Step):
     """A gap in any member makes a gap of the whole, and so does a group with no members unless `empty` is given."""
 
-    source: "Table"
+    source: BaseTable
     column: str
     function: Function
     on: On | None
@@ -116,7 +113,7 @@ class Aggregate(Step):
     empty: float | None
     weight: str | None
 
-    def evaluate(self, table: "Table", rows: Mask) -> Values:
+    def evaluate(self, table: BaseTable, rows: Mask) -> Values:
         link = Link.of(self.source, table.key if self.on is None else self.on, self.where)
         found = self.source.column(self.column)
         here, there = link.pairs(table)
@@ -161,7 +158,7 @@ class Aggregate(Step):
 class Choice(Step):
     options: Sequence[Operand]
 
-    def evaluate(self, table: "Table", rows: Mask) -> Values:
+    def evaluate(self, table: BaseTable, rows: Mask) -> Values:
         options: list[Values] = []
         parents: list[tuple[Lineage, Slopes]] = []
         estimated, open_rows = np.zeros(len(table), bool), rows.copy()

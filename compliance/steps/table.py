@@ -1,79 +1,31 @@
 """A table that methods build column by column."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import polars as pl
 
-from compliance.citations import Citation
-from compliance.errors import SHOWN_PER_GROUP, InputError, Problem, suggest
+from compliance.basics.citations import Citation
+from compliance.basics.units import Unit, spellings, split_name
 from compliance.formulas.formula import Formula
-from compliance.inputs.origin import Origin
-from compliance.physics.gas import Array, Mask
+from compliance.physics.gas import Array
 from compliance.physics.iteration import Solution
-from compliance.steps.base import Operand, Step, Values, resolve
+from compliance.steps.base import Operand, Step, resolve
+from compliance.steps.base_table import BaseTable, Selection, check_name
 from compliance.steps.calculations import Procedure, RowWise
-from compliance.steps.references import Aggregate, Function, Index, Link, Lookup, On, Rows, Where
-from compliance.units import Unit, spellings, split_name
-
-Selection = pl.Expr | pl.Series | Mask | None
-"""Some rows of a table: a condition on its columns, or a mask. None is all of them."""
+from compliance.steps.references import Aggregate, Function, Link, Lookup, On, Rows, Where
 
 
-def check_name(name: str) -> None:
-    """Table and column names go into SQL and file names, so they are kept plain."""
-    if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or name == "run" or name.startswith(("trail_", "sqlite_")):
-        raise ValueError(f"{name!r} is reserved, or is not a name of lower-case letters, digits and underscores")
-
-
-class Table:
+class Table(BaseTable):
     """Rows are fixed when the table is made. Each column is added once, by a step that the trail records.
 
     A number column's name ends with its unit, and values are converted to it; a unit of another kind is an error.
     """
 
-    def __init__(self, name: str, key: Sequence[str], meaning: str, height: int, origin: Origin | None = None) -> None:
-        check_name(name)
-        self.name, self.key, self.meaning, self.origin = name, tuple(key), meaning, origin
-        self.columns: dict[str, Values] = {}
-        self.cited = np.zeros(height, bool)
-        self.joins: dict[object, tuple[Index, Index]] = {}
-        self.closed = False
-
-    def __len__(self) -> int:
-        return len(self.cited)
-
-    @property
-    def frame(self) -> pl.DataFrame:
-        """The values so far, to read."""
-        return pl.DataFrame({name: values.data for name, values in self.columns.items()})
-
-    @property
-    def file(self) -> str:
-        """For messages: the file of an input table, or else the table's name."""
-        parts = {part.label for part in self.origin.parts} if self.origin else set()
-        return parts.pop() if len(parts) == 1 else self.name
-
-    def column(self, name: str) -> Values:
-        if name not in self.columns:
-            raise KeyError(f"{self.name} has no column {name}. {suggest(name, self.columns)}")
-        return self.columns[name]
-
     def numbers(self, operand: Operand, unit: str) -> Array:
         """One number per row in `unit`, with NaN for gaps."""
         return resolve(operand, self, self.mask(None)).numbers(unit)
-
-    def estimated(self, column: str) -> Mask:
-        """The rows where the column rests, however remotely, on an estimate."""
-        return self.column(column).estimated
-
-    def mask(self, where: Selection) -> Mask:
-        if isinstance(where, pl.Expr):
-            return self.frame.with_columns(_where=where)["_where"].fill_null(False).to_numpy()
-        return np.ones(len(self), bool) if where is None else np.asarray(where, bool)
 
     def lookup(self, column: str, on: On | None = None, *, where: Where | None = None) -> Step:
         """For use in another table: the value in the one row of this table that matches, by default on its key."""
@@ -157,23 +109,6 @@ class Table:
         """Add labels or numbers worked out by a rule that `meaning` states. `values` may be a Polars expression."""
         data = self.frame.with_columns(_new=values)["_new"] if isinstance(values, pl.Expr) else pl.Series(values)
         self.add(name, Procedure(data, unit, meaning, cites, rests_on))
-
-    def problems(self, where: Selection, code: str, column: str, message: str, mend: str) -> list[Problem]:
-        """A problem for each selected row, with its file and row if this is an input table."""
-        rows = np.flatnonzero(self.mask(where))
-        if self.origin:
-            return self.origin.problems(rows, code, column, message, mend)
-        found = [Problem(code, f"{self._describe_row(row)}: {message}", mend) for row in rows[:SHOWN_PER_GROUP]]
-        return [*found[:-1], replace(found[-1], more=len(rows) - len(found))] if found else []
-
-    def require(self, column: str, *, mend: str, where: Selection = None) -> None:
-        """Stop the run if the column has a gap."""
-        gaps = self.mask(where) & self.column(column).data.is_null().to_numpy()
-        if problems := self.problems(gaps, "gap", column, f"there is no value for {column}", mend):
-            raise InputError(problems)
-
-    def _describe_row(self, row: int) -> str:
-        return ", ".join(f"{name} {self.columns[name].data[int(row)]}" for name in self.key) or self.name
 
 
 def _column_unit(name: str, unit: Unit | None) -> Unit | None:

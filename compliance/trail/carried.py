@@ -3,14 +3,14 @@
 from datetime import timedelta
 from pathlib import Path
 
-from compliance.gasdays import parse_month
-from compliance.inputs.declarations import CARRIED
-from compliance.inputs.origin import InputFile
+from compliance.basics.gasdays import parse_month
+from compliance.basics.origin import InputFile
 from compliance.inputs.sources import FolderFiles
-from compliance.reporting.tables_csv import to_csv
+from compliance.plugin.input_tables import CARRIED
 from compliance.trail import store
 from compliance.trail.record import Record
 from compliance.trail.signoff import submitted_runs
+from compliance.trail.tables_csv import to_csv
 
 
 class ProjectFiles(FolderFiles):

@@ -6,8 +6,8 @@ from typing import Any
 
 import polars as pl
 
-from compliance.errors import ComplianceError
-from compliance.inputs.origin import ROW, SOURCE, written
+from compliance.basics.errors import ComplianceError
+from compliance.basics.origin import ROW, SOURCE, written
 from compliance.trail.encoding import encode
 from compliance.trail.record import Record
 
@@ -146,8 +146,8 @@ def _whole_inputs(record: Record) -> dict[str, pl.DataFrame]:
     inputs = {name: about for name, about in record.tables.items() if about["role"] == "input"}
     frames = {name: record.encoded(name) for name in inputs}
     if any(about["rows_read"] > about["rows"] for about in inputs.values()):
-        from compliance.registry import Registry
-        from compliance.runner import prepare
+        from compliance.engine.runner import prepare
+        from compliance.plugin.registry import Registry
 
         try:
             tables = prepare(

@@ -8,14 +8,14 @@ from statistics import fmean
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from compliance.errors import ComplianceError, UsageError, suggest
+from compliance.basics.errors import ComplianceError, UsageError, suggest
+from compliance.basics.origin import ROW, SOURCE, written
+from compliance.basics.units import unit_label
 from compliance.formulas.expression import constants_in, evaluate
 from compliance.formulas.printing import as_text, plain_number, symbol_text
-from compliance.inputs.origin import ROW, SOURCE, written
 from compliance.trail.encoding import ESTIMATED, ROW_NUMBER
 from compliance.trail.explanation import FOLDED, Explanation, cell_name, quantity
 from compliance.trail.record import Record, Row
-from compliance.units import unit_label
 
 Step = Mapping[str, Any]
 _ALL_TERMS_UP_TO = 5

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from compliance.basics.units import convert, unit_label
 from compliance.formulas.printing import plain_number
-from compliance.units import convert, unit_label
 
 FOLDED = "…"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from compliance.errors import TrailError
+from compliance.basics.errors import TrailError
 from compliance.trail.encoding import GENESIS, entry_hash
 from compliance.trail.record import Record
 from compliance.trail.schema import quoted

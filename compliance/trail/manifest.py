@@ -8,12 +8,11 @@ from typing import Any
 
 import polars as pl
 
-import compliance
-from compliance.findings import SEVERITIES, findings_frame
-from compliance.inputs.origin import ROW, SOURCE, written
-from compliance.progress import stage
-from compliance.registry import DISTRIBUTION, blaming, source_hash
-from compliance.runner import Outcome
+from compliance.basics.findings import SEVERITIES, findings_frame
+from compliance.basics.origin import ROW, SOURCE, written
+from compliance.basics.progress import stage
+from compliance.engine.runner import Outcome
+from compliance.plugin.registry import CORE_FOLDER, DISTRIBUTION, blaming, source_hash
 from compliance.steps.table import Table
 from compliance.trail.encoding import (
     ESTIMATED,
@@ -96,7 +95,7 @@ def _software() -> dict[str, Any]:
             continue
     return {
         "core": metadata.version(DISTRIBUTION),
-        "core_sha256": source_hash(compliance),
+        "core_sha256": source_hash(CORE_FOLDER / "__init__.py"),
         "python": platform.python_version(),
         "libraries": libraries,
     }

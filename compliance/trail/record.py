@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from compliance.errors import ComplianceError, TrailError, suggest
+from compliance.basics.errors import ComplianceError, TrailError, suggest
 from compliance.inputs.sources import StoredFiles
 from compliance.trail.encoding import ROW_NUMBER, STORED_AS, decode, table_digest
 from compliance.trail.schema import quoted

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from compliance.errors import TrailError
+from compliance.basics.errors import TrailError
 from compliance.trail.encoding import ROW_NUMBER
 from compliance.trail.record import Record, Row
 from compliance.trail.store import Trail

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from sqlite_utils import Database
 
-from compliance.errors import TrailError
+from compliance.basics.errors import TrailError
 
 APPLICATION_ID = 0x47415343
 

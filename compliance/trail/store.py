@@ -16,7 +16,7 @@ import polars as pl
 from isal import isal_zlib
 from sqlite_utils import Database
 
-from compliance.errors import TrailError
+from compliance.basics.errors import TrailError
 from compliance.trail import schema
 from compliance.trail.encoding import GENESIS, ROW_NUMBER, as_json, entry_hash, sha256
 from compliance.trail.schema import quoted

@@ -1,11 +1,9 @@
 """The balancing equation, and the findings of `gas-balance`."""
 
 from compliance import Array, Formula, Rule, Source, formula
+from compliance_sources import ORDER_72
 
-BALANCING = Source(
-    "ANRE Order 72/2022",
-    "ANRE Order no. 72 of 4 May 2022: Regulation on the storage of natural gas in the transmission system",
-).at("Art. 52(1)")
+BALANCING = ORDER_72.at("Art. 52(1)")
 GUM = Source("JCGM 100:2008", "JCGM 100:2008, Guide to the expression of uncertainty in measurement").at("5.2")
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import polars as pl
 
 from compliance import Array, Formula, InputError, Operand, Problem, Run, Table, first_of, fixed, formula
+from compliance_sources import GTE_REPORT
 
 from . import gte
-from .gte import GTE
 
-_DEFINITION = GTE.at("section 3")
+_DEFINITION = GTE_REPORT.at("section 3")
 _POINT = ["point", "direction"]
 _UNITS = {"nm3_h": "Nm3/h", "kwh_d": "kWh/d"}
 _PUBLISHED = ("technical", "booked", "available")
@@ -203,6 +203,6 @@ def publication(run: Run, capacities: Table) -> None:
         "light",
         frame.select(light).to_series(),
         meaning=meaning,
-        cites=GTE.at("section 1"),
+        cites=GTE_REPORT.at("section 1"),
         rests_on=[run.setting("green_above_percent")],
     )

@@ -2,21 +2,19 @@
 
 import numpy as np
 
-from compliance import Array, Rule, Source, constant, formula
+from compliance import Array, Rule, constant, formula
+from compliance_sources import GTE_REPORT
 
-GTE = Source(
-    "GTE report", "GTE, Definition of available capacities at cross-border points in liberalized markets, 03CA043"
-)
-STEADY_FLOW = GTE.at("eq. 1")
-EQ_2 = GTE.at(
+STEADY_FLOW = GTE_REPORT.at("eq. 1")
+EQ_2 = GTE_REPORT.at(
     "eq. 2",
     departure="The report mentions the effect of height and gives no term for it: this one is exact for a constant slope "
     "and Z. Volumes are those of an ideal gas at normal conditions, as elsewhere in this program, so K is Z.",
 )
-POWER = GTE.at(
+POWER = GTE_REPORT.at(
     "section 5.1", departure="The report's second form of the absorbed power lacks the mass flow. It is put back."
 )
-_PROCESS = GTE.at("section 5.1")
+_PROCESS = GTE_REPORT.at("section 5.1")
 _P_0, _T_0 = constant("P_0", 101_325, "Pa", "Normal pressure"), constant("T_0", 273.15, "K", "Normal temperature")
 _G = constant("g", 9.81, "m/s2", "Acceleration of gravity")
 _COMPRESSION = {"P_1": "Pa", "P_2": "Pa", "T_1": "K", "m": "1"}
@@ -40,13 +38,13 @@ def mean_pressure(p_1: Array, p_2: Array) -> Array:
     return 2 / 3 * (p_1 + p_2**2 / (p_1 + p_2))
 
 
-@formula("p", unit="bara", cites=GTE.at("section 4"), takes={"p_a": "bara", "p_b": "bara"})
+@formula("p", unit="bara", cites=GTE_REPORT.at("section 4"), takes={"p_a": "bara", "p_b": "bara"})
 def lower(p_a: Array, p_b: Array) -> Array:
     """The lower of the pipe's and the node's greatest pressure."""
     return np.minimum(p_a, p_b)
 
 
-@formula("p", unit="bara", cites=GTE.at("section 4"), takes={"p_a": "bara", "p_b": "bara"})
+@formula("p", unit="bara", cites=GTE_REPORT.at("section 4"), takes={"p_a": "bara", "p_b": "bara"})
 def higher(p_a: Array, p_b: Array) -> Array:
     """The higher of the pipe's and the node's least pressure."""
     return np.maximum(p_a, p_b)
@@ -127,7 +125,7 @@ def discharge_temperature(P_1: Array, P_2: Array, T_1: Array, m: Array) -> Array
 @formula(
     "Q_v",
     unit="m3/s",
-    cites=GTE.at("section 5.2"),
+    cites=GTE_REPORT.at("section 5.2"),
     takes={"Q": "kg/s", "n": "1", "Z_1": "1", "R": "J/(kg K)", "T_1": "K", "P_1": "Pa"},
 )
 def unit_flow(Q: Array, n: Array, Z_1: Array, R: Array, T_1: Array, P_1: Array) -> Array:
@@ -149,7 +147,7 @@ def available_power(W_r: Array, c: Array, T_air: Array, T_r: Array) -> Array:
     return W_r * (1 - c * np.maximum(T_air - T_r, 0))
 
 
-_FLOW, _CAPACITY = GTE.at("section 6"), GTE.at("section 3")
+_FLOW, _CAPACITY = GTE_REPORT.at("section 6"), GTE_REPORT.at("section 3")
 UNSOLVED = {
     "infeasible": Rule(
         "flow-infeasible", "error", "Scenario {scenario} cannot be carried: the pressure gives out at {nodes}.", _FLOW
@@ -190,7 +188,7 @@ NO_STATION = Rule(
     "flow-station-unknown",
     "warning",
     "Compressor {link} has no row in stations, so no limit of power or map is checked.",
-    GTE.at("section 5"),
+    GTE_REPORT.at("section 5"),
 )
 NO_FLOW_FITS = Rule(
     "capacity-none",

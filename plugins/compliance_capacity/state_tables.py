@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 
 from compliance import Array, FlowConditions, FlowState, LinkMode, Operand, Table, first_of, fixed
+from compliance_sources import GTE_REPORT
 
 from . import gte
-from .gte import GTE
 from .study import Study
 
-_DUTY = GTE.at("section 5.2")
+_DUTY = GTE_REPORT.at("section 5.2")
 
 
 def record_convergence(table: Table, states: Sequence[FlowState], basis: Sequence[Operand]) -> None:

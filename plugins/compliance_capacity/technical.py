@@ -4,15 +4,15 @@ import numpy as np
 import polars as pl
 
 from compliance import Array, InputError, Operand, Solution, Table, first_of, fixed, fixed_point
+from compliance_sources import GTE_REPORT
 
 from . import gte
 from .flow import report_links
-from .gte import GTE
 from .search import GIVES_OUT, greatest_flow
 from .state_tables import record_convergence, record_states
 from .study import Study
 
-_SECTION_6 = GTE.at("section 6")
+_SECTION_6 = GTE_REPORT.at("section 6")
 
 
 def pipe_capacities(study: Study) -> None:

@@ -1,13 +1,10 @@
 """Closed-form correlations in reduced pressure and temperature."""
 
 from compliance import Array, CompressibilityModel, Limit, Source, formula
+from compliance_sources import ORDER_72
 
 from .ranges import natural_gas, reduced_temperature
 
-_ORDER_72 = Source(
-    "ANRE Order 72/2022",
-    "ANRE Order no. 72 of 4 May 2022: Regulation on the storage of natural gas in the transmission system",
-)
 _IDEAL = Source("Ideal gas law", "The equation of state of an ideal gas")
 _PAPAY = Source("Papay 1968", "J. Papay, A termelestechnologiai parameterek valtozasa, OGIL Musz. Tud. Kozl. (1968)")
 _REDUCED = {"p": "Pa", "T": "K", "p_cr": "Pa", "T_cr": "K"}
@@ -19,7 +16,7 @@ def ideal() -> float:
     return 1
 
 
-@formula("Z", unit="1", cites=_ORDER_72.at("Art. 41"), takes=_REDUCED)
+@formula("Z", unit="1", cites=ORDER_72.at("Art. 41"), takes=_REDUCED)
 def aga(p: Array, T: Array, p_cr: Array, T_cr: Array) -> Array:
     """Compressibility factor by the AGA formula."""
     return 1 + 0.257 * (p / p_cr) - 0.533 * (p / p_cr) * (T_cr / T)

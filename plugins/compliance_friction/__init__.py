@@ -3,18 +3,15 @@
 import numpy as np
 
 from compliance import Array, FrictionModel, Source, formula, hookimpl
+from compliance_sources import ORDER_72
 
-_ORDER_72 = Source(
-    "ANRE Order 72/2022",
-    "ANRE Order no. 72 of 4 May 2022: Regulation on the storage of natural gas in the transmission system",
-)
 _COLEBROOK = Source("Colebrook 1939", "C. F. Colebrook, J. Inst. Civ. Eng. 11 (1939) 133")
 _SERGHIDES = Source("Serghides 1984", "T. K. Serghides, Chem. Eng. 91, no. 5 (1984) 63")
 _NIKURADSE = Source("Nikuradse 1933", "J. Nikuradse, Strömungsgesetze in rauhen Rohren, VDI-Forschungsheft 361 (1933)")
 _PIPE = {"Re": "1", "k": "m", "D": "m"}
 
 
-@formula("lambda", unit="1", cites=_ORDER_72.at("Art. 44"), takes=_PIPE)
+@formula("lambda", unit="1", cites=ORDER_72.at("Art. 44"), takes=_PIPE)
 def hofer(Re: Array, k: Array, D: Array) -> Array:
     """Friction factor by Hofer's formula."""
     return 1 / (2 * np.log10(4.518 / Re * np.log10(Re / 7) + k / (3.71 * D))) ** 2

@@ -4,13 +4,13 @@ import numpy as np
 import polars as pl
 
 from compliance import Array, Run, Table, formula
+from compliance_sources import ORDER_72
 
 from . import order
 from .network import Network
-from .order import ORDER
 
 PRESCRIBED = "aga"
-_CHOICE = ORDER.at("Art. 34")
+_CHOICE = ORDER_72.at("Art. 34")
 
 
 @formula("d", unit="%", cites=_CHOICE, takes={"LP": "Sm3", "LP_ref": "Sm3"})

@@ -1,10 +1,9 @@
 """The findings of `anre-linepack`."""
 
 from compliance import Rule
+from compliance_sources import ORDER_72
 
-from .order import ORDER
-
-_AT_SEVEN = ORDER.at("Art. 52(2)")
+_AT_SEVEN = ORDER_72.at("Art. 52(2)")
 
 NEAREST = Rule(
     "linepack-nearest-reading",
@@ -31,121 +30,121 @@ SENSOR_OMITTED = Rule(
     "warning",
     "Sensor {item} has no reading near the start of the gas day (days: {count}, first {first:date}), and is left out "
     "of the mean of zone {zone}.",
-    ORDER.at("Art. 46"),
+    ORDER_72.at("Art. 46"),
 )
 DERIVED_PRESSURE = Rule(
     "linepack-derived-pressure",
     "info",
     "Pipe {pipe}: the pressure at {node} is derived from the flow and the other end (days: {count}).",
-    ORDER.at("Art. 42"),
+    ORDER_72.at("Art. 42"),
 )
 NO_CLOSING = Rule(
     "linepack-no-closing",
     "warning",
     "The readings at the start of {day:date} are incomplete, so the month has no closing line-pack, and its last gas "
     "day has no change.",
-    ORDER.at("Art. 52(1)"),
+    ORDER_72.at("Art. 52(1)"),
 )
 NO_ROUGHNESS = Rule(
     "linepack-no-flow",
     "warning",
     "Pipes with neither a flow reading nor a roughness have no flow or velocity on record (pipes: {count}, first "
     "{pipe}). Give their roughness.",
-    ORDER.at("Art. 54(1)"),
+    ORDER_72.at("Art. 54(1)"),
 )
 FAST_FLOW = Rule(
     "linepack-fast-flow",
     "warning",
     "Pipe {pipe}: the mean velocity reaches {velocity:.0f} m/s, and the method holds only far below the speed of "
     "sound. Check its gauges and meter.",
-    ORDER.at("Art. 36(1)"),
+    ORDER_72.at("Art. 36(1)"),
 )
 NO_LIMIT = Rule(
     "linepack-no-pressure-limit",
     "info",
     "The figures that need {column} are left empty, because it is not given for every pipe (pipes without it: "
     "{count}, first {pipe}).",
-    ORDER.at("Art. 13(1)(b)"),
+    ORDER_72.at("Art. 13(1)(b)"),
 )
 ABOVE_MAXIMUM = Rule(
     "linepack-above-maximum",
     "warning",
     "Pipe {pipe} reached {pressure:.2f} bara, above its maximum operating pressure of {limit:.2f} bara.",
-    ORDER.at("Art. 53(2)(a)"),
+    ORDER_72.at("Art. 53(2)(a)"),
 )
 BELOW_MINIMUM = Rule(
     "linepack-below-minimum",
     "warning",
     "Pipe {pipe} fell to {pressure:.2f} bara, below its least operating pressure of {limit:.2f} bara.",
-    ORDER.at("Art. 13(5)"),
+    ORDER_72.at("Art. 13(5)"),
 )
 NOT_MONITORED = Rule(
     "linepack-not-monitored",
     "info",
     "Time above the maximum pressure, and pressure swings, are not known for pipes with no gauge read more often than "
     "daily (pipes: {count}, first {pipe}).",
-    ORDER.at("Art. 53(2)(a)"),
+    ORDER_72.at("Art. 53(2)(a)"),
 )
 PARTLY_MONITORED = Rule(
     "linepack-partly-monitored",
     "info",
     "The readings at node {node} cover {hours:.0f} of the month's {total:.0f} hours. What the pressure did in the rest "
     "is not counted.",
-    ORDER.at("Art. 53(2)(a)"),
+    ORDER_72.at("Art. 53(2)(a)"),
 )
 NO_BANDS = Rule(
     "linepack-no-bands",
     "info",
     "Gas days with no operating bands in the settings have no target line-pack or state (days: {count}).",
-    ORDER.at("Art. 54(2)(c)"),
+    ORDER_72.at("Art. 54(2)(c)"),
 )
 OUT_OF_BAND = Rule(
     "linepack-out-of-band",
     "warning",
     "The line-pack was in the {state:words} band (days: {count}, first {first:date}).",
-    ORDER.at("Art. 54(2)(c)"),
+    ORDER_72.at("Art. 54(2)(c)"),
 )
 ENTRY_UNREPORTED = Rule(
     "linepack-entry-unreported",
     "warning",
     "Entry point {point} has no row in quantities on some gas days (days: {count}, first {first:date}). It is not in "
     "their inflow or mean calorific value. Enter a volume of 0 if no gas flowed.",
-    ORDER.at("Art. 51"),
+    ORDER_72.at("Art. 51"),
 )
 NO_INFLOW = Rule(
     "linepack-no-inflow",
     "warning",
     "Gas days with no entries in quantities have no inflow on record (days: {count}, first {first:date}).",
-    ORDER.at("Art. 54(2)(a)"),
+    ORDER_72.at("Art. 54(2)(a)"),
 )
 COMPUTED_GCV = Rule(
     "linepack-computed-gcv",
     "info",
     "Entry point {point} has no measured calorific value (days: {count}, first {first:date}). It is computed from the "
     "composition of its gas.",
-    ORDER.at("Art. 51"),
+    ORDER_72.at("Art. 51"),
 )
 EMPTY_ZONE = Rule(
     "linepack-empty-zone",
     "info",
     "Zone {zone} has sensors and no pipes. It counts only in the system's mean temperature.",
-    ORDER.at("Art. 49"),
+    ORDER_72.at("Art. 49"),
 )
 MISMATCH = Rule(
     "linepack-flow-mismatch",
     "warning",
     "To hold the pressure read at {node}, the model needs up to {flow:.0f} Sm³/h more or less than is metered there "
     "(days: {count}, first {first:date}). A gauge or meter near it may be wrong.",
-    ORDER.at("Art. 34"),
+    ORDER_72.at("Art. 34"),
 )
 ODD_LINK = Rule(
-    "linepack-odd-link", "warning", "On some gas days, {kind:words} {link} {what:words}.", ORDER.at("Art. 34")
+    "linepack-odd-link", "warning", "On some gas days, {kind:words} {link} {what:words}.", ORDER_72.at("Art. 34")
 )
 BROKEN_CONTINUITY = Rule(
     "linepack-opening-differs",
     "warning",
     "The month opens with {opening:.0f} Sm³, and the previous month was submitted as closing with {closing:.0f} Sm³.",
-    ORDER.at("Art. 52(1)"),
+    ORDER_72.at("Art. 52(1)"),
 )
 FROZEN = Rule(
     "linepack-frozen-gauge",

@@ -19,17 +19,17 @@ from compliance import (
     fixed,
     gas_from,
 )
+from compliance_sources import ORDER_72
 
 from . import findings, order
 from .coverage import Coverage
 from .network import Network
-from .order import ORDER
 from .pipes import ENDS, basis_of, finish_states, start_states
 from .profile import mean_density
 from .readings import GAUGES, days_by, tabulate
 
 MODELLED = "modelled"
-_MODEL = ORDER.at("Art. 34")
+_MODEL = ORDER_72.at("Art. 34")
 _FAILURES = {
     FlowStatus.INFEASIBLE: (
         "the metered flows cannot be carried from the measured pressures, at",

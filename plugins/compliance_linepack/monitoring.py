@@ -6,15 +6,15 @@ import numpy as np
 import polars as pl
 
 from compliance import Array, Run, Table, first_of, formula
+from compliance_sources import ORDER_72
 
 from . import findings
 from .gauges import check_instruments
 from .network import Network
-from .order import ORDER
 from .swings import count_swings
 
-_CLAUSE = ORDER.at("Art. 53(2)(a)")
-_RANGES = ORDER.at("Art. 13(1)(e)")
+_CLAUSE = ORDER_72.at("Art. 53(2)(a)")
+_RANGES = ORDER_72.at("Art. 13(1)(e)")
 _SHORTEST_DAY = timedelta(hours=22)
 """Daily readings can be this close when the clock changes and one of them is early."""
 _ROUNDING_BAR = 1e-9

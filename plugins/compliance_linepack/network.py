@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from compliance import Compressibility, FrictionModel, GasSource, Operand, Run, Table, first_of
+from compliance_sources import ORDER_72
 
 from . import order
 from .coverage import Coverage
-from .order import ORDER
 from .readings import SENSORS, tabulate
 
 
@@ -58,7 +58,7 @@ def describe_network(run: Run, coverage: Coverage, gas: GasSource) -> Network:
     sensors = tabulate(run, SENSORS, coverage.temperatures)
     labels = sensors.frame.select("gas_day", "zone").unique(maintain_order=True)
     zones = run.table("linepack_zones", labels, key=["gas_day", "zone"], meaning="Temperature zones")
-    mean = sensors.aggregate("mean", "temperature_k", cites=ORDER.at("Art. 46"))
+    mean = sensors.aggregate("mean", "temperature_k", cites=ORDER_72.at("Art. 46"))
     zones.add("temperature_k", mean, meaning="Mean temperature of the zone")
     return Network(
         gas, run.compressibility(run.settings.compressibility), run.friction(run.settings.friction), geometry, zones

@@ -2,12 +2,8 @@
 
 import numpy as np
 
-from compliance import Array, Source, constant, formula
-
-ORDER = Source(
-    "ANRE Order 72/2022",
-    "ANRE Order no. 72 of 4 May 2022: Regulation on the storage of natural gas in the transmission system",
-)
+from compliance import Array, constant, formula
+from compliance_sources import ORDER_72
 
 R = constant("R", 8314, "J/(kmol K)", "Universal gas constant")
 V_M = constant("V_m", 22.414, "m3/kmol", "Molar volume at normal conditions")
@@ -18,37 +14,37 @@ T_0 = constant("T_0", 273.15, "K", "Normal temperature")
 T_S = constant("T_s", 288.15, "K", "Standard temperature")
 P_S = constant("p_s", 101_325, "Pa", "Standard pressure")
 
-ART_29_GAS = ORDER.at(
+ART_29_GAS = ORDER_72.at(
     "Art. 29(c)",
     departure="The text does not say which flows weigh the compositions. They are the entries of the last closed gas "
     "day, as in Art. 51.",
 )
-ART_33 = ORDER.at(
+ART_33 = ORDER_72.at(
     "Art. 30 to 33",
     departure="Art. 32 has the density where Art. 33 has the pressure, which is what is used. The inertia term of "
     "Art. 30(4), whose sign is misprinted, is left out as in Art. 36(1).",
 )
-ART_37_DENSITY = ORDER.at(
+ART_37_DENSITY = ORDER_72.at(
     "Art. 37",
     departure="The Order uses the standard density without deriving it. It is taken from the normal density by the "
     "ratio of the two reference temperatures.",
 )
-ART_42_ITERATED = ORDER.at(
+ART_42_ITERATED = ORDER_72.at(
     "Art. 42",
     departure="The formula's compressibility and friction factors depend on the pressure or flow that is sought, so "
     "they are iterated until they no longer change. Flow against the pipe's direction is negative.",
 )
-ART_49 = ORDER.at(
+ART_49 = ORDER_72.at(
     "Art. 49",
     departure="The text divides the sum over zones by n, the number of pipes. It is divided by the number of zones, "
     "so that the result is a mean.",
 )
-ART_51 = ORDER.at(
+ART_51 = ORDER_72.at(
     "Art. 51",
     departure="The text adds each calorific value to its volume. They are multiplied, which gives the mean weighted "
     "by volume. Gas day D uses the entries of D − 1, the last closed gas day.",
 )
-ART_54_INFLOW = ORDER.at(
+ART_54_INFLOW = ORDER_72.at(
     "Art. 54(2)(a)",
     departure="Entries are metered by gas day, so the flow into the system is the day's mean, and not its value at "
     "the start of the day.",
@@ -57,7 +53,7 @@ _PIPE = {"D": "m", "L": "m"}
 _FLOW = {"delta_g": "1", "T_med": "K", "Z_med": "1", "lambda_": "1", **_PIPE}
 
 
-@formula("rho_n", unit="kg/m3", cites=ORDER.at("Art. 40"), takes={"M": "kg/kmol"})
+@formula("rho_n", unit="kg/m3", cites=ORDER_72.at("Art. 40"), takes={"M": "kg/kmol"})
 def normal_density(M: Array) -> Array:
     """Density at normal conditions."""
     return M / V_M
@@ -69,25 +65,25 @@ def standard_density(rho_n: Array) -> Array:
     return rho_n * (T_0 / T_S)
 
 
-@formula("R_g", unit="J/(kg K)", cites=ORDER.at("Art. 39"), takes={"rho_n": "kg/m3"})
+@formula("R_g", unit="J/(kg K)", cites=ORDER_72.at("Art. 39"), takes={"rho_n": "kg/m3"})
 def gas_constant(rho_n: Array) -> Array:
     """Specific gas constant."""
     return R / (V_M * rho_n)
 
 
-@formula("delta_g", unit="1", cites=ORDER.at("Art. 43"), takes={"rho_s": "kg/m3"})
+@formula("delta_g", unit="1", cites=ORDER_72.at("Art. 43"), takes={"rho_s": "kg/m3"})
 def relative_density(rho_s: Array) -> Array:
     """Relative density."""
     return rho_s / RHO_AIR
 
 
-@formula("A", unit="m2", cites=ORDER.at("Art. 32"), takes={"D": "m"})
+@formula("A", unit="m2", cites=ORDER_72.at("Art. 32"), takes={"D": "m"})
 def flow_area(D: Array) -> Array:
     """Flow area."""
     return np.pi * D**2 / 4
 
 
-@formula("p_med", unit="Pa", cites=ORDER.at("Art. 38"), takes={"p_1": "Pa", "p_2": "Pa"})
+@formula("p_med", unit="Pa", cites=ORDER_72.at("Art. 38"), takes={"p_1": "Pa", "p_2": "Pa"})
 def mean_pressure(p_1: Array, p_2: Array) -> Array:
     """Mean pressure along the pipe."""
     return 2 / 3 * (p_1 + p_2**2 / (p_1 + p_2))
@@ -96,7 +92,7 @@ def mean_pressure(p_1: Array, p_2: Array) -> Array:
 @formula(
     "LP",
     unit="Sm3",
-    cites=ORDER.at("Art. 37"),
+    cites=ORDER_72.at("Art. 37"),
     takes={"A": "m2", "L": "m", "p_med": "Pa", "rho_s": "kg/m3", "R_g": "J/(kg K)", "Z_med": "1", "T_med": "K"},
 )
 def linepack(A: Array, L: Array, p_med: Array, rho_s: Array, R_g: Array, Z_med: Array, T_med: Array) -> Array:
@@ -104,7 +100,7 @@ def linepack(A: Array, L: Array, p_med: Array, rho_s: Array, R_g: Array, Z_med: 
     return A * L * (p_med / (rho_s * R_g * Z_med * T_med))
 
 
-@formula("Re", unit="1", cites=ORDER.at("Art. 45"), takes={"rho_s": "kg/m3", "Q": "Sm3/s", "D": "m"})
+@formula("Re", unit="1", cites=ORDER_72.at("Art. 45"), takes={"rho_s": "kg/m3", "Q": "Sm3/s", "D": "m"})
 def reynolds(rho_s: Array, Q: Array, D: Array) -> Array:
     """Reynolds number."""
     return 4 * rho_s * abs(Q) / (np.pi * MU * D)
@@ -131,7 +127,7 @@ def missing_pressure(
 @formula(
     "v",
     unit="m/s",
-    cites=ORDER.at("Art. 54(1)(c)"),
+    cites=ORDER_72.at("Art. 54(1)(c)"),
     takes={"Q": "Sm3/s", "L": "m", "LP": "Sm3"},
 )
 def mean_velocity(Q: Array, L: Array, LP: Array) -> Array:
@@ -139,13 +135,13 @@ def mean_velocity(Q: Array, L: Array, LP: Array) -> Array:
     return Q * L / LP
 
 
-@formula("LP_free", unit="Sm3", cites=ORDER.at("Art. 13(1)(d)"), takes={"LP_max": "Sm3", "LP": "Sm3"})
+@formula("LP_free", unit="Sm3", cites=ORDER_72.at("Art. 13(1)(d)"), takes={"LP_max": "Sm3", "LP": "Sm3"})
 def storable(LP_max: Array, LP: Array) -> Array:
     """Gas that could still be stored."""
     return np.maximum(LP_max - LP, 0)
 
 
-@formula("LP_use", unit="Sm3", cites=ORDER.at("Art. 13(1)"), takes={"LP": "Sm3", "LP_min": "Sm3"})
+@formula("LP_use", unit="Sm3", cites=ORDER_72.at("Art. 13(1)"), takes={"LP": "Sm3", "LP_min": "Sm3"})
 def drawable(LP: Array, LP_min: Array) -> Array:
     """Gas that could still be drawn."""
     return np.maximum(LP - LP_min, 0)
@@ -163,7 +159,7 @@ def mean_calorific_value(E_in: Array, V_in: Array) -> Array:
     return E_in / V_in
 
 
-@formula("E_ST", unit="MWh", cites=ORDER.at("Art. 50"), takes={"LP": "Sm3", "H_S": "MWh/Sm3"})
+@formula("E_ST", unit="MWh", cites=ORDER_72.at("Art. 50"), takes={"LP": "Sm3", "H_S": "MWh/Sm3"})
 def energy(LP: Array, H_S: Array) -> Array:
     """Energy of the gas in the system."""
     return LP * H_S
@@ -175,31 +171,33 @@ def inflow(V: Array, t: Array) -> Array:
     return V / t
 
 
-@formula("ΔLP", unit="Sm3", cites=ORDER.at("Art. 52(1)"), takes={"LP_end": "Sm3", "LP_start": "Sm3"})
+@formula("ΔLP", unit="Sm3", cites=ORDER_72.at("Art. 52(1)"), takes={"LP_end": "Sm3", "LP_start": "Sm3"})
 def linepack_change(LP_end: Array, LP_start: Array) -> Array:
     """Change in line-pack."""
     return LP_end - LP_start
 
 
-@formula("ΔE", unit="MWh", cites=ORDER.at("Art. 52(1)"), takes={"E_end": "MWh", "E_start": "MWh"})
+@formula("ΔE", unit="MWh", cites=ORDER_72.at("Art. 52(1)"), takes={"E_end": "MWh", "E_start": "MWh"})
 def energy_change(E_end: Array, E_start: Array) -> Array:
     """Change in the energy of the line-pack."""
     return E_end - E_start
 
 
-@formula("f_est", unit="%", cites=ORDER.at("Art. 47"), takes={"LP_est": "Sm3", "LP": "Sm3"})
+@formula("f_est", unit="%", cites=ORDER_72.at("Art. 47"), takes={"LP_est": "Sm3", "LP": "Sm3"})
 def estimated_share(LP_est: Array, LP: Array) -> Array:
     """Share of the line-pack that rests on estimates."""
     return 100 * (LP_est / LP)
 
 
-@formula("Q", unit="Sm3/h", cites=ORDER.at("Art. 29(a)"), takes={"V": "Sm3", "t": "h"})
+@formula("Q", unit="Sm3/h", cites=ORDER_72.at("Art. 29(a)"), takes={"V": "Sm3", "t": "h"})
 def mean_flow(V: Array, t: Array) -> Array:
     """Mean flow over the gas day."""
     return V / t
 
 
-@formula("LP", unit="Sm3", cites=ORDER.at("Art. 30(1)"), takes={"A": "m2", "L": "m", "rho": "kg/m3", "rho_s": "kg/m3"})
+@formula(
+    "LP", unit="Sm3", cites=ORDER_72.at("Art. 30(1)"), takes={"A": "m2", "L": "m", "rho": "kg/m3", "rho_s": "kg/m3"}
+)
 def integrated_linepack(A: Array, L: Array, rho: Array, rho_s: Array) -> Array:
     """Line-pack of the pipe."""
     return A * L * (rho / rho_s)

@@ -6,12 +6,12 @@ from datetime import timedelta
 import polars as pl
 
 from compliance import Array, Formula, Operand, Run, Table, first_of, formula
+from compliance_sources import ORDER_72
 
 from . import findings
-from .order import ORDER
 
 MEASURED, NEAREST, SUBSTITUTE, FILLED, DERIVED = "measured", "nearest", "substitute", "filled", "derived"
-_FILLING = ORDER.at(
+_FILLING = ORDER_72.at(
     "Art. 52(2)",
     departure="The Order has no rule for a missing reading. Where the operator chose one, the value is an estimate, "
     "and so is every figure that rests on it.",

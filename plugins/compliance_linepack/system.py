@@ -3,11 +3,11 @@
 import polars as pl
 
 from compliance import Run, Table
+from compliance_sources import ORDER_72
 
 from . import findings, order
 from .entries import add_calorific_value, with_previous_day
 from .network import Network
-from .order import ORDER
 from .readings import days_by
 from .settings import BAND_EDGES
 
@@ -20,16 +20,16 @@ _RECORDS = (
     "estimated_percent",
 )
 _STORAGE = ("min_linepack_sm3", "max_linepack_sm3", "storable_sm3", "drawable_sm3")
-_TARGET = ORDER.at("Art. 54(2)(c)")
+_TARGET = ORDER_72.at("Art. 54(2)(c)")
 
 
 def system_totals(run: Run, network: Network, states: Table, entries: Table) -> Table:
     """At the start of every gas day, and at the close of the month."""
     rows = with_previous_day(states.frame["gas_day"].unique(maintain_order=True))
     totals = run.table("linepack_totals", rows, key=["gas_day"], meaning="The system at each start of a gas day")
-    total = states.aggregate("sum", "linepack_sm3", cites=ORDER.at("Art. 47"))
+    total = states.aggregate("sum", "linepack_sm3", cites=ORDER_72.at("Art. 47"))
     totals.add("linepack_sm3", total, meaning="Line-pack of the system")
-    pressure = states.aggregate("mean", "mean_pressure_bara", cites=ORDER.at("Art. 48"))
+    pressure = states.aggregate("mean", "mean_pressure_bara", cites=ORDER_72.at("Art. 48"))
     totals.add("mean_pressure_bara", pressure, meaning="Mean pressure of the system")
     temperature = network.zones.aggregate("mean", "temperature_k", cites=order.ART_49)
     totals.add("mean_temperature_k", temperature, meaning="Mean temperature of the system")
@@ -63,7 +63,7 @@ def system_records(run: Run, totals: Table, pipes: Table) -> Table:
         run.flag(findings.NO_INFLOW, "system", count=len(dry), first=dry["gas_day"][0])
 
     for column in _STORAGE:
-        system.add(column, pipes.aggregate("sum", column, cites=ORDER.at("Art. 13(1)")))
+        system.add(column, pipes.aggregate("sum", column, cites=ORDER_72.at("Art. 13(1)")))
     _add_state(run, system)
     return system
 

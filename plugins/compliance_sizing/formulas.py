@@ -3,13 +3,11 @@
 import numpy as np
 
 from compliance import Array, Rule, Source, constant, formula
+from compliance_sources import GTE_REPORT
 
 PAPER = Source(
     "Postolaty et al.",
     "V. Postolaty et al., Variants of gas networks development of Moldova necessary for construction of underground gas storages",
-)
-_GTE = Source(
-    "GTE report", "GTE, Definition of available capacities at cross-border points in liberalized markets, 03CA043"
 )
 SUSLOV = PAPER.at(
     "Π-2",
@@ -21,7 +19,7 @@ HANDBOOK = PAPER.at(
     departure="The paper does not give its handbook formula. This one is our fit to the 32 values that it prints, which it "
     "meets within 1.1 %, and is not the handbook's own.",
 )
-EQ_2 = _GTE.at("eq. 2")
+EQ_2 = GTE_REPORT.at("eq. 2")
 SIZING = PAPER.at("Table 2")
 FITTED_MM, FITTED_KM = (250, 1200), (25, 100)
 _G = constant("g", 9.8, "m/s2", "Acceleration of gravity")

@@ -2,39 +2,36 @@
 
 import numpy as np
 
-from compliance import Array, Source, constant, formula
+from compliance import Array, constant, formula
+from compliance_sources import ORDER_72
 
-ORDER = Source(
-    "ANRE Order 72/2022",
-    "ANRE Order no. 72 of 4 May 2022: Regulation on the storage of natural gas in the transmission system",
-)
-WITHDRAWAL = ORDER.at(
+WITHDRAWAL = ORDER_72.at(
     "Art. 24(4)-(5)",
     departure="The text sets the volume withdrawn equal to the working capacity, which would make the coefficient 1. It "
     "is what left the tank down to its present pressure, as the coefficient's own formula has it.",
 )
-BEST_PRESSURE = ORDER.at(
+BEST_PRESSURE = ORDER_72.at(
     "Art. 23(3)",
     departure="The text has the greatest volume at 160 bar. The volume rises with pressure throughout; what peaks is 1/Z, "
     "the gain over an ideal gas. Where it peaks is computed for the operator's gas.",
 )
-LEVELLING = ORDER.at("Art. 24(1)")
+LEVELLING = ORDER_72.at("Art. 24(1)")
 _P_0, _T_0 = constant("p_0", 101_325, "Pa", "Normal pressure"), constant("T_0", 273.15, "K", "Normal temperature")
 
 
-@formula("V_0", unit="Nm3", cites=ORDER.at("Art. 23(1)"), takes={"V": "m3", "Z": "1", "T": "K", "p": "Pa"})
+@formula("V_0", unit="Nm3", cites=ORDER_72.at("Art. 23(1)"), takes={"V": "m3", "Z": "1", "T": "K", "p": "Pa"})
 def stored(V: Array, Z: Array, T: Array, p: Array) -> Array:
     """Gas held."""
     return V * (1 / Z) * (_T_0 / T) * (p / _P_0)
 
 
-@formula("G", unit="1", cites=ORDER.at("Art. 23(1)"), takes={"Z": "1"})
+@formula("G", unit="1", cites=ORDER_72.at("Art. 23(1)"), takes={"Z": "1"})
 def gain(Z: Array) -> Array:
     """Gain over an ideal gas."""
     return 1 / Z
 
 
-@formula("C", unit="Nm3", cites=ORDER.at("Art. 24(2)"), takes={"V_r": "m3", "p_i": "Pa", "p": "Pa"})
+@formula("C", unit="Nm3", cites=ORDER_72.at("Art. 24(2)"), takes={"V_r": "m3", "p_i": "Pa", "p": "Pa"})
 def working_capacity(V_r: Array, p_i: Array, p: Array) -> Array:
     """Working capacity."""
     return V_r * ((p_i - p) / _P_0)
@@ -52,7 +49,7 @@ def utilisation(V_e: Array, C: Array) -> Array:
     return V_e / C
 
 
-@formula("V_u", unit="Nm3", cites=ORDER.at("Art. 18 and 23"), takes={"V_high": "Nm3", "V_low": "Nm3"})
+@formula("V_u", unit="Nm3", cites=ORDER_72.at("Art. 18 and 23"), takes={"V_high": "Nm3", "V_low": "Nm3"})
 def usable(V_high: Array, V_low: Array) -> Array:
     """Real gas between the two pressures."""
     return V_high - V_low
@@ -82,7 +79,7 @@ def cover(C: Array, C_need: Array) -> Array:
     return 100 * (C / C_need)
 
 
-@formula("V", unit="m3", cites=ORDER.at("Art. 32"), takes={"D": "m", "L": "m"})
+@formula("V", unit="m3", cites=ORDER_72.at("Art. 32"), takes={"D": "m", "L": "m"})
 def pipe_volume(D: Array, L: Array) -> Array:
     """Geometric volume."""
     return np.pi * D**2 / 4 * L

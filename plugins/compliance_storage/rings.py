@@ -4,6 +4,7 @@ import polars as pl
 from pydantic import Field
 
 from compliance import Column, InputError, InputTable, RowCheck, Rule, Run, Settings, tables
+from compliance_sources import ORDER_72
 
 from . import order
 from .profile import add_cover, levelling_need
@@ -13,7 +14,7 @@ BEYOND_LIMITS = Rule(
     "ring-beyond-limits",
     "warning",
     "Ring {ring}: its night or day pressure is outside the operating range of pipe {pipe}.",
-    order.ORDER.at("Art. 13(4)-(5)"),
+    ORDER_72.at("Art. 13(4)-(5)"),
 )
 
 

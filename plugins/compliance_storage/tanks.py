@@ -20,6 +20,7 @@ from compliance import (
     gas_from,
     tables,
 )
+from compliance_sources import ORDER_72
 
 from . import order
 from .profile import add_cover, levelling_need
@@ -30,7 +31,7 @@ NO_PEAK = Rule(
     "storage-no-peak",
     "info",
     "For this gas and model, 1/Z has no peak between 10 and 300 bara.",
-    order.ORDER.at("Art. 23(3)"),
+    ORDER_72.at("Art. 23(3)"),
 )
 
 
@@ -142,7 +143,7 @@ def _storage_curve(run: Run, gas: GasSource, park: Table) -> None:
         inputs=inputs,
         where=pl.lit(inside),
     )
-    park.add("order_pressure_bara", fixed(160, "bara", "The Order's best pressure", order.ORDER.at("Art. 23(3)")))
+    park.add("order_pressure_bara", fixed(160, "bara", "The Order's best pressure", ORDER_72.at("Art. 23(3)")))
     for whose in ("best", "order"):
         compressibility.add(park, f"{whose}_z", gas, f"{whose}_pressure_bara", T)
         park.compute(f"{whose}_gain", order.gain, Z=f"{whose}_z")

@@ -1,0 +1,1 @@
+"""Verifying and replaying what was stored and signed."""

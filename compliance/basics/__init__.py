@@ -1,0 +1,1 @@
+"""Units, gas days, errors, findings, citations, and where a cell came from."""

@@ -1,0 +1,61 @@
+"""The gas days of a month."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from compliance.basics.errors import UsageError
+
+
+def parse_month(text: str) -> date:
+    if not re.fullmatch(r"(19|2\d)\d\d-(0[1-9]|1[0-2])", text):
+        raise UsageError(f"{text!r} is not a month. Write it as year-month, for example 2026-11.")
+    return date.fromisoformat(f"{text}-01")
+
+
+def months_in(text: str) -> list[str]:
+    """`2026-11`, or a range with both ends: `2026-01..2026-12`."""
+    ends = [parse_month(each) for each in text.split("..", 1)]
+    if ends[-1] < ends[0]:
+        raise UsageError(f"{text!r} ends before it begins.")
+    return pl.date_range(ends[0], ends[-1], "1mo", eager=True).dt.strftime("%Y-%m").to_list()
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Gas day D runs from `day_start` on D to the same wall-clock time on D+1, so it has 23, 24 or 25 hours."""
+
+    first_day: date
+    timezone: str
+    day_start: time
+
+    @property
+    def month(self) -> str:
+        return f"{self.first_day:%Y-%m}"
+
+    @property
+    def closing_day(self) -> date:
+        """The first gas day of the next month: its start is this month's end."""
+        return (self.first_day + timedelta(days=31)).replace(day=1)
+
+    @property
+    def start(self) -> datetime:
+        return self.start_of(self.first_day)
+
+    @property
+    def end(self) -> datetime:
+        return self.start_of(self.closing_day)
+
+    def start_of(self, day: date) -> datetime:
+        """In UTC, so that differences are real elapsed time."""
+        return datetime.combine(day, self.day_start, ZoneInfo(self.timezone)).astimezone(UTC)
+
+    def days(self, *, closing: bool = False) -> pl.DataFrame:
+        """`gas_day`, `start` and `end` of each day of the month, and of the day after it if `closing`."""
+        count = (self.closing_day - self.first_day).days + closing
+        days = [self.first_day + timedelta(days=n) for n in range(count + 1)]
+        starts = pl.Series([self.start_of(day) for day in days]).dt.convert_time_zone(self.timezone)
+        return pl.DataFrame({"gas_day": days[:-1], "start": starts[:-1], "end": starts[1:]})

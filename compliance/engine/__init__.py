@@ -1,0 +1,1 @@
+"""The runner, and what a method is handed while it computes."""

@@ -1,0 +1,126 @@
+"""A compressibility model as a method uses it: with the run's gas, and with findings on its range."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from compliance.basics.errors import InputError
+from compliance.basics.findings import Rule
+from compliance.config.document import setting_problem
+from compliance.engine.acentric import ACENTRIC_ESTIMATED, estimated_acentric_factor
+from compliance.engine.gas import ASSUMED_ACENTRIC, FRACTION, GasSource, gas_from
+from compliance.formulas.formula import Formula
+from compliance.physics.gas import Array, Gas
+from compliance.plugin.compressibility import CompressibilityModel, Need
+from compliance.steps.base import Operand
+from compliance.steps.base_table import Selection
+from compliance.steps.references import first_of
+from compliance.steps.table import Table
+
+_SYMBOLS: dict[Need, tuple[str, ...]] = {
+    "critical-constants": ("p_cr", "T_cr"),
+    "acentric-factor": ("omega",),
+    "composition": (FRACTION,),
+}
+_MENDS: dict[Need, str] = {
+    "critical-constants": "Set critical_pressure_bara and critical_temperature_k under [gas], or give its composition.",
+    "acentric-factor": "Set acentric_factor under [gas], or give its composition.",
+    "composition": "Give the composition of the gas, or choose a model that works from critical constants.",
+}
+OUT_OF_RANGE = Rule(
+    "compressibility-range",
+    "warning",
+    "The {model} model holds {side:words} a {what:words} of {limit:g} {unit}, and is used at {value:.2f} {unit} for "
+    "{noun:words} {name} ({quantity}, cases: {count}). Choose a model that is valid there.",
+)
+MODEL_LUMPS = Rule("compressibility-lumped", "info", "The {model} model has no {component}, and counts it as {into}.")
+
+
+@dataclass(frozen=True)
+class Compressibility:
+    """A model, in a run."""
+
+    model: CompressibilityModel
+    flag: Callable[..., None]
+
+    def lacks(self, gas: GasSource) -> list[Need]:
+        """What the model needs to know of the gas, and is neither given nor can be estimated."""
+        known = set(gas.inputs())
+        known |= {"omega"} if {"M", "T_cr"} <= known else set()
+        return [
+            need
+            for need in self.model.needs
+            if not all(any(name.startswith(symbol) for name in known) for symbol in _SYMBOLS[need])
+        ]
+
+    def inputs(self, gas: GasSource, *, quietly: bool = False) -> dict[str, tuple[Operand, str]]:
+        """What the model reads of the gas, for a solver that calls it. `gas_from` puts them together again."""
+        if lacking := self.lacks(gas):
+            raise InputError(
+                setting_problem("gas", f"the {self.model.name} model needs its {need}", _MENDS[need], "gas-unknown")
+                for need in lacking
+            )
+        table, needs = gas.table, (*self.model.needs, *self.model.uses)
+        if "acentric-factor" in self.model.needs and "omega" not in gas.inputs():
+            estimate = {"M": "molar_mass_kg_kmol", "T_cr": "critical_temperature_k"}
+            table.compute("estimated_acentric_factor", estimated_acentric_factor, estimate)
+            table.add(ASSUMED_ACENTRIC, first_of("acentric_factor", "estimated_acentric_factor"))
+        if not quietly:
+            if "acentric-factor" in needs and ASSUMED_ACENTRIC in table.columns:
+                value = table.frame.filter(pl.col("acentric_factor").is_null())[ASSUMED_ACENTRIC].mean()
+                self.flag(ACENTRIC_ESTIMATED, "gas", model=self.model.name, value=value)
+            for component, into in self.model.lumps.items():
+                if FRACTION + component in table.columns and (table.numbers(FRACTION + component, "1") > 0).any():
+                    self.flag(MODEL_LUMPS, "gas", model=self.model.name, component=component, into=into)
+        symbols = ("M", *(symbol for need in needs for symbol in _SYMBOLS[need]))
+        return {name: given for name, given in gas.inputs().items() if name.startswith(symbols)}
+
+    def add(
+        self,
+        table: Table,
+        name: str,
+        gas: GasSource,
+        pressure: Operand,
+        temperature: Operand,
+        *,
+        about: str | None = None,
+        where: Selection = None,
+    ) -> None:
+        """Add a column of Z, and raise a finding for each value of the column `about` that leaves the model's range."""
+        inputs = {"p": (pressure, "Pa"), "T": (temperature, "K"), **self.inputs(gas)}
+        p, T = table.numbers(pressure, "Pa"), table.numbers(temperature, "K")
+        rows = table.mask(where) & ~np.isnan(p + T)
+        if isinstance(z := self.model.z, Formula):
+            table.compute(name, z, {symbol: inputs[symbol][0] for symbol in z.takes}, where=rows)
+            message = f"the {self.model.name} model gives a compressibility factor that is not positive"
+            if problems := table.problems(pl.col(name) <= 0, "no-result", name, message, "Choose another model."):
+                raise InputError(problems)
+        else:
+            table.solve(
+                name,
+                lambda **given: self.model.solve(gas_from(given), given["p"], given["T"]),
+                unit="1",
+                meaning=self.model.title,
+                cites=self.model.cites,
+                inputs=inputs,
+                where=rows,
+            )
+        subjects = table.frame[about].cast(pl.String) if about else pl.repeat(table.name, len(table), eager=True)
+        self.check_range(gas.of(table), np.where(rows, p, np.nan), T, name, subjects.alias(about or "table"))
+
+    def check_range(self, gas: Gas, p: Array, T: Array, quantity: str, about: pl.Series) -> None:
+        """Raise a finding for each subject and limit that the states pass. States at a pressure of NaN are skipped."""
+        rule = replace(OUT_OF_RANGE, cites=self.model.cites)
+        for limit, sign, measured, beyond in self.model.breaches(gas, p, T):
+            states = pl.DataFrame({"value": measured, "name": about}).filter(beyond)
+            worst = pl.max("value") if sign > 0 else pl.min("value")
+            side, bound = ("up to", limit.most) if sign > 0 else ("down to", limit.least)
+            self.flag(
+                rule,
+                "{noun} {name}",
+                states.group_by("name", maintain_order=True).agg(worst, count=pl.len()),
+                **{"noun": about.name, "model": self.model.name, "quantity": quantity},
+                **{"what": limit.what, "unit": limit.unit, "side": side, "limit": float(bound)},
+            )

@@ -1,0 +1,94 @@
+"""The `compositions` table as gases: named components, normalised fractions and mean properties."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from compliance.basics.citations import Source
+from compliance.basics.errors import InputError, Problem
+from compliance.basics.findings import Rule
+from compliance.engine.component_names import identify
+from compliance.engine.gas import FRACTION
+from compliance.engine.scope import Scope
+from compliance.formulas.formula import formula
+from compliance.physics.components import COMPONENTS
+from compliance.physics.gas import PROPERTIES, Array
+from compliance.steps.table import Table
+
+_KAY = Source("Kay's rule", "W. B. Kay, Density of hydrocarbon gases and vapors, Ind. Eng. Chem. 28 (1936)").at()
+_MOLES = Source("ISO 6976:2016", "ISO 6976:2016, Natural gas: calorific values, density and Wobbe indices").at()
+_CRITICAL = Source("CoolProp 8", "The fluid data of CoolProp, version 8").at()
+_CONSTANTS = {
+    "M": ("molar_mass", "Molar mass", _MOLES, _MOLES),
+    "p_cr": ("critical_pressure", "Pseudo-critical pressure", _CRITICAL, _KAY),
+    "T_cr": ("critical_temperature", "Pseudo-critical temperature", _CRITICAL, _KAY),
+    "omega": ("acentric_factor", "Acentric factor", _CRITICAL, _KAY),
+}
+NORMALISED = Rule(
+    "gas-normalised", "info", "The components of gas {gas} add up to {total:.4f} %, and were scaled to 100 %."
+)
+LUMPED = Rule("gas-lumped", "info", "In gas {gas}, {component} ({percent:.4f} %) is counted as {species}.")
+
+
+@formula("x_j", unit="1", cites=_MOLES, takes={"y_j": "%", "y_sum": "%"})
+def normalised(y_j: Array, y_sum: Array) -> Array:
+    """Mole fraction, normalised."""
+    return y_j / y_sum
+
+
+@dataclass(frozen=True)
+class Mixtures:
+    gases: Table
+    """A row for each `gas`, with the columns that a `GasSource` needs."""
+    components: Table
+    """A row for each `gas` and `component` above zero: its `species`, a key of COMPONENTS, and `mole_fraction`."""
+
+
+def build_mixtures(run: Scope, compositions: Table, tolerance_percent: float) -> Mixtures:
+    names = compositions.frame["component"].unique()
+    identified = pl.DataFrame(
+        [(name, *identify(name)) for name in names], {"component": str, "species": str, "lumped": bool}, orient="row"
+    )
+    rows = compositions.frame.join(identified, on="component", maintain_order="left")
+    rows = rows.with_columns(total=pl.sum("mole_percent").over("gas"), present=pl.col("mole_percent") > 0)
+    if problems := _problems(compositions, rows, tolerance_percent):
+        raise InputError(problems)
+    rows = rows.filter("present")
+    totals = rows.select("gas", "total").unique("gas", maintain_order=True)
+    run.flag(NORMALISED, "gas {gas}", totals.filter((pl.col("total") - 100).abs() > 1e-9))
+    run.flag(LUMPED, "gas {gas}", rows.filter("lumped").select("gas", "component", "species", percent="mole_percent"))
+
+    labels = rows.select("gas", "component", "species")
+    components = run.table("gas_components", labels, key=["gas", "component"], meaning="Components of each gas")
+    gases = run.table("gas_mixtures", totals.select("gas"), key=["gas"], meaning="Gases of known composition")
+    components.add("mole_percent", compositions.lookup("mole_percent"))
+    gases.add("total_percent", components.aggregate("sum", "mole_percent"), meaning="Sum of the components as reported")
+    components.compute("mole_fraction", normalised, y_j="mole_percent", y_sum=gases.lookup("total_percent"))
+    for symbol, (attribute, meaning, tabulated, mixed) in _CONSTANTS.items():
+        column, unit = PROPERTIES[symbol]
+        values = rows["species"].replace_strict({name: getattr(each, attribute) for name, each in COMPONENTS.items()})
+        components.record(column, values, unit=unit, meaning="Tabulated for the component", cites=tabulated)
+        gases.add(column, components.aggregate("mean", column, weight="mole_fraction", cites=mixed), meaning=meaning)
+    for species in filter(set(rows["species"]).__contains__, COMPONENTS):
+        fraction = components.aggregate("sum", "mole_fraction", where={"species": species}, empty=0)
+        gases.add(FRACTION + species, fraction, meaning="Mole fraction")
+    return Mixtures(gases, components)
+
+
+def _problems(compositions: Table, rows: pl.DataFrame, tolerance: float) -> list[Problem]:
+    def where(condition: pl.Expr) -> pl.Series:
+        return rows.select(condition.fill_null(False)).to_series()
+
+    unknown = where(pl.col("present") & pl.col("species").is_null())
+    mend = f"Name it as one of these, or by its formula, or lump it as C6+: {', '.join(COMPONENTS)}."
+    problems = compositions.problems(unknown, "unknown-component", "component", "no such component", mend)
+    single = pl.col("present") & ~pl.col("lumped") & pl.col("species").is_not_null()
+    twice = where(single & (single.cum_sum().over("gas", "species") > 1))
+    message = "the gas already has this component under another name"
+    problems += compositions.problems(twice, "duplicate-key", "component", message, "Keep one of the rows.")
+    far = rows.filter((pl.col("total") - 100).abs() > tolerance + 1e-9).unique("gas", maintain_order=True)
+    mend = f"Give every component, in percent. A sum within {tolerance:g} of 100 is normalised."
+    for gas, total in far.select("gas", "total").iter_rows():
+        first = where((pl.col("gas") == gas) & pl.col("gas").is_first_distinct())
+        problems += compositions.problems(first, "bad-sum", "gas", f"its components add up to {total:g} %", mend)
+    return problems

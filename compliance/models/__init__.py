@@ -1,1 +1,0 @@
-"""Compressibility and friction models, and the gas that they work on, as methods use them."""

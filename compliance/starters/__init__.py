@@ -1,0 +1,1 @@
+"""New folders: an empty project, the demo, an imported project, or a plugin's package."""
