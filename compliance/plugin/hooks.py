@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from compliance.plugin.methods import Method
 
 GROUP = "compliance"
-API_VERSION = 1
+API_VERSION = 2
 """Goes up when the API gains something. A plugin states the version that it needs as `COMPLIANCE_API`."""
 hookimpl = pluggy.HookimplMarker(GROUP)
 _hookspec = pluggy.HookspecMarker(GROUP)
