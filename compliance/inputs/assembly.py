@@ -1,4 +1,11 @@
-"""A table's grids to one typed frame."""
+"""A table's grids to one typed frame.
+
+This module runs the middle of the pipeline, between `locate`, which finds the grids, and `validation`:
+
+1. Each grid is cut to a block of text, by `layout` or, for an export of tags, by `historian`.
+2. `cells` types each block.
+3. The blocks are joined, and rows that an earlier file already had are dropped.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,96 +14,169 @@ import polars as pl
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
 from compliance.basics.origin import SOURCE, Origin, Part
-from compliance.inputs import notes
-from compliance.inputs.bore import by_wall, with_inner_diameter
+from compliance.inputs import bore, notes
 from compliance.inputs.cells import Parser
 from compliance.inputs.grid import Grid
 from compliance.inputs.headings import Conditions
-from compliance.inputs.historian import cut_tags
+from compliance.inputs.historian import TagTable, cut_tags
 from compliance.inputs.layout import Block, cut, find_header
 from compliance.plugin.input_tables import InputTable
+
+# A sheet that matches fewer columns is about something else. One that matches as many is the table, with a fault.
+_LEAST_COLUMNS_OF_A_TABLE = 2
+_RULES_OF_HIDDEN_CELLS = {"error_cells": notes.ERROR_CELLS, "uncalculated_cells": notes.UNCALCULATED}
 
 
 @dataclass
 class Assembled:
+    """A table that has been typed and not yet validated."""
+
     table: InputTable
     frame: pl.DataFrame
     origin: Origin
     problems: list[Problem]
+    """Faults in single cells or rows. A fault that leaves no table to check is raised instead."""
     findings: list[Finding]
 
 
 def assemble(table: InputTable, grids: list[Grid], tags: Assembled | None, conditions: Conditions) -> Assembled:
+    """Read a table from its grids. `tags` is the table of a historian's tags, if the project has one."""
+    tag_table = TagTable(tags.frame, tags.origin) if tags else None
     try:
-        return _assemble(table, grids, tags, conditions)
+        return _assemble(table, grids, tag_table, conditions)
     except InputError as error:
-        other = by_wall(table)
-        if not other or not any(
-            not find_header(other, grid, conditions).match.problems for grid in grids if len(grid.cells)
-        ):
+        # A register of pipes may give the outer diameter and the wall in place of the inner diameter.
+        by_wall = bore.by_wall(table)
+        if by_wall is None or not _any_has_header(by_wall, grids, conditions):
             raise error from None
-    read = _assemble(other, grids, tags, conditions)
-    table, frame, origin = with_inner_diameter(table, read.frame, read.origin)
-    return replace(read, table=table, frame=frame, origin=origin)
+    read = _assemble(by_wall, grids, tag_table, conditions)
+    return replace(
+        read,
+        table=bore.with_wall_columns(table),
+        frame=bore.with_inner_diameter(read.frame),
+        origin=bore.with_inner_cells(read.origin),
+    )
 
 
-def _assemble(table: InputTable, grids: list[Grid], tags: Assembled | None, conditions: Conditions) -> Assembled:
-    blocks, findings = _blocks(table, grids, tags, conditions)
-    blocks = [block for block in blocks if len(block.cells)] or blocks[:1]
+def _any_has_header(table: InputTable, grids: list[Grid], conditions: Conditions) -> bool:
+    filled = [grid for grid in grids if not grid.cells.is_empty()]
+    return any(not find_header(table, grid, conditions).match.problems for grid in filled)
+
+
+def _assemble(table: InputTable, grids: list[Grid], tags: TagTable | None, conditions: Conditions) -> Assembled:
+    blocks, findings = _cut_blocks(table, grids, tags, conditions)
+    # A file with a header alone adds nothing. If all are so, one is kept to give the empty table its origin.
+    filled = [block for block in blocks if not block.cells.is_empty()]
+    blocks = filled or blocks[:1]
     frames = [Parser(table, block, blocks, conditions).parse() for block in blocks]
-    parts, numbered = list[Part](), list[pl.DataFrame]()
+
+    problems: list[Problem] = []
     for block in blocks:
-        numbered.append(block.cells.with_columns(pl.col(SOURCE) + len(parts)))
-        parts += block.parts
+        problems += block.problems
         findings += block.findings
-        for rule, hidden in ((notes.ERROR_CELLS, "error_cells"), (notes.UNCALCULATED, "uncalculated_cells")):
-            if count := block.detected.get(hidden):
-                findings.append(Finding(rule, block.grid.file, {"file": block.grid.file, "count": count}))
-    frame, cells = pl.concat(frames), pl.concat(numbered, how="diagonal")
+        findings += _hidden_cell_findings(block)
+
+    frame = pl.concat(frames)
+    origin = _joint_origin(blocks)
     if len(blocks) > 1:
-        # Within one file a repeated row is a fault, or a second booking. Across files it is an overlap of exports.
-        which = pl.concat(pl.repeat(n, len(each), eager=True) for n, each in enumerate(frames))
-        first = (
-            frame.with_columns(_file=which).select(pl.col("_file") == pl.min("_file").over(frame.columns)).to_series()
-        )
-        frame, cells = frame.filter(first), cells.filter(first)
-        values = {
-            "table": table.name,
-            "count": len(blocks),
-            "file": blocks[0].grid.label,
-            "dropped": len(first) - len(frame),
-        }
-        expected = _is_dated(table) or conditions.inputs.of(table.name).files
-        findings.append(Finding(notes.MERGED if expected else notes.MERGED_REGISTER, table.name, values))
-    return Assembled(table, frame, Origin(parts, cells), [p for block in blocks for p in block.problems], findings)
+        keep = _new_in_its_file(frame, heights=[len(each) for each in frames])
+        frame = frame.filter(keep)
+        origin = replace(origin, cells=origin.cells.filter(keep))
+        findings.append(_merger_finding(table, blocks, conditions, dropped=len(keep) - len(frame)))
+    return Assembled(table=table, frame=frame, origin=origin, problems=problems, findings=findings)
+
+
+def _cut_blocks(
+    table: InputTable, grids: list[Grid], tags: TagTable | None, conditions: Conditions
+) -> tuple[list[Block], list[Finding]]:
+    """A block for each grid that holds the table, and a finding for each sheet that does not."""
+    blocks: list[Block] = []
+    other_sheets: list[Grid] = []
+    for grid in _without_empty_sheets(grids):
+        if block := _cut_block(table, grid, tags, conditions):
+            blocks.append(block)
+        else:
+            other_sheets.append(grid)
+
+    # A workbook may have other sheets, but one of its sheets must be the table.
+    files_read = {block.grid.file for block in blocks}
+    for sheet in other_sheets:
+        if sheet.file not in files_read:
+            raise InputError(find_header(table, sheet, conditions).match.problems)
+    _refuse_rival_sheets(table, blocks, conditions)
+
+    findings = []
+    for sheet in other_sheets:
+        findings.append(Finding(notes.UNREAD_SHEET, sheet.label, {"file": sheet.label, "table": table.name}))
+    return blocks, findings
+
+
+def _without_empty_sheets(grids: list[Grid]) -> list[Grid]:
+    """If there is nothing else, the empty sheets stay, so that the user is told of them."""
+    kept = [grid for grid in grids if not grid.sheet or not grid.cells.is_empty()]
+    return kept or grids
+
+
+def _cut_block(table: InputTable, grid: Grid, tags: TagTable | None, conditions: Conditions) -> Block | None:
+    """None for a sheet that is about something else."""
+    header = find_header(table, grid, conditions)
+    if header.match.problems:
+        tagged = cut_tags(table, grid, tags, conditions) if tags else None
+        if tagged:
+            return tagged
+        if grid.sheet and len(header.match.headings) < _LEAST_COLUMNS_OF_A_TABLE:
+            return None
+    return cut(table, grid, header, conditions)
+
+
+def _refuse_rival_sheets(table: InputTable, blocks: list[Block], conditions: Conditions) -> None:
+    """A log may run over several sheets of a workbook. A register on several may be an old and a new version."""
+    if _is_dated(table) or conditions.inputs.of(table.name).sheet:
+        return
+    sheets = [block.grid for block in blocks if block.grid.sheet and not block.cells.is_empty()]
+    workbooks = {sheet.file for sheet in sheets}
+    if len(sheets) > len(workbooks):
+        message = f"several sheets hold this table: {', '.join(sheet.label for sheet in sheets)}"
+        raise InputError([Problem("unclear-sheet", message, f'Set sheet under [inputs.{table.name}], or "*" for all.')])
 
 
 def _is_dated(table: InputTable) -> bool:
     return any(column.kind in ("date", "time") and column.name in table.key for column in table.columns)
 
 
-def _blocks(
-    table: InputTable, grids: list[Grid], tags: Assembled | None, conditions: Conditions
-) -> tuple[list[Block], list[Finding]]:
-    blocks, others = list[Block](), list[Grid]()
-    for grid in [grid for grid in grids if not grid.sheet or len(grid.cells)] or grids:
-        header = find_header(table, grid, conditions)
-        tagged = tags and header.match.problems and cut_tags(table, grid, (tags.frame, tags.origin), conditions)
-        if not tagged and grid.sheet and header.match.problems and len(header.match.headings) < 2:
-            others.append(grid)
-        else:
-            blocks.append(tagged or cut(table, grid, header, conditions))
-    for grid in others:
-        if not any(block.grid.file == grid.file for block in blocks):
-            raise InputError(find_header(table, grid, conditions).match.problems)
-    sheets = [block.grid for block in blocks if block.grid.sheet and len(block.cells)]
-    if (
-        len({grid.file for grid in sheets}) < len(sheets)
-        and not _is_dated(table)
-        and not conditions.inputs.of(table.name).sheet
-    ):
-        message = f"several sheets hold this table: {', '.join(grid.label for grid in sheets)}"
-        raise InputError([Problem("unclear-sheet", message, f'Set sheet under [inputs.{table.name}], or "*" for all.')])
-    return blocks, [
-        Finding(notes.UNREAD_SHEET, each.label, {"file": each.label, "table": table.name}) for each in others
-    ]
+def _hidden_cell_findings(block: Block) -> list[Finding]:
+    """Findings for the cells that `inspection` counted, which the workbook's reader gives as empty or zero."""
+    file = block.grid.file
+    findings = []
+    for name, rule in _RULES_OF_HIDDEN_CELLS.items():
+        if count := block.detected.get(name):
+            findings.append(Finding(rule, file, {"file": file, "count": count}))
+    return findings
+
+
+def _joint_origin(blocks: list[Block]) -> Origin:
+    """Each block numbers its parts from 0. Here they are numbered through."""
+    parts: list[Part] = []
+    cells = []
+    for block in blocks:
+        cells.append(block.cells.with_columns(pl.col(SOURCE) + len(parts)))
+        parts += block.parts
+    return Origin(parts, pl.concat(cells, how="diagonal"))
+
+
+def _new_in_its_file(frame: pl.DataFrame, heights: list[int]) -> pl.Series:
+    """Whether no earlier file has the same row. `heights` says how many of the frame's rows each file gave.
+
+    Within one file a repeated row is a fault, or a second booking. Across files it is an overlap of exports.
+    """
+    file_of_row = pl.concat(pl.repeat(file, height, eager=True) for file, height in enumerate(heights))
+    first_file_with_row = pl.min("_file").over(frame.columns)
+    return frame.with_columns(_file=file_of_row).select(pl.col("_file") == first_file_with_row).to_series()
+
+
+def _merger_finding(table: InputTable, blocks: list[Block], conditions: Conditions, dropped: int) -> Finding:
+    """Several files are usual for a log, or where the settings name them. Otherwise one may be an old copy."""
+    expected = _is_dated(table) or conditions.inputs.of(table.name).files
+    rule = notes.MERGED if expected else notes.MERGED_REGISTER
+    values = {"table": table.name, "count": len(blocks), "file": blocks[0].grid.label, "dropped": dropped}
+    return Finding(rule, table.name, values)

@@ -22,20 +22,26 @@ def inner_diameter(D_o: Array, s: Array) -> Array:
 
 
 def by_wall(table: InputTable) -> InputTable | None:
+    """The table with the outer diameter and the wall in place of the inner diameter. None if it has no such form."""
     if table.name != "pipes" or not any(column.name == INNER for column in table.columns):
         return None
-    return replace(
-        table, columns=(*(c for c in table.columns if c.name not in (INNER, OUTER.name, WALL.name)), OUTER, WALL)
-    )
+    others = tuple(column for column in table.columns if column.name != INNER)
+    return with_wall_columns(replace(table, columns=others))
 
 
-def with_inner_diameter(
-    table: InputTable, frame: pl.DataFrame, origin: Origin
-) -> tuple[InputTable, pl.DataFrame, Origin]:
-    """So that the inner diameter meets the same checks as one that was read."""
-    inner = pl.Series(
-        INNER, inner_diameter(frame[OUTER.name].to_numpy(), frame[WALL.name].to_numpy()), nan_to_null=True
-    )
+def with_wall_columns(table: InputTable) -> InputTable:
+    """The table with `OUTER` and `WALL` as its last columns, in place of any others of their names."""
+    others = [column for column in table.columns if column.name not in (OUTER.name, WALL.name)]
+    return replace(table, columns=(*others, OUTER, WALL))
+
+
+def with_inner_diameter(frame: pl.DataFrame) -> pl.DataFrame:
+    """Add the inner diameter before validation, so that it meets the same checks as one that was read."""
+    inner = inner_diameter(frame[OUTER.name].to_numpy(), frame[WALL.name].to_numpy())
+    return frame.with_columns(pl.Series(INNER, inner, nan_to_null=True))
+
+
+def with_inner_cells(origin: Origin) -> Origin:
+    """The inner diameter has no cell of its own, so a problem with it quotes that of the outer diameter."""
     cells = origin.cells.with_columns(pl.col(written(OUTER.name)).alias(written(INNER)))
-    columns = (*(c for c in table.columns if c.name not in (OUTER.name, WALL.name)), OUTER, WALL)
-    return replace(table, columns=columns), frame.with_columns(inner), replace(origin, cells=cells)
+    return replace(origin, cells=cells)

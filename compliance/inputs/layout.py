@@ -1,5 +1,14 @@
-"""Where the table is in a grid: its header, and which rows are data."""
+"""Where the table is in a grid: its header, and which rows are data.
 
+Place in the pipeline: after a file has been read to a `Grid`, and before `cells` gives its text a type.
+
+1. `find_header` tries the grid's first rows with `headings`.
+2. `cut` takes the rows below the header, drops those that `totals` finds, and keeps the columns that were matched.
+
+The outcome is a `Block`. Its cells are still text, and each row keeps its number in the file.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,113 +21,152 @@ from compliance.basics.units import unit_of_suffix
 from compliance.inputs import notes
 from compliance.inputs.grid import Grid
 from compliance.inputs.headings import Conditions, Match, match_headings
-from compliance.inputs.vocabulary import MAYBE_TOTAL, SURELY_TOTAL, normalised
+from compliance.inputs.totals import OtherRows, find_other_rows
+from compliance.inputs.vocabulary import normalised
 from compliance.plugin.input_tables import InputTable
 
-HOUR, QUALITY = "_hour", "_quality"
+HOUR = "_hour"
+"""A block's column of hours, where the time's own column holds only the date."""
+QUALITY = "_quality"
+"""A block's column of quality flags."""
 HEADER_WITHIN_ROWS = 40
+_MOST_UNCLEAR_TOTALS = 100
 
 
 @dataclass
 class Block:
-    """A grid's rows of one table, as text. A historian's export has a part for each tag, and any other has one."""
+    """One grid's rows of one table, as text. Each later stage adds its problems and findings here."""
 
     grid: Grid
     parts: list[Part]
+    """A historian's export has a part for each tag, and any other grid has one part."""
     cells: pl.DataFrame
+    """The columns `ROW`, `SOURCE` (an index into `parts`), `written(name)` for each column that was found, and
+    `HOUR` and `QUALITY` if the file has them."""
     detected: dict[str, Any]
-    """Shared by the parts."""
+    """What was worked out about the file, for the trail. The parts hold this same dictionary."""
     problems: list[Problem] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+
+    def refuse(self, bad: pl.Series, code: str, column: str, message: str, mend: str) -> None:
+        """Add a problem for each row of `cells` in which `bad` is true."""
+        rows = bad.arg_true()
+        if not rows.is_empty():
+            self.problems += Origin(self.parts, self.cells).problems(rows, code, column, message, mend)
 
 
 @dataclass(frozen=True)
 class Header:
+    """A row of a grid, read as the header of a table."""
+
     match: Match
     texts: list[str | None]
+    """The headings by position, each with its unit if that stood in the row below."""
     row: int
     body: pl.DataFrame
+    """The grid's rows below the header and its units."""
 
 
 def find_header(table: InputTable, grid: Grid, conditions: Conditions) -> Header:
-    """The first row that names every column, or else the one that comes nearest. Units may be in the row below it."""
-    top, nearest = grid.cells.head(HEADER_WITHIN_ROWS).rows(), list[Header]()
-    if not top:
+    """The first row that names every column, or else the one that comes nearest."""
+    top = grid.cells.head(HEADER_WITHIN_ROWS)
+    if top.is_empty():
         raise InputError([Problem("empty-file", "the file is empty", "Give it a header row.", grid.label)])
-    for n, (row, *texts) in enumerate(top):
-        below = top[n + 1][1:] if n + 1 < len(top) else ()
-        if has_units := any(below) and all(
-            not unit or unit == "-" or unit_of_suffix(normalised(unit)) for unit in below
-        ):
-            texts = [_with_unit(text, unit) for text, unit in zip(texts, below, strict=True)]
+    top_texts = top.drop(ROW).rows()
+    candidates = []
+    for index, row in enumerate(top[ROW]):
+        texts = list(top_texts[index])
+        body_start = index + 1
+        if body_start < len(top_texts) and _holds_only_units(top_texts[body_start]):
+            texts = [_with_unit(text, unit) for text, unit in zip(texts, top_texts[body_start], strict=True)]
+            body_start += 1
         match = match_headings(table, texts, grid.label, row, conditions)
-        nearest.append(Header(match, texts, row, grid.cells[n + 1 + has_units :]))
+        header = Header(match=match, texts=texts, row=row, body=grid.cells[body_start:])
         if not match.problems:
-            return nearest[-1]
-    return max(nearest, key=lambda each: (len(each.match.headings), sum(map(bool, each.texts))))
+            return header
+        candidates.append(header)
+    return max(candidates, key=_nearness)
+
+
+def _holds_only_units(texts: Sequence[str | None]) -> bool:
+    """A dash stands below a heading that has no unit."""
+    filled = [text for text in texts if text]
+    return bool(filled) and all(text == "-" or unit_of_suffix(normalised(text)) for text in filled)
 
 
 def _with_unit(text: str | None, unit: str | None) -> str | None:
-    return f"{text} {unit}" if text and unit and not normalised(text).endswith(f"_{normalised(unit)}") else text
+    if not text or not unit:
+        return text
+    has_it_already = normalised(text).endswith(f"_{normalised(unit)}")
+    return text if has_it_already else f"{text} {unit}"
+
+
+def _nearness(header: Header) -> tuple[int, int]:
+    """The row that matches most columns is nearest. Among equals it is the fullest, since a title has few cells."""
+    filled = [text for text in header.texts if text]
+    return len(header.match.headings), len(filled)
 
 
 def cut(table: InputTable, grid: Grid, header: Header, conditions: Conditions) -> Block:
-    match, texts = header.match, header.texts
+    """The table's rows and columns. Raises the header's problems, if it has any."""
+    match = header.match
     if match.problems:
         raise InputError(match.problems)
+
     detected = {**grid.detected, "header_row": header.row}
-    block = Block(grid, [Part(grid.file, match.headings, grid.sheet, detected)], pl.DataFrame(), detected)
-    rows = _without_totals(table, block, header, conditions)
-    columns = {written(name): heading.position for name, heading in match.headings.items()}
+    rows = header.body
+    others = find_other_rows(table, match.headings, rows, conditions.inputs.of(table.name))
+    if others:
+        detected["skipped_rows"] = others.skipped.to_list()
+        rows = rows.filter(~pl.col(ROW).is_in(others.skipped.implode()))
     if match.hour is not None:
-        columns[HOUR], detected["hour_column"] = match.hour, texts[match.hour]
-    if match.quality is not None and any(column.gaps for column in table.columns) and "time" in table.key:
-        columns[QUALITY] = match.quality
-    block.cells = rows.select(ROW, **{name: str(n) for name, n in columns.items()}).with_columns(
-        pl.lit(0, pl.Int64).alias(SOURCE)
-    )
-    if beyond := [str(n) for n in range(max(n for n, text in enumerate(texts) if text) + 1, len(texts))]:
-        spilled = rows.select(pl.any_horizontal(pl.col(beyond).is_not_null())).to_series().arg_true()
-        mend = "Put quotes round a cell that holds the separator, or give the column a heading."
-        message = "the row has more cells than the header"
-        block.problems += Origin(block.parts, block.cells).problems(spilled, "extra-cells", "", message, mend)
-    for heading, column in match.near_misses.items():
-        values = {"heading": heading, "file": grid.label, "column": column}
-        block.findings.append(Finding(notes.UNREAD_COLUMN, grid.label, values))
+        detected["hour_column"] = header.texts[match.hour]
+
+    part = Part(file=grid.file, headings=match.headings, sheet=grid.sheet, detected=detected)
+    block = Block(grid=grid, parts=[part], cells=_matched_cells(table, match, rows), detected=detected)
+    if others:
+        _report_totals(table, block, others)
+    _refuse_extra_cells(block, header, rows)
+    _report_near_misses(block, match)
     return block
 
 
-def _without_totals(table: InputTable, block: Block, header: Header, conditions: Conditions) -> pl.DataFrame:
-    """A total names itself so. If it is otherwise a whole record, it may be a firm called Total, and we must ask."""
-    source, headings, rows = conditions.inputs.of(table.name), header.match.headings, header.body
-    read = [column for column in table.columns if column.name in headings]
-    cell = {column.name: pl.col(str(headings[column.name].position)) for column in read}
-    again = pl.all_horizontal(cell[name].eq_missing(heading.text) for name, heading in headings.items())
-    words = ["total", *source.totals]
-    suspects = rows.filter(
-        again | pl.any_horizontal(pl.exclude(ROW).str.contains_any(words, ascii_case_insensitive=True))
-    )
-    if suspects.is_empty():
-        return rows
+def _matched_cells(table: InputTable, match: Match, rows: pl.DataFrame) -> pl.DataFrame:
+    positions = {written(name): heading.position for name, heading in match.headings.items()}
+    if match.hour is not None:
+        positions[HOUR] = match.hour
+    # In a register, a column called `status` is no quality flag.
+    is_log = "time" in table.key and any(column.gaps for column in table.columns)
+    if match.quality is not None and is_log:
+        positions[QUALITY] = match.quality
+    columns = [pl.col(str(position)).alias(name) for name, position in positions.items()]
+    only_part = pl.lit(0, pl.Int64).alias(SOURCE)
+    return rows.select(ROW, *columns).with_columns(only_part)
 
-    def says(cells: list[pl.Expr], pattern: str) -> pl.Expr:
-        said = (
-            each.is_in(source.totals) | (each.str.contains(pattern) & ~each.is_in(source.not_totals)) for each in cells
-        )
-        return pl.any_horizontal(pl.lit(False), *said).fill_null(False)
 
-    labels = [column for column in read if column.kind != "number" and not column.optional]
-    keys = [cell[column.name] for column in labels if column.name in table.key or not table.key]
-    names = [cell[column.name] for column in labels if column.name in table.key and not column.choices]
-    dates = [cell[column.name] for column in labels if column.kind != "text"]
-    partial = pl.any_horizontal(pl.lit(False), *(cell[column.name].is_null() for column in labels))
-    total = says(keys, SURELY_TOTAL) | says(dates, MAYBE_TOTAL) | (partial & says([pl.exclude(ROW)], MAYBE_TOTAL))
+def _report_totals(table: InputTable, block: Block, others: OtherRows) -> None:
+    file = block.grid.label
     mend = f"List the name in totals or in not_totals, under [inputs.{table.name}]."
-    for row in suspects.filter(~total & says(names, MAYBE_TOTAL))[ROW][:100]:
-        block.problems.append(Problem("unclear-total", "this may be a total row", mend, block.grid.label, row))
-    if len(totals := suspects.filter(total)[ROW]):
-        values = {"file": block.grid.label, "count": len(totals), "row": totals[0]}
-        block.findings.append(Finding(notes.TOTALS, block.grid.label, values))
-    skipped = suspects.filter(total | again)[ROW]
-    block.detected["skipped_rows"] = skipped.to_list()
-    return rows.filter(~pl.col(ROW).is_in(skipped.implode()))
+    for row in others.unclear[:_MOST_UNCLEAR_TOTALS]:
+        block.problems.append(Problem("unclear-total", "this may be a total row", mend, file=file, row=row))
+    if not others.totals.is_empty():
+        values = {"file": file, "count": len(others.totals), "row": others.totals[0]}
+        block.findings.append(Finding(notes.TOTALS, file, values))
+
+
+def _refuse_extra_cells(block: Block, header: Header, rows: pl.DataFrame) -> None:
+    """A cell to the right of the last heading shows that a row's cells have shifted, as after a decimal comma."""
+    last_heading = max(position for position, text in enumerate(header.texts) if text)
+    beyond = [str(position) for position in range(last_heading + 1, len(header.texts))]
+    if not beyond:
+        return
+    has_extra = rows.select(pl.any_horizontal(pl.col(beyond).is_not_null())).to_series()
+    mend = "Put quotes round a cell that holds the separator, or give the column a heading."
+    block.refuse(has_extra, "extra-cells", "", "the row has more cells than the header", mend)
+
+
+def _report_near_misses(block: Block, match: Match) -> None:
+    file = block.grid.label
+    for heading, column in match.near_misses.items():
+        values = {"heading": heading, "file": file, "column": column}
+        block.findings.append(Finding(notes.UNREAD_COLUMN, file, values))

@@ -13,11 +13,14 @@ LIMITS = {
 
 
 def check_size(file: str, what: str, size: int) -> None:
+    """Refuse a file that has more of something than `LIMITS` allows."""
     if size > LIMITS[what]:
         message = f"it has {size:,} {what}, and the limit is {LIMITS[what]:,}"
         raise InputError([Problem("too-large", message, "Split it, or remove what lies outside the table.", file)])
 
 
 def check_shape(file: str, rows: int, columns: int, cells: str = "cells") -> None:
-    for what, size in (("rows", rows), ("columns", columns), (cells, rows * columns)):
-        check_size(file, what, size)
+    """`cells` names the limit on the number of cells, which is lower for a sheet than for a text file."""
+    check_size(file, "rows", rows)
+    check_size(file, "columns", columns)
+    check_size(file, cells, rows * columns)

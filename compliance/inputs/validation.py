@@ -1,4 +1,7 @@
-"""Checks of typed tables, as pandera schemas."""
+"""Checks of typed tables, as pandera schemas.
+
+This is the last stage of the pipeline. It runs when all the tables are typed, since one may refer to another.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -14,7 +17,12 @@ from compliance.basics.units import unit_label
 from compliance.inputs.cells import dtype_of
 from compliance.plugin.input_tables import Column, InputTable, RowCheck
 
-_UNKNOWN, _DUPLICATE = "unknown-", "duplicate-key"
+_UNKNOWN = "unknown-"
+"""The start of a code such as `unknown-node`."""
+_DUPLICATE = "duplicate-key"
+
+Known = Mapping[str, pl.Series | None]
+"""For each column, the names that other tables allow in it. None if any name will do."""
 
 
 def validate(
@@ -22,67 +30,122 @@ def validate(
 ) -> list[Problem]:
     """Every fault in the table, including names that `others` should hold and do not."""
     known = {column.name: _known_values(column, others) for column in table.columns}
-    present = {column.name for column in table.columns}
-    checks = [check for column in table.columns for check in _column_checks(column, known[column.name])]
-    checks += [check for check in table.checks if set(check.holds.meta.root_names()) <= present]
-    if table.key:
-        keyed = pl.all_horizontal(pl.col(table.key).is_not_null())
-        mend = f"Keep one row for each {' and '.join(table.key)}."
-        checks.append(RowCheck(~keyed | pl.struct(table.key).is_first_distinct(), _DUPLICATE, table.key[-1], "", mend))
+    checks = _checks(table, known)
+    # Each check is named by its index, so that a failure leads back to it.
     schema = pa.DataFrameSchema(
         {column.name: pa.Column(dtype_of(column, timezone), nullable=True) for column in table.columns},
-        checks=[_pandera_check(check, str(n)) for n, check in enumerate(checks)],
+        checks=[_pandera_check(check, name=str(index)) for index, check in enumerate(checks)],
     )
-    blank = {_blank(c.name): origin.cells[written(c.name)].is_null() for c in table.columns if not c.optional}
-    try:
-        schema.validate(frame.with_columns(**blank), lazy=True)
-    except SchemaErrors as errors:
-        failures = [(checks[int(error.check.name)], error.check_output) for error in errors.schema_errors]
-        return [
-            problem
-            for check, passed in failures
-            for problem in _problems(check, (~passed["check_output"]).arg_true(), table, frame, origin, known)
-        ]
-    return []
+    problems = []
+    for failure in _failures(schema, _with_blanks(table, frame, origin)):
+        check = checks[int(failure.check.name)]
+        rows = (~failure.check_output["check_output"]).arg_true()
+        found = origin.problems(rows, check.code, check.column, check.message, check.mend)
+        # Only the first few rows get a problem of their own.
+        for row, problem in zip(rows, found, strict=False):
+            if check.code == _DUPLICATE:
+                problem = replace(problem, message=_duplicate_message(table, frame, origin, row))
+            elif check.code.startswith(_UNKNOWN):
+                problem = _with_nearest_name(problem, known.get(check.column))
+            problems.append(problem)
+    return problems
 
 
 def in_known_case(table: InputTable, frame: pl.DataFrame, others: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
     """A name that differs only in letter case from exactly one known name is that name."""
     for column in table.columns:
-        if (known := _known_values(column, others)) is not None:
-            single = known.filter(known.str.to_lowercase().is_unique())
-            spelling, names = {name.lower(): name for name in single}, frame[column.name].drop_nulls().unique()
-            if changed := {name: new for name in names if (new := spelling.get(name.lower(), name)) != name}:
-                frame = frame.with_columns(pl.col(column.name).replace(changed))
+        known = _known_values(column, others)
+        if known is None:
+            continue
+        if changes := _changes_of_case(frame[column.name], known):
+            frame = frame.with_columns(pl.col(column.name).replace(changes))
     return frame
+
+
+def _changes_of_case(names: pl.Series, known: pl.Series) -> dict[str, str]:
+    unmistakable = known.filter(known.str.to_lowercase().is_unique())
+    spellings = {name.lower(): name for name in unmistakable}
+    changes = {}
+    for name in names.drop_nulls().unique():
+        spelling = spellings.get(name.lower(), name)
+        if spelling != name:
+            changes[name] = spelling
+    return changes
+
+
+def _known_values(column: Column, others: Mapping[str, pl.DataFrame]) -> pl.Series | None:
+    """The names in the columns that this one refers to. None if those were not read, or are empty."""
+    found = []
+    for reference in column.refers_to:
+        table, name = reference.split(".")
+        if table in others and name in others[table].columns:
+            found.append(others[table][name].unique())
+    if not found:
+        return None
+    values = pl.concat(found).drop_nulls().unique()
+    return None if values.is_empty() else values
 
 
 def _pandera_check(check: RowCheck, name: str) -> pa.Check:
     def holds(data: Any) -> pl.LazyFrame:
+        # A check passes where a cell that it needs is empty.
         return data.lazyframe.select(check.holds.fill_null(True))
 
     return pa.Check(holds, name=name)
+
+
+def _failures(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> list[Any]:
+    """Pandera's error for each check that some row fails."""
+    try:
+        schema.validate(frame, lazy=True)
+    except SchemaErrors as errors:
+        return errors.schema_errors
+    return []
 
 
 def _blank(column: str) -> str:
     return f"_blank_{column}"
 
 
-def _known_values(column: Column, others: Mapping[str, pl.DataFrame]) -> pl.Series | None:
-    places = [place.split(".") for place in column.refers_to]
-    found = [others[table][name] for table, name in places if table in others and name in others[table].columns]
-    values = pl.concat([each.unique() for each in found]).drop_nulls().unique() if found else None
-    return values if values is not None and len(values) else None
+def _with_blanks(table: InputTable, frame: pl.DataFrame, origin: Origin) -> pl.DataFrame:
+    """Mark the cells that were empty in the file. A cell that could not be read is null too, and is already reported."""
+    required = [column.name for column in table.columns if not column.optional]
+    return frame.with_columns(origin.cells[written(name)].is_null().alias(_blank(name)) for name in required)
+
+
+def _checks(table: InputTable, known: Known) -> list[RowCheck]:
+    checks: list[RowCheck] = []
+    for column in table.columns:
+        checks += _column_checks(column, known[column.name])
+    # A table's own check may need a column that no method of this run asks for.
+    present = {column.name for column in table.columns}
+    checks += [check for check in table.checks if set(check.holds.meta.root_names()) <= present]
+    if table.key:
+        checks.append(_key_check(table.key))
+    return checks
 
 
 def _column_checks(column: Column, known: pl.Series | None) -> Iterator[RowCheck]:
-    name, value, what = column.name, pl.col(column.name), column.meaning.lower()
-    unit = f" {unit_label(column.unit.name)}".rstrip() if column.unit else ""
-    possible = pl.lit(True)
+    name = column.name
+    what = column.meaning.lower()
     if not column.optional and not column.gaps:
-        yield RowCheck(
-            ~pl.col(_blank(name)), "empty-cell", name, f"{what} is empty", "Fill the cell, or remove the row."
-        )
+        mend = "Fill the cell, or remove the row."
+        yield RowCheck(~pl.col(_blank(name)), "empty-cell", name, f"{what} is empty", mend)
+    yield from _range_checks(column)
+    if column.choices:
+        mend = f"Write one of: {', '.join(column.choices)}."
+        yield RowCheck(pl.col(name).is_in(column.choices), "bad-choice", name, f"not a known {what}", mend)
+    if known is not None:
+        yield _reference_check(column, known)
+
+
+def _range_checks(column: Column) -> Iterator[RowCheck]:
+    name = column.name
+    value = pl.col(name)
+    what = column.meaning.lower()
+    label = unit_label(column.unit.name) if column.unit else ""
+    unit = f" {label}".rstrip()
+    possible = pl.lit(True)
     if column.above is not None:
         possible = value > column.above
         message = f"{what} must be above {column.above:g}{unit}"
@@ -95,32 +158,38 @@ def _column_checks(column: Column, known: pl.Series | None) -> Iterator[RowCheck
         least, most = column.plausible
         message = f"{what} is outside the plausible {least:g} to {most:g}{unit}"
         mend = "Check that the heading names the unit that the values are in."
+        # An impossible value is not reported a second time as implausible.
         yield RowCheck(~possible | value.is_between(least, most), "implausible-value", name, message, mend)
-    if column.choices:
-        mend = f"Write one of: {', '.join(column.choices)}."
-        yield RowCheck(value.is_in(column.choices), "bad-choice", name, f"not a known {what}", mend)
-    if known is not None:
-        target = column.refers_to[-1].split(".")[1]
-        tables = " or ".join(dict.fromkeys(place.split(".")[0] for place in column.refers_to))
-        mend = f"Correct the name, or add the {target} to {tables}."
-        yield RowCheck(value.is_in(known.implode()), _UNKNOWN + target, name, f"no such {target}.", mend)
 
 
-def _problems(
-    check: RowCheck,
-    rows: pl.Series,
-    table: InputTable,
-    frame: pl.DataFrame,
-    origin: Origin,
-    known: Mapping[str, pl.Series | None],
-) -> Iterator[Problem]:
-    problems = origin.problems(rows, check.code, check.column, check.message, check.mend)
-    for row, problem in zip(rows, problems, strict=False):
-        if check.code == _DUPLICATE:
-            same = frame.select(pl.all_horizontal(pl.col(name) == frame[name][row : row + 1] for name in table.key))
-            message = f"the same {' and '.join(table.key)} as {origin.place(same.to_series().arg_true()[0])}"
-            problem = replace(problem, message=message)
-        elif check.code.startswith(_UNKNOWN) and (names := known.get(check.column)) is not None:
-            hint = suggest(problem.value or "", names)
-            problem = replace(problem, message=f"{problem.message} {hint}") if hint.endswith("?") else problem
-        yield problem
+def _reference_check(column: Column, known: pl.Series) -> RowCheck:
+    references = [reference.split(".") for reference in column.refers_to]
+    tables = " or ".join(dict.fromkeys(table for table, _ in references))
+    _, target = references[-1]
+    mend = f"Correct the name, or add the {target} to {tables}."
+    is_known = pl.col(column.name).is_in(known.implode())
+    return RowCheck(is_known, _UNKNOWN + target, column.name, f"no such {target}.", mend)
+
+
+def _key_check(key: tuple[str, ...]) -> RowCheck:
+    """The message is left empty here, since it names another row for each duplicate."""
+    has_key = pl.all_horizontal(pl.col(key).is_not_null())
+    is_first = pl.struct(key).is_first_distinct()
+    mend = f"Keep one row for each {' and '.join(key)}."
+    return RowCheck(~has_key | is_first, _DUPLICATE, column=key[-1], message="", mend=mend)
+
+
+def _duplicate_message(table: InputTable, frame: pl.DataFrame, origin: Origin, row: int) -> str:
+    same_key = pl.all_horizontal(pl.col(name) == frame[name].slice(row, 1) for name in table.key)
+    first = frame.select(same_key).to_series().arg_true()[0]
+    return f"the same {' and '.join(table.key)} as {origin.place(first)}"
+
+
+def _with_nearest_name(problem: Problem, names: pl.Series | None) -> Problem:
+    if names is None:
+        return problem
+    hint = suggest(problem.value or "", names)
+    # With no name near enough to ask about, the hint lists them all, which is too long for each row.
+    if not hint.endswith("?"):
+        return problem
+    return replace(problem, message=f"{problem.message} {hint}")

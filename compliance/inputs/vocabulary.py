@@ -9,6 +9,7 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
+# Other names of tables, for files and sheets.
 TABLE_NAMES = {
     "pipes": _words("conducte tronsoane"),
     "nodes": _words("noduri"),
@@ -21,8 +22,12 @@ TABLE_NAMES = {
     "bookings": _words("rezervari"),
     "tags": _words("etichete"),
 }
+
+# Headings of a date and of an hour that stand in two columns.
 DATES = _words("date data day zi ziua")
 HOURS = _words("hour ora time timp")
+
+# Other names of columns. Both the column and its other names are written without a unit.
 COLUMN_NAMES = {
     "time": _words("timestamp time_stamp datetime date_time date_and_time data_ora data_si_ora data_timp moment timp"),
     "gas_day": (*_words("zi_gaziera ziua_gaziera gasday"), *DATES),
@@ -61,21 +66,33 @@ COLUMN_NAMES = {
     "unit": _words("units um u_m unitate"),
     "value": _words("valoare"),
 }
+
+# Other words for the values of a column that has a list of choices.
 CHOICES = {"intrare": "entry", "iesire": "exit", "da": "yes", "nu": "no", "deschis": "open", "inchis": "closed"}
+
+# Headings of a column of quality flags, and patterns of the flags in lower case. 192 is "good" in OPC.
 QUALITY = _words("quality status flag quality_flag calitate stare")
 GOOD_QUALITY = r"^(good.*|ok|192|valid|bun|buna|bună|normal)$"
 BAD_QUALITY = r"^(bad|uncertain|questionable|suspect|invalid|error|fail|stale|substituted|rau|rău|defect|eroare)"
+
+# What stands for an empty cell in an optional column.
 NOT_GIVEN = ("-", "–", "—", "--", "n/a")
+# What stands for a missing reading in a column that may have gaps. These are in lower case, and not normalised.
 GAP_MARKERS = (
     *NOT_GIVEN,
     *_words("bad #n/a na nan null none error shutdown configure #value! #div/0! #ref! #num! lipsa lipsă eroare"),
     *("i/o timeout", "no data", "comm fail", "bad input", "scan off", "calc failed", "pt created", "intf shut"),
 )
 GAP_NUMBERS = (-9999.0, -99999.0, -999999.0, -999.25)
+
+# A cell that says "total" and nothing that could be a name: `Subtotal`, `Total general:`.
 SURELY_TOTAL = (
     r"(?i)^((grand|sub)[ -]?)?total(s|uri)?( (general|zi|day|daily|month|lun[aă]|entry|exit|intr[aă]ri|ie[sșş]iri))?:?$"
 )
+# A cell that begins or ends with the word: `Total November`, but also `Total E&P`.
 MAYBE_TOTAL = r"(?i)^((grand|sub)[ -]?)?total(s|uri)?\b|\b(sub-?)?total:?$"
+
+# Patterns of other ways to write a unit, each with the standard way. They are applied in this order.
 _UNIT_SPELLINGS = (
     (r"(bar|[km]pa|psi)_(?:g|gauge|rel|man)$", r"\1g"),
     (r"(bar|[km]pa|psi)_(?:a|abs|absolut|absolute)$", r"\1a"),
@@ -86,18 +103,29 @@ _UNIT_SPELLINGS = (
     (r"(^|_)(?:deg_?c|grade?_c|oc|celsius)$", r"\1c"),
     (r"_inch$", "_in"),
 )
+# Excel writes this for a carriage return inside a cell.
+_EXCEL_LINE_BREAK = "_x000D_"
+_CEDILLAS_TO_COMMAS = str.maketrans("şţŞŢ", "șțȘȚ")
+_DROP_INVISIBLE = str.maketrans("", "", "\u200b\ufeff")
 
 
 @lru_cache(maxsize=1 << 16)
 def normalised(heading: str) -> str:
     """`Presiune maximă [bar(g)]` is `presiune_maxima_barg`."""
-    letters = unicodedata.normalize("NFKD", heading.replace("%", " percent").replace("_x000D_", " ").casefold())
-    name = re.sub(r"[\W_]+", "_", "".join(each for each in letters if not unicodedata.combining(each))).strip("_")
+    text = heading.replace("%", " percent").replace(_EXCEL_LINE_BREAK, " ").casefold()
+    decomposed = unicodedata.normalize("NFKD", text)
+    without_accents = "".join(each for each in decomposed if not unicodedata.combining(each))
+    name = re.sub(r"[\W_]+", "_", without_accents).strip("_")
     for pattern, standard in _UNIT_SPELLINGS:
         name = re.sub(pattern, standard, name)
     return name
 
 
 def same_letters(name: str) -> str:
-    """Older fonts and encodings have a cedilla under s and t, where Romanian has a comma."""
-    return " ".join(unicodedata.normalize("NFC", name).translate(str.maketrans("şţŞŢ", "șțȘȚ", "\u200b\ufeff")).split())
+    """A name with single spaces, no invisible characters, and one form of each letter.
+
+    Older fonts and encodings have a cedilla under s and t, where Romanian has a comma.
+    """
+    composed = unicodedata.normalize("NFC", name)
+    standard = composed.translate(_CEDILLAS_TO_COMMAS).translate(_DROP_INVISIBLE)
+    return " ".join(standard.split())
