@@ -1,7 +1,7 @@
 """What every step has in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -28,6 +28,7 @@ Operand = str | Step
 
 
 def resolve(operand: Operand, table: BaseTable, rows: Mask) -> Values:
+    """The operand's value in each row of the table. Only those in `rows` will be used."""
     if isinstance(operand, str):
         return replace(table.column(operand), step={"kind": "column", "column": operand})
     if not isinstance(operand, Step):
@@ -36,11 +37,16 @@ def resolve(operand: Operand, table: BaseTable, rows: Mask) -> Values:
 
 
 def series(numbers: Any) -> pl.Series:
+    """Numbers as a column, in which NaN becomes a gap."""
     return pl.Series(np.asarray(numbers, float), nan_to_null=True)
 
 
-def any_estimated(operands: list[Values], height: int) -> Mask:
-    return np.logical_or.reduce([np.zeros(height, bool), *(values.estimated for values in operands)])
+def any_estimated(operands: Iterable[Values], height: int) -> Mask:
+    """The rows in which some operand rests on an estimate."""
+    estimated = np.zeros(height, bool)
+    for values in operands:
+        estimated |= values.estimated
+    return estimated
 
 
 @dataclass(frozen=True)
@@ -51,11 +57,19 @@ class Given(Step):
     unit: str
     meaning: str
     description: Description
+    """Where the value comes from."""
+
+    def describe(self) -> Description:
+        return {**self.description, "value": self.value}
 
     def evaluate(self, table: BaseTable, rows: Mask) -> Values:
-        data = pl.repeat(self.value, len(table), dtype=pl.Float64, eager=True)
-        step = {**self.description, "value": self.value}
-        return Values(data, unit_named(self.unit), self.meaning, np.zeros(len(table), bool), step)
+        return Values(
+            data=pl.repeat(self.value, len(table), dtype=pl.Float64, eager=True),
+            unit=unit_named(self.unit),
+            meaning=self.meaning,
+            estimated=np.zeros(len(table), bool),
+            step=self.describe(),
+        )
 
 
 @dataclass(frozen=True)
@@ -67,11 +81,19 @@ class GivenByRow(Step):
     meaning: str
 
     def evaluate(self, table: BaseTable, rows: Mask) -> Values:
-        data = pl.Series([given.value for given in self.givens], dtype=pl.Float64)
-        step = {"kind": "settings", "rows": [{**given.description, "value": given.value} for given in self.givens]}
-        return Values(data, unit_named(self.unit), self.meaning, np.zeros(len(table), bool), step)
+        return Values(
+            data=pl.Series([given.value for given in self.givens], dtype=pl.Float64),
+            unit=unit_named(self.unit),
+            meaning=self.meaning,
+            estimated=np.zeros(len(table), bool),
+            step={"kind": "settings", "rows": [given.describe() for given in self.givens]},
+        )
 
 
 def fixed(value: float | None, unit: str, meaning: str, cites: Citation) -> Step:
-    """A number that a source gives, as an operand. None is a gap."""
-    return Given(value if value is None else float(value), unit, meaning, {"kind": "fixed", "source": cites.describe()})
+    """An operand that has the same `value`, in `unit`, in every row. None is a gap.
+
+    `meaning` says what the number is, and `cites` is the source that gives it.
+    """
+    number = None if value is None else float(value)
+    return Given(number, unit, meaning, {"kind": "fixed", "source": cites.describe()})

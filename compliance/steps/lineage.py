@@ -8,26 +8,44 @@ import numpy as np
 
 from compliance.basics.errors import ComplianceError
 
-Slopes = Callable[[], Any]
-"""Gives a sparse matrix: the change in each row here for a unit change in each row of a parent."""
-
 
 class NotDifferentiableError(ComplianceError):
-    """A figure depends on a source through a step that gives no slopes."""
+    """A figure depends on a source through a step that gives no slopes.
+
+    `Sensitivities.of` raises it where the way to the source leads through the `rests_on` of `Table.record`. The
+    message is the `meaning` of the recorded column.
+    """
+
+
+@dataclass(frozen=True, eq=False)
+class Parent:
+    """Earlier values that a step read."""
+
+    lineage: "Lineage"
+    slopes: Callable[[], Any]
+    """Gives a sparse matrix: the change in each row of the step's result for a unit change in each row of the parent.
+
+    It is a function so that a run which asks for no sensitivities works out no slopes.
+    """
 
 
 @dataclass(frozen=True, eq=False)
 class Lineage:
-    parents: Sequence[tuple["Lineage", Slopes]] = ()
+    """Stands for one set of values, by its identity. A reading or a setting has no parents."""
+
+    parents: Sequence[Parent] = ()
 
 
 def matrix(slopes: Any, here: Any, there: Any, shape: tuple[int, int]) -> Any:
+    """A sparse matrix with each of `slopes` in the row `here` and the column `there`. A gap has the slope 0."""
+    # SciPy is slow to import, and most commands never need it.
     from scipy.sparse import csr_array
 
-    slopes = np.nan_to_num(np.broadcast_to(np.asarray(slopes, float), np.shape(here)), nan=0.0)
-    return csr_array((slopes, (here, there)), shape=shape)
+    one_each = np.broadcast_to(np.asarray(slopes, float), np.shape(here))
+    return csr_array((np.nan_to_num(one_each, nan=0.0), (here, there)), shape=shape)
 
 
 def diagonal(slopes: Any) -> Any:
+    """The slopes of a step in which each row depends on the same row of the parent alone."""
     rows = np.flatnonzero(slopes)
     return matrix(slopes[rows], rows, rows, (len(slopes), len(slopes)))
