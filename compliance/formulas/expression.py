@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+# All that a formula can do, under the names that NumPy and the stored trees use.
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "add": np.add,
     "subtract": np.subtract,
@@ -32,10 +33,17 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 Tree = list[Any]
-"""Stored as ["symbol", name], ["number", value], ["constant", name, value, unit, meaning] or [name, *trees]."""
+"""An expression as nested lists, which the trail stores as JSON. It has one of four forms:
+
+    ["symbol", name]
+    ["number", value]
+    ["constant", name, value, unit, meaning]
+    [operation, *trees]
+"""
 
 
 def tree_of(operand: object) -> Tree:
+    """The tree of an expression or of a plain number."""
     if isinstance(operand, Expression):
         return operand.tree
     if isinstance(operand, Real):
@@ -50,25 +58,40 @@ def _apply(operation: str, *operands: object) -> "Expression":
 
 
 def _operator(operation: str, *, reflected: bool = False) -> Callable[..., Any]:
+    """A special method of `Expression`. For `2 - x`, Python calls the reflected one, with `x` as its first operand."""
+
     def method(*operands: object) -> "Expression":
-        return _apply(operation, *(reversed(operands) if reflected else operands))
+        if reflected:
+            return _apply(operation, *reversed(operands))
+        return _apply(operation, *operands)
 
     return method
 
 
 @dataclass(frozen=True, eq=False)
 class Expression:
+    """Stands in for an array while a formula is declared. Arithmetic on it builds a tree, and computes nothing."""
+
     tree: Tree
 
-    __add__, __radd__ = _operator("add"), _operator("add", reflected=True)
-    __sub__, __rsub__ = _operator("subtract"), _operator("subtract", reflected=True)
-    __mul__, __rmul__ = _operator("multiply"), _operator("multiply", reflected=True)
-    __truediv__, __rtruediv__ = _operator("divide"), _operator("divide", reflected=True)
-    __pow__, __rpow__ = _operator("power"), _operator("power", reflected=True)
-    __lt__, __le__ = _operator("less"), _operator("less_equal")
-    __gt__, __ge__ = _operator("greater"), _operator("greater_equal")
-    __neg__, __abs__ = _operator("negative"), _operator("absolute")
+    __add__ = _operator("add")
+    __radd__ = _operator("add", reflected=True)
+    __sub__ = _operator("subtract")
+    __rsub__ = _operator("subtract", reflected=True)
+    __mul__ = _operator("multiply")
+    __rmul__ = _operator("multiply", reflected=True)
+    __truediv__ = _operator("divide")
+    __rtruediv__ = _operator("divide", reflected=True)
+    __pow__ = _operator("power")
+    __rpow__ = _operator("power", reflected=True)
+    __lt__ = _operator("less")
+    __le__ = _operator("less_equal")
+    __gt__ = _operator("greater")
+    __ge__ = _operator("greater_equal")
+    __neg__ = _operator("negative")
+    __abs__ = _operator("absolute")
 
+    # NumPy calls this for functions such as np.sqrt, and the next for the others, such as np.where.
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: object) -> "Expression":
         return _apply(ufunc.__name__, *operands)
 
@@ -82,32 +105,46 @@ class Expression:
         raise TypeError("a formula cannot test for equality: use <, <=, > or >=")
 
     def __float__(self) -> float:
-        if self.tree[0] != "constant":
-            raise TypeError("a formula cannot use the math module: use np.sqrt, np.log and the like")
-        return float(self.tree[2])
+        match self.tree:
+            case ["constant", _name, value, _unit, _meaning]:
+                return float(value)
+        raise TypeError("a formula cannot use the math module: use np.sqrt, np.log and the like")
 
 
 def constant(symbol: str, value: float, unit: str, meaning: str) -> Any:
-    """A named number for use inside formulas. `float(constant)` gives its value."""
+    """A named number for use inside formulas. `float(constant)` gives its value.
+
+    Equations show it as `symbol`, and the trail lists it with its `value`, `unit` and `meaning`.
+    """
     return Expression(["constant", symbol, float(value), unit, meaning])
 
 
 def evaluate(tree: Tree, values: Mapping[str, Any]) -> Any:
+    """The tree's result, with a number or an array from `values` for each symbol."""
     match tree:
         case ["symbol", name]:
             return values[name]
         case ["number", value] | ["constant", _, value, _, _]:
             return value
-    return OPERATIONS[tree[0]](*(evaluate(operand, values) for operand in tree[1:]))
+    operation, *operands = tree
+    return OPERATIONS[operation](*(evaluate(operand, values) for operand in operands))
 
 
 def leaves(tree: Tree) -> Iterator[Tree]:
-    if tree[0] in OPERATIONS:
-        for operand in tree[1:]:
+    """The tree's symbols, numbers and constants, from left to right."""
+    kind, *operands = tree
+    if kind in OPERATIONS:
+        for operand in operands:
             yield from leaves(operand)
     else:
         yield tree
 
 
 def constants_in(tree: Tree) -> list[Tree]:
-    return list({leaf[1]: leaf for leaf in leaves(tree) if leaf[0] == "constant"}.values())
+    """Each of the tree's constants once, in the order in which they first appear."""
+    by_name = {}
+    for leaf in leaves(tree):
+        match leaf:
+            case ["constant", name, *_]:
+                by_name[name] = leaf
+    return list(by_name.values())
