@@ -19,8 +19,10 @@ def rows_of(path):
 
 def as_text(rows, separator=",", mark=".", thousands="", dates="%Y-%m-%d", newline="\n", encoding="utf-8", first=""):
     def cell(value):
+        if isinstance(value, datetime):
+            return value.strftime(f"{dates} %H:%M")
         if isinstance(value, date):
-            return value.strftime(dates + " %H:%M" * isinstance(value, datetime))
+            return value.strftime(dates)
         if isinstance(value, int | float):
             return f"{value:,}".translate(str.maketrans({",": thousands, ".": mark}))
         return value

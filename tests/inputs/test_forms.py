@@ -57,7 +57,8 @@ def untidy(folder, tables):
 
 def converted(ending):
     def save(folder, tables):
-        write_workbook(source := folder.parent / "all.xlsx", {"Notes": [["Nothing"]], **tables}, (2, 1))
+        source = folder.parent / "all.xlsx"
+        write_workbook(source, {"Notes": [["Nothing"]], **tables}, (2, 1))
         convert(source, ending, folder)
 
     return save
@@ -92,11 +93,14 @@ def utc_and_hour_columns(folder, tables):
 
 
 def historian(folder, tables):
-    series, tags = {}, {}
+    series = {}
+    tags = {}
     for time, node, value in tables.pop("pressures")[1:]:
-        series.setdefault(time, {})[f"PT.{node}"], tags[f"PT.{node}"] = value * 100, ["kPa(g)", node, None, None]
+        series.setdefault(time, {})[f"PT.{node}"] = value * 100
+        tags[f"PT.{node}"] = ["kPa(g)", node, None, None]
     for time, sensor, zone, value in tables.pop("temperatures")[1:]:
-        series.setdefault(time, {})[f"TT.{sensor}"], tags[f"TT.{sensor}"] = value, ["°C", None, sensor, zone]
+        series.setdefault(time, {})[f"TT.{sensor}"] = value
+        tags[f"TT.{sensor}"] = ["°C", None, sensor, zone]
     tables["scada"] = [
         ["Timestamp", *tags],
         *([time, *(row.get(tag, "Bad") for tag in tags)] for time, row in series.items()),
@@ -132,7 +136,8 @@ FORMS = {
 
 @pytest.fixture(scope="module")
 def greek(shared, tmp_path_factory):
-    case, folder = shared / "cases" / "greece-2012-02", tmp_path_factory.mktemp("greek")
+    case = shared / "cases" / "greece-2012-02"
+    folder = tmp_path_factory.mktemp("greek")
     for name in ("compliance.toml", *(f"{name}.csv" for name in TABLES)):
         shutil.copyfile(case / name, folder / name)
     project = compliance.Project(folder)
@@ -142,7 +147,8 @@ def greek(shared, tmp_path_factory):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_the_greek_month_in_every_form(greek, tmp_path, form):
-    (folder := tmp_path / "project").mkdir()
+    folder = tmp_path / "project"
+    folder.mkdir()
     shutil.copyfile(greek.folder / "compliance.toml", folder / "compliance.toml")
     FORMS[form](folder, {name: rows_of(greek.folder / f"{name}.csv") for name in TABLES})
     project = compliance.Project(folder)
@@ -268,7 +274,8 @@ def test_a_pipe_holds_line_pack_only_while_in_service(small):
     )
     small.change("pressures.csv", "2026-11-09 07:00,C,40\n", "")
     small.run(MONTH, reports=["html", "xlsx"])
-    one, two = linepack_of(50, 45, 50, 500), linepack_of(45, 40, 20, 400)
+    one = linepack_of(50, 45, 50, 500)
+    two = linepack_of(45, 40, 20, 400)
     assert [small.row("linepack_system", day)["linepack_sm3"] for day in (9, 10, 19, 20)] == approx(
         [one, one + two, one + two, one]
     )
@@ -276,7 +283,7 @@ def test_a_pipe_holds_line_pack_only_while_in_service(small):
 
 def test_frozen_sensors_and_meters_and_temperature_spikes_are_found(small):
     times = [f"2026-11-{1 + n // 12:02} {n % 12 * 2:02}:30" for n in range(140)]
-    warm = (f"{time},{row}" for n, time in enumerate(times) for row in ("S1,Z,9", f"S2,Z,{11 + 25 * (n == 99)}"))
+    warm = (f"{time},{row}" for n, time in enumerate(times) for row in ("S1,Z,9", f"S2,Z,{36 if n == 99 else 11}"))
     small.write(
         "temperatures.csv",
         "time,sensor,zone,temperature_c",
@@ -297,7 +304,10 @@ def test_frozen_sensors_and_meters_and_temperature_spikes_are_found(small):
 
 def test_frozen_gauges_and_spikes_are_found_and_a_step_is_not(small):
     def value(node, n):
-        return {"A": 50, "B": 45 + n % 2 / 10 + 9 * (n == 30), "C": 40 + n % 2 / 10 - 9 * (n > 30)}[node]
+        ripple = n % 2 / 10
+        spike = 9 if n == 30 else 0
+        step = 9 if n > 30 else 0
+        return {"A": 50, "B": 45 + ripple + spike, "C": 40 + ripple - step}[node]
 
     hours = [(n, f"2026-11-{9 + n // 24:02} {n % 24:02}:30") for n in range(72)]
     small.add(
@@ -325,7 +335,8 @@ def test_the_workbook_template_reads_back(small, tmp_path):
 
 def test_a_sheet_with_a_far_cell_is_refused_before_it_is_unpacked(small):
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "time", 1
+    book.active["A1"] = "time"
+    book.active["XFD1048576"] = 1
     book.save(small.folder / "pressures.xlsx")
     assert small.problems()[0].code == "too-large"
 

@@ -98,7 +98,8 @@ def test_times_by_hand(text, utc):
 
 def samples():
     rows = [HEADER, [datetime(2026, 11, 13, 7), "A", 1234.5], [datetime(2026, 11, 14), "B", None], ["Total", None, 3]]
-    book, parquet = io.BytesIO(), io.BytesIO()
+    book = io.BytesIO()
+    parquet = io.BytesIO()
     write_workbook(book, {"log": rows})
     pl.DataFrame({"time": [date(2026, 11, 1)], "node": ["A"], "volume_sm3": [1.5]}).write_parquet(parquet)
     texts = [as_text(rows), as_text(rows, ";", ",", ".", "%d/%m/%Y", first="sep=;\n"), as_text(rows, encoding="utf-16")]
@@ -131,7 +132,8 @@ def test_a_damaged_file_gives_a_table_or_a_clear_error(content, changes):
 @given(which=st.integers(0, 3), changes=edits)
 def test_so_does_a_damaged_import(shared, which, changes):
     paths = [*sorted((shared / "data/gaslib/GasLib-11").iterdir()), shared / "data/entsog/api-capacity-romania.csv"]
-    contents = [damaged(path.read_bytes(), changes * (n == which)) for n, path in enumerate(paths)]
+    contents = [path.read_bytes() for path in paths]
+    contents[which] = damaged(contents[which], changes)
     files = [compliance.ImportFile(path.name, content) for path, content in zip(paths, contents, strict=True)]
     importer = REGISTRY.find(compliance.Importer, "entsog" if which == 3 else "gaslib")
     with contextlib.suppress(compliance.InputError):

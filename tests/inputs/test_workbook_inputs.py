@@ -31,7 +31,10 @@ def test_a_formula_saved_without_its_result_is_reported(small, write):
 @pytest.mark.parametrize("ending", ["xls", "ods", "xlsx"])
 def test_an_error_cell_is_reported_and_a_calculated_formula_is_not(small, tmp_path, ending):
     rows = pipes_with_roughness(small, "=1/0")
-    rows[1][3], rows[2][5], rows[2][6] = "=25*2", "=1-1", '=""'
+    header, first, second = rows
+    first[header.index("length_km")] = "=25*2"
+    second[header.index("roughness_mm")] = "=1-1"
+    second[header.index("zone")] = '=""'
     saved_by_openpyxl(tmp_path / "pipes.xlsx", {"Sheet": rows})
     convert(tmp_path / "pipes.xlsx", ending, small.folder)
     if ending == "ods":  # It keeps the error's text.
