@@ -8,62 +8,90 @@ import polars as pl
 
 from compliance.basics.errors import ComplianceError
 from compliance.basics.origin import ROW, SOURCE, written
-from compliance.trail.encoding import encode
+from compliance.trail.encoding import ROW_NUMBER, encode
 from compliance.trail.record import Record
 
-_TEXT = pl.String
-_CELLS = {
-    "table": _TEXT,
-    "key": _TEXT,
-    "column": _TEXT,
-    "before": _TEXT,
-    "after": _TEXT,
-    "file": _TEXT,
-    "row": pl.Int64,
-}
-_RESULTS = {
-    "table": _TEXT,
-    "key": _TEXT,
-    "column": _TEXT,
-    "before": _TEXT,
-    "after": _TEXT,
-    "difference": pl.Float64,
-    "unit": _TEXT,
-}
 WHOLE_ROW = "(row)"
+"""Stands in place of a column's name where a whole row came or went."""
+
+_CHANGE = dict.fromkeys(("table", "key", "column", "before", "after"), pl.String())
+_CELLS = pl.Schema({**_CHANGE, "file": pl.String(), "row": pl.Int64()})
+_RESULTS = pl.Schema({**_CHANGE, "difference": pl.Float64(), "unit": pl.String()})
+_LEAVES = pl.Schema(dict.fromkeys(("name", "before", "after"), pl.String()))
+
+# Columns that are added to the tables while they are compared.
+_PRESENT = "_here"
+_FILE = "_file"
+_KEY_TEXT = "_key"
+_BEFORE = "_before"
+"""Ends the names of the first run's columns, once the tables of both runs are joined."""
 
 
 @dataclass(frozen=True)
 class Diff:
-    """Each frame has `before` and `after`. A row that came or went has the column `(row)`."""
+    """What changed from one run to another, as four data frames with a row for each change.
+
+    In each, `before` and `after` hold the two values as text. Where a whole row came or went, `column` is `(row)`,
+    and the side that has the row says `present`.
+    """
 
     cells: pl.DataFrame
+    """The input cells that changed: `table`, `key`, `column`, `before`, `after`, and the cell's `file` and `row`."""
     settings: pl.DataFrame
+    """The settings that changed, and the month if it did: the dotted `name`, `before` and `after`."""
     software: pl.DataFrame
+    """The versions and hashes of the program, its libraries and its plugins that changed: `name`, `before`, `after`."""
     results: pl.DataFrame
+    """The results that moved: `table`, `key`, `column`, `before`, `after`, and for numbers `difference` and `unit`.
+
+    The difference is the second run's value less the first's.
+    """
+
+
+@dataclass(frozen=True)
+class _Compared:
+    """A table that may differ between the runs."""
+
+    name: str
+    about: dict[str, Any]
+    """The second run's description of it, or the first's if only that has the table."""
+    columns: list[str]
+    """The columns that it has in either run, without those of its key."""
 
 
 def compare_runs(first: Record, second: Record) -> Diff:
-    def software(manifest: Mapping[str, Any]) -> dict[str, Any]:
-        return {**manifest["software"], "plugins": {each["name"]: each for each in manifest["plugins"]}}
-
-    settings = ({"month": each.manifest["month"], **each.manifest["settings"]} for each in (first, second))
     return Diff(
-        pl.concat([pl.DataFrame(schema=_CELLS), *_changed_inputs(first, second)]),
-        changed_leaves(*settings),
-        changed_leaves(software(first.manifest), software(second.manifest)),
-        pl.concat([pl.DataFrame(schema=_RESULTS), *_changed_results(first, second)]),
+        cells=pl.concat([pl.DataFrame(schema=_CELLS), *_changed_inputs(first, second)]),
+        settings=changed_leaves(_settings(first), _settings(second)),
+        software=changed_leaves(_software(first), _software(second)),
+        results=pl.concat([pl.DataFrame(schema=_RESULTS), *_changed_results(first, second)]),
     )
 
 
+def _settings(record: Record) -> dict[str, Any]:
+    return {"month": record.manifest["month"], **record.manifest["settings"]}
+
+
+def _software(record: Record) -> dict[str, Any]:
+    plugins = {plugin["name"]: plugin for plugin in record.manifest["plugins"]}
+    return {**record.manifest["software"], "plugins": plugins}
+
+
 def changed_leaves(before: Mapping[str, Any], after: Mapping[str, Any]) -> pl.DataFrame:
-    old, new = dict(_leaves(before)), dict(_leaves(after))
-    rows = [(name, old.get(name), new.get(name)) for name in {**old, **new} if old.get(name) != new.get(name)]
-    return pl.DataFrame(rows, schema=dict.fromkeys(("name", "before", "after"), _TEXT), orient="row")
+    """The values that differ between two nested dictionaries, by their dotted names."""
+    old = dict(_leaves(before))
+    new = dict(_leaves(after))
+    changes = [
+        {"name": name, "before": old.get(name), "after": new.get(name)}
+        for name in old | new
+        if old.get(name) != new.get(name)
+    ]
+    return pl.DataFrame(changes, schema=_LEAVES)
 
 
 def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, str | None]]:
     if isinstance(value, list) and value and isinstance(value[0], dict):
+        # The dictionaries of a list are named by their numbers, from 1.
         value = dict(enumerate(value, 1))
     if isinstance(value, dict):
         for name, inner in value.items():
@@ -72,96 +100,124 @@ def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, str | None]]:
         yield path, None if value is None else str(value)
 
 
-def _changes(
-    before: pl.DataFrame | None, after: pl.DataFrame | None, key: list[str], columns: list[str]
-) -> Iterator[tuple[str, pl.DataFrame]]:
-    """For each column, the rows where it differs: the later run's columns, the earlier's with `_before`, and `_key`."""
-    frames = [each for each in (before, after) if each is not None]
-    union = pl.concat([each.clear() for each in frames], how="diagonal_relaxed")
-    old, new = (
-        pl.concat([union, *([] if each is None else [each])], how="diagonal_relaxed").with_columns(_here=True)
-        for each in (before, after)
-    )
-    joined = new.join(old, on=key, how="full", coalesce=True, suffix="_before", maintain_order="left_right")
-    label = pl.concat_str([pl.format(f"{name}={{}}", name) for name in key], separator=" ")
-    both = pl.col("_here") & pl.col("_here_before")
-    yield WHOLE_ROW, joined.filter(both.is_null()).with_columns(_key=label)
-    for column in columns:
-        yield (
-            column,
-            joined.filter(both & pl.col(column).ne_missing(pl.col(f"{column}_before"))).with_columns(_key=label),
-        )
-
-
-def _sides(column: str) -> dict[str, pl.Expr]:
-    names = ("_here_before", "_here") if column == WHOLE_ROW else (f"{column}_before", column)
-    shown = (
-        pl.when(pl.col(name)).then(pl.lit("present")) if column == WHOLE_ROW else pl.col(name).cast(_TEXT)
-        for name in names
-    )
-    return dict(zip(("before", "after"), shown, strict=True))
-
-
-def _tables(first: Record, second: Record, role: str) -> Iterator[tuple[str, dict[str, Any], list[str]]]:
-    """The tables of a role that may differ, with their description and the columns to compare."""
-    for name, about in {**first.tables, **second.tables}.items():
-        earlier = first.tables.get(name, about)
-        same = name in first.tables and name in second.tables and earlier["sha256"] == about["sha256"]
-        if about["role"] == role and name != "findings" and (not same or about.get("rows_read", 0) > about["rows"]):
-            yield (
-                name,
-                about,
-                [column for column in {**earlier["columns"], **about["columns"]} if column not in about["key"]],
-            )
-
-
 def _changed_results(first: Record, second: Record) -> Iterator[pl.DataFrame]:
-    for name, about, columns in _tables(first, second, "result"):
-        frames = (each.encoded(name) if name in each.tables else None for each in (first, second))
-        for column, rows in _changes(next(frames), next(frames), about["key"] or ["_n"], columns):
-            unit = about["columns"].get(column, {}).get("unit")
-            moved = pl.col(column) - pl.col(f"{column}_before") if unit else pl.lit(None)
-            fixed = {"table": pl.lit(name), "key": pl.col("_key"), "column": pl.lit(column)}
-            yield (
-                rows.with_columns(**fixed, **_sides(column), difference=moved, unit=pl.lit(unit))
-                .select(list(_RESULTS))
-                .cast(pl.Schema(_RESULTS))
+    for table in _tables_to_compare(first, second, "result"):
+        before = first.encoded(table.name) if table.name in first.tables else None
+        after = second.encoded(table.name) if table.name in second.tables else None
+        key = table.about["key"] or [ROW_NUMBER]
+        for column, rows in _changed_rows(before, after, key, table.columns):
+            unit = table.about["columns"].get(column, {}).get("unit")
+            difference = pl.col(column) - pl.col(column + _BEFORE) if unit else pl.lit(None)
+            changes = rows.with_columns(
+                **_place(table.name, column), **_before_and_after(column), difference=difference, unit=pl.lit(unit)
             )
+            yield changes.select(_RESULTS.names()).cast(_RESULTS)
 
 
 def _changed_inputs(first: Record, second: Record) -> Iterator[pl.DataFrame]:
-    if {file["sha256"] for file in first.manifest["files"]} == {file["sha256"] for file in second.manifest["files"]}:
+    if _file_hashes(first) == _file_hashes(second):
         return
-    old, new = _whole_inputs(first), _whole_inputs(second)
-    for name, about, columns in _tables(first, second, "input"):
-        for column, rows in _changes(old.get(name), new.get(name), about["key"], columns):
+    old = _whole_inputs(first)
+    new = _whole_inputs(second)
+    for table in _tables_to_compare(first, second, "input"):
+        for column, rows in _changed_rows(old.get(table.name), new.get(table.name), table.about["key"], table.columns):
+            # A cell is shown as it was written in its file, where that text was kept.
             shown = written(column) if written(column) in rows.columns else column
-            place = {"file": pl.coalesce("_file", "_file_before"), "row": pl.coalesce(ROW, f"{ROW}_before")}
-            fixed = {"table": pl.lit(name), "key": pl.col("_key"), "column": pl.lit(column)}
-            yield rows.with_columns(**fixed, **_sides(shown), **place).select(list(_CELLS)).cast(pl.Schema(_CELLS))
+            changes = rows.with_columns(
+                **_place(table.name, column),
+                **_before_and_after(shown),
+                file=pl.coalesce(_FILE, _FILE + _BEFORE),
+                row=pl.coalesce(ROW, ROW + _BEFORE),
+            )
+            yield changes.select(_CELLS.names()).cast(_CELLS)
+
+
+def _file_hashes(record: Record) -> set[str]:
+    return {file["sha256"] for file in record.manifest["files"]}
+
+
+def _tables_to_compare(first: Record, second: Record, role: str) -> Iterator[_Compared]:
+    for name, about in (first.tables | second.tables).items():
+        if about["role"] != role or name == "findings":
+            continue
+        earlier = first.tables.get(name, about)
+        in_both = name in first.tables and name in second.tables
+        # The hash covers only the stored rows, so it says nothing of the rest of a table that is stored in part.
+        if in_both and earlier["sha256"] == about["sha256"] and not _is_stored_in_part(about):
+            continue
+        columns = [column for column in earlier["columns"] | about["columns"] if column not in about["key"]]
+        yield _Compared(name, about, columns)
+
+
+def _is_stored_in_part(about: Mapping[str, Any]) -> bool:
+    return about.get("rows_read", 0) > about["rows"]
+
+
+def _changed_rows(
+    before: pl.DataFrame | None, after: pl.DataFrame | None, key: list[str], columns: list[str]
+) -> Iterator[tuple[str, pl.DataFrame]]:
+    """First the rows that came or went, under the name WHOLE_ROW. Then, for each column, the rows where it differs."""
+    joined = _side_by_side(before, after, key)
+    key_text = pl.concat_str([pl.format(f"{name}={{}}", name) for name in key], separator=" ").alias(_KEY_TEXT)
+    # This is true for a row that both runs have, and null for any other.
+    in_both = pl.col(_PRESENT) & pl.col(_PRESENT + _BEFORE)
+    yield WHOLE_ROW, joined.filter(in_both.is_null()).with_columns(key_text)
+    for column in columns:
+        differs = pl.col(column).ne_missing(pl.col(column + _BEFORE))
+        yield column, joined.filter(in_both & differs).with_columns(key_text)
+
+
+def _side_by_side(before: pl.DataFrame | None, after: pl.DataFrame | None, key: list[str]) -> pl.DataFrame:
+    """Both runs' rows, matched by key. A table or a column that one run lacks counts as empty there."""
+    no_rows = [frame.clear() for frame in (before, after) if frame is not None]
+    all_columns = pl.concat(no_rows, how="diagonal_relaxed")
+
+    def widened(frame: pl.DataFrame | None) -> pl.DataFrame:
+        rows = all_columns if frame is None else pl.concat([all_columns, frame], how="diagonal_relaxed")
+        return rows.with_columns(pl.lit(True).alias(_PRESENT))
+
+    old = widened(before)
+    new = widened(after)
+    return new.join(old, on=key, how="full", coalesce=True, suffix=_BEFORE, maintain_order="left_right")
+
+
+def _place(table: str, column: str) -> dict[str, pl.Expr]:
+    return {"table": pl.lit(table), "key": pl.col(_KEY_TEXT), "column": pl.lit(column)}
+
+
+def _before_and_after(column: str) -> dict[str, pl.Expr]:
+    if column == WHOLE_ROW:
+        return {
+            "before": pl.when(pl.col(_PRESENT + _BEFORE)).then(pl.lit("present")),
+            "after": pl.when(pl.col(_PRESENT)).then(pl.lit("present")),
+        }
+    return {"before": pl.col(column + _BEFORE).cast(pl.String), "after": pl.col(column).cast(pl.String)}
 
 
 def _whole_inputs(record: Record) -> dict[str, pl.DataFrame]:
-    """A long table is stored only in part, so it is read again from its stored files if its plugin is installed."""
+    """The run's input tables, with the name of each row's file."""
     inputs = {name: about for name, about in record.tables.items() if about["role"] == "input"}
     frames = {name: record.encoded(name) for name in inputs}
-    if any(about["rows_read"] > about["rows"] for about in inputs.values()):
-        from compliance.engine.runner import prepare
-        from compliance.plugin.registry import Registry
+    if any(_is_stored_in_part(about) for about in inputs.values()):
+        frames |= _read_again(record, list(inputs))
+    for name, about in inputs.items():
+        files = pl.Series([part["file"] for part in about["parts"]])
+        frames[name] = frames[name].with_columns(pl.lit(files).gather(pl.col(SOURCE)).alias(_FILE))
+    return frames
 
-        try:
-            tables = prepare(
-                record.files(), record.manifest["month"], record.manifest["overrides"], Registry()
-            ).workspace.inputs
-        except ComplianceError:
-            tables = {}
-        frames |= {
-            name: encode(table.frame.hstack(table.origin.cells))
-            for name, table in tables.items()
-            if name in inputs and table.origin
-        }
-    labels = {name: [part["file"] for part in about["parts"]] for name, about in inputs.items()}
+
+def _read_again(record: Record, names: list[str]) -> dict[str, pl.DataFrame]:
+    """Input tables with all their rows, from the stored files. There are none if the run's plugins are not installed."""
+    # These are imported late, so that reading a trail does not load the calculation's libraries.
+    from compliance.engine.runner import prepare
+    from compliance.plugin.registry import Registry
+
+    try:
+        prepared = prepare(record.files(), record.manifest["month"], record.manifest["overrides"], Registry())
+    except ComplianceError:
+        return {}
     return {
-        name: frame.with_columns(_file=pl.lit(pl.Series(labels[name])).gather(pl.col(SOURCE)))
-        for name, frame in frames.items()
+        name: encode(table.frame.hstack(table.origin.cells))
+        for name, table in prepared.workspace.inputs.items()
+        if name in names and table.origin
     }

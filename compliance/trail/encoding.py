@@ -11,7 +11,11 @@ from typing import Any
 import polars as pl
 
 GENESIS = "0" * 64
-ROW_NUMBER, ESTIMATED = "_n", "_estimated"
+"""What the first entry has in place of the hash of the entry before it."""
+ROW_NUMBER = "_n"
+"""The column that holds a row's position in its table, from 0."""
+ESTIMATED = "_estimated"
+"""The column that lists, with commas, those columns of a row that rest on an estimate."""
 TIME_FORMAT = "%Y-%m-%dT%H:%M:%S%.f%:z"
 STORED_AS: dict[str, type[pl.DataType]] = {
     "number": pl.Float64,
@@ -21,6 +25,8 @@ STORED_AS: dict[str, type[pl.DataType]] = {
     "date": pl.String,
     "time": pl.String,
 }
+"""The trail's types, and what SQLite holds for each."""
+_OTHER_THAN_NUMBERS = {pl.Boolean: "flag", pl.String: "text", pl.Null: "text", pl.Date: "date", pl.Datetime: "time"}
 
 
 def sha256(content: bytes) -> str:
@@ -44,24 +50,25 @@ def entry_hash(previous: str, kind: str, run: int, body: str) -> str:
 
 
 def type_of(values: pl.Series) -> str:
+    """The trail's name for the type of a column."""
     dtype = values.dtype
     if dtype.is_numeric():
         return "number" if dtype.is_float() else "integer"
-    types = {pl.Boolean: "flag", pl.String: "text", pl.Null: "text", pl.Date: "date", pl.Datetime: "time"}
-    if dtype.base_type() not in types or (isinstance(dtype, pl.Datetime) and dtype.time_zone is None):
+    lacks_time_zone = isinstance(dtype, pl.Datetime) and dtype.time_zone is None
+    if dtype.base_type() not in _OTHER_THAN_NUMBERS or lacks_time_zone:
         raise TypeError(f"{values.name} holds {dtype}; the trail holds numbers, text, flags, dates and zoned times")
-    return types[dtype.base_type()]
+    return _OTHER_THAN_NUMBERS[dtype.base_type()]
 
 
 def with_iso_times(frame: pl.DataFrame) -> pl.DataFrame:
-    def as_text(times: pl.Series) -> pl.Series:
-        # Readings share few instants, and formatting in a time zone is slow.
-        distinct = times.unique()
-        return times.replace_strict(distinct, distinct.dt.to_string(TIME_FORMAT), return_dtype=pl.String).cast(
-            pl.String
-        )
+    return frame.with_columns(_iso_text(values) for values in frame if values.dtype == pl.Datetime)
 
-    return frame.with_columns(as_text(values) for values in frame if values.dtype == pl.Datetime)
+
+def _iso_text(times: pl.Series) -> pl.Series:
+    # Readings share few instants, and formatting in a time zone is slow, so each instant is formatted once.
+    distinct = times.unique()
+    texts = distinct.dt.to_string(TIME_FORMAT)
+    return times.replace_strict(distinct, texts, return_dtype=pl.String).cast(pl.String)
 
 
 def encode(frame: pl.DataFrame) -> pl.DataFrame:
@@ -70,12 +77,16 @@ def encode(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def decode(frame: pl.DataFrame, types: Mapping[str, str], timezone: str) -> pl.DataFrame:
-    decoders = {
-        "flag": lambda name: pl.col(name).cast(pl.Boolean),
-        "date": lambda name: pl.col(name).str.to_date("%Y-%m-%d"),
-        "time": lambda name: pl.col(name).str.to_datetime(TIME_FORMAT, time_unit="us", time_zone=timezone),
-    }
-    return frame.with_columns(decoders[types[name]](name) for name in frame.columns if types[name] in decoders)
+    """Undoes `encode`. `types` gives the trail's type of each column."""
+    decoded = []
+    for name in frame.columns:
+        if types[name] == "flag":
+            decoded.append(pl.col(name).cast(pl.Boolean))
+        elif types[name] == "date":
+            decoded.append(pl.col(name).str.to_date("%Y-%m-%d"))
+        elif types[name] == "time":
+            decoded.append(pl.col(name).str.to_datetime(TIME_FORMAT, time_unit="us", time_zone=timezone))
+    return frame.with_columns(decoded)
 
 
 def table_digest(encoded: pl.DataFrame) -> str:
@@ -84,14 +95,17 @@ def table_digest(encoded: pl.DataFrame) -> str:
     Numbers are 8 bytes each, little-endian. Texts are their byte lengths as such integers, then the UTF-8 of them all.
     A null counts as 0, or as empty text.
     """
+    nulls = encoded.select(pl.all().is_null())
+    text_lengths = pl.col(pl.String).str.len_bytes().fill_null(0)
+    numbers_or_lengths = encoded.select(pl.exclude(pl.String).fill_null(0), text_lengths)
     texts = encoded.select(pl.col(pl.String).fill_null(""))
-    missing, joined = encoded.select(pl.all().is_null()), texts.select(pl.all().str.join(""))
-    numbers = encoded.select(pl.exclude(pl.String).fill_null(0), pl.col(pl.String).str.len_bytes().fill_null(0))
+    joined_texts = texts.select(pl.all().str.join(""))
     digest = hashlib.sha256()
     for name, dtype in encoded.schema.items():
+        eight_bytes = "<f8" if dtype.is_float() else "<i8"
         digest.update(name.encode() + b"\0")
-        digest.update(missing[name].to_numpy().astype("u1").tobytes())
-        digest.update(numbers[name].to_numpy().astype("<f8" if dtype.is_float() else "<i8").tobytes())
+        digest.update(nulls[name].to_numpy().astype("u1").tobytes())
+        digest.update(numbers_or_lengths[name].to_numpy().astype(eight_bytes).tobytes())
         if dtype == pl.String:
-            digest.update(joined[name].item().encode())
+            digest.update(joined_texts[name].item().encode())
     return digest.hexdigest()

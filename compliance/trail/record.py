@@ -14,56 +14,76 @@ from compliance.trail.schema import quoted
 from compliance.trail.store import Trail
 
 Row = dict[str, Any]
+Step = Mapping[str, Any]
+"""The stored description of how a column, or an operand of one, was made."""
 _ROWS_AT_A_TIME = 2000
 
 
 class Record:
+    """A run's entry and its tables. With no run named, it is the latest."""
+
     def __init__(self, trail: Trail, run: int | None) -> None:
         self.trail = trail
         self.entry = trail.run_entry(run)
-        self.number, self.manifest = self.entry.run, self.entry.body
+        self.number = self.entry.run
+        self.manifest = self.entry.body
         self.tables: dict[str, dict[str, Any]] = self.manifest["tables"]
         self._encoded: dict[str, pl.DataFrame] = {}
 
+    @property
+    def timezone(self) -> str:
+        return self.manifest["settings"]["operator"]["timezone"]
+
     def about(self, table: str) -> dict[str, Any]:
+        """The manifest's description of a table: its role, key, columns, types and hash."""
         if table not in self.tables:
             raise ComplianceError(f"Run {self.number} has no table {table}. {suggest(table, self.tables)}")
         return self.tables[table]
 
     def column(self, table: str, column: str) -> dict[str, Any]:
+        """The manifest's description of a column: its unit, meaning and step."""
         columns = self.about(table)["columns"]
         if column not in columns:
             raise ComplianceError(f"{table} has no column {column}. {suggest(column, columns)}")
         return columns[column]
 
     def files(self) -> StoredFiles:
+        """The input files that the run read."""
         return StoredFiles({file["name"]: self.trail.file(file["sha256"]) for file in self.manifest["files"]})
 
     def results(self) -> list[str]:
+        """The names of the result tables."""
         return [name for name, table in self.tables.items() if table["role"] == "result"]
 
     def encoded(self, table: str) -> pl.DataFrame:
         """The whole table as stored, checked against the hash that the run recorded for it."""
         if table not in self._encoded:
             about = self.about(table)
-            schema = {name: STORED_AS[kind] for name, kind in about["types"].items()}
-            try:
-                rows, pieces = iter(self._select(table, list(schema), {})), [pl.DataFrame(schema=schema)]
-                while columns := list(zip(*islice(rows, _ROWS_AT_A_TIME), strict=True)):
-                    pieces.append(pl.DataFrame(dict(zip(schema, columns, strict=True)), schema=schema))
-                frame = pl.concat(pieces, rechunk=True)
-            except (TypeError, OverflowError, sqlite3.OperationalError, pl.exceptions.PolarsError):
-                frame = None
+            frame = self._read_whole(table)
             if frame is None or table_digest(frame) != about["sha256"]:
                 raise TrailError(f"Table {table} of run {self.number} was changed after the run: its hash differs.")
             self._encoded[table] = frame
         return self._encoded[table]
 
+    def _read_whole(self, table: str) -> pl.DataFrame | None:
+        """None if the database no longer has the table's columns, or holds values of other types in them."""
+        schema = {name: STORED_AS[kind] for name, kind in self.tables[table]["types"].items()}
+        pieces = [pl.DataFrame(schema=schema)]
+        try:
+            rows = iter(self._select(table, list(schema), {}))
+            while batch := list(islice(rows, _ROWS_AT_A_TIME)):
+                columns = zip(*batch, strict=True)
+                pieces.append(pl.DataFrame(dict(zip(schema, columns, strict=True)), schema=schema))
+            return pl.concat(pieces, rechunk=True)
+        except (TypeError, OverflowError, sqlite3.OperationalError, pl.exceptions.PolarsError):
+            return None
+
     def frame(self, table: str, *, hidden: bool = False) -> pl.DataFrame:
         """`hidden` adds the columns whose names begin with an underscore: row number, origin and estimate marks."""
-        about, frame = self.about(table), self.encoded(table)
+        about = self.about(table)
+        frame = self.encoded(table)
         shown = frame if hidden else frame.select(list(about["columns"]))
-        return decode(shown, about["types"], self.manifest["settings"]["operator"]["timezone"])
+        return decode(shown, about["types"], self.timezone)
 
     def rows(self, table: str, match: Mapping[str, Any], columns: Sequence[str] | None = None) -> list[Row]:
         """Some rows, as stored. A table that the run did not read has none."""
@@ -73,6 +93,7 @@ class Record:
         return [dict(zip(names, row, strict=True)) for row in self._select(table, names, match)]
 
     def first_row_with(self, table: str, column: str) -> Row | None:
+        """The first row that has a value in the column."""
         sql = f"SELECT min({ROW_NUMBER}) FROM {quoted(table)} AS t WHERE run = ? AND t.{quoted(column)} IS NOT NULL"
         number = self.trail.db.execute(sql, [self.tables[table]["stored_with"]]).fetchone()[0]
         return None if number is None else self.rows(table, {ROW_NUMBER: number})[0]
@@ -82,6 +103,6 @@ class Record:
         selected = ", ".join(f"t.{quoted(name)}" for name in columns)
         conditions = "".join(f" AND t.{quoted(name)} = ?" for name in match)
         # The plus keeps the planner on the key's index, rather than on the one that gives the order.
-        order = f"{'+' if match else ''}t.{ROW_NUMBER}"
+        order = f"+t.{ROW_NUMBER}" if match else f"t.{ROW_NUMBER}"
         sql = f"SELECT {selected} FROM {quoted(table)} AS t WHERE t.run = ?{conditions} ORDER BY {order}"
         return self.trail.db.execute(sql, [self.tables[table]["stored_with"], *match.values()])

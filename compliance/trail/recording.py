@@ -30,41 +30,59 @@ class FreshRecord(Record):
 
     def _select(self, table: str, columns: Sequence[str], match: Mapping[str, Any]) -> list[tuple[Any, ...]]:
         if None in match.values():
+            # As in SQL, a null equals nothing.
             return []
-        equal = (pl.col(name) == (int(value) if isinstance(value, bool) else value) for name, value in match.items())
-        return self._encoded[table].lazy().filter(True, *equal).select(columns).collect().rows()
+        rows = self._encoded[table].lazy()
+        for name, value in match.items():
+            stored_value = int(value) if isinstance(value, bool) else value
+            rows = rows.filter(pl.col(name) == stored_value)
+        return rows.select(columns).collect().rows()
 
 
 @contextmanager
 def recording(trail: Trail, packed: "PackedRun", submitted: Sequence[int]) -> Iterator[Record]:
-    """Appends the run's entry at once, and its files and rows on leaving, so the caller can start on its report first."""
-    number, stored_with = trail.last_run() + 1, _stored_before(trail, packed.manifest["tables"])
+    """Appends the run's entry at once, and its files and rows on leaving, so the caller can start on its report first.
+
+    `submitted` holds the runs of the same month that were submitted, in order.
+    """
+    number = trail.last_run() + 1
+    stored_before = _stored_before(trail, packed.manifest["tables"])
     tables = {
-        name: {**about, "stored_with": stored_with.get(name, number)}
+        name: {**about, "stored_with": stored_before.get(name, number)}
         for name, about in packed.manifest["tables"].items()
     }
-    revision = {"revision": len(submitted), "revises": submitted[-1] if submitted else None}
-    trail.append("run", number, packed.manifest | {"tables": tables} | revision)
+    revises = submitted[-1] if submitted else None
+    trail.append("run", number, {**packed.manifest, "tables": tables, "revision": len(submitted), "revises": revises})
     with trail.adding_files(packed.files):
         yield FreshRecord(trail, number, packed.tables)
         for name, frame in packed.tables.items():
-            if name not in stored_with:
+            if name not in stored_before:
                 trail.add_rows(number, name, tables[name]["key"], frame)
 
 
 def _stored_before(trail: Trail, tables: Mapping[str, Mapping[str, Any]]) -> dict[str, int]:
     """The input and working tables whose rows an earlier run holds undamaged, and that run."""
-    found, records = {}, dict[int, Record]()
-    sql = "SELECT table_name, sha256, max(run) FROM trail_tables WHERE stored_with = run AND rows > 0 GROUP BY 1, 2"
+    sql = (
+        "SELECT table_name, sha256, max(run) FROM trail_tables "
+        "WHERE stored_with = run AND rows > 0 GROUP BY table_name, sha256"
+    )
     try:
         held = trail.db.execute(sql).fetchall()
     except sqlite3.OperationalError:
-        return {}  # An entry that is not JSON. `verify` names it, and it must not stop new runs.
+        # Some entry is not JSON. `verify` names it, and it must not stop new runs.
+        return {}
+    found: dict[str, int] = {}
+    records: dict[int, Record] = {}
     for name, digest, run in held:
-        if name in tables and tables[name]["role"] != "result" and tables[name]["sha256"] == digest:
-            with suppress(TrailError):
-                earlier = records[run] = records.get(run) or Record(trail, run)
-                if earlier.tables[name]["types"] == tables[name]["types"]:
-                    earlier.encoded(name)
-                    found[name] = run
+        about = tables.get(name)
+        if about is None or about["role"] == "result" or about["sha256"] != digest:
+            continue
+        # Rows that were damaged raise the error, and are then stored again with the new run.
+        with suppress(TrailError):
+            if run not in records:
+                records[run] = Record(trail, run)
+            earlier = records[run]
+            if earlier.tables[name]["types"] == about["types"]:
+                earlier.encoded(name)
+                found[name] = run
     return found

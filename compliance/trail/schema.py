@@ -8,6 +8,7 @@ from sqlite_utils import Database
 from compliance.basics.errors import TrailError
 
 APPLICATION_ID = 0x47415343
+"""The letters GASC. In the header of an SQLite file, they mark it as a trail."""
 
 
 def quoted(name: str) -> str:
@@ -17,15 +18,17 @@ def quoted(name: str) -> str:
 def forbid_changes(db: Database, table: str) -> None:
     """The triggers stop accidents. It is the hash chain that shows deliberate changes."""
     for change in ("UPDATE", "DELETE"):
+        trigger = f"trail_no_{change.lower()}_{table}"
         db.execute(
-            f"CREATE TRIGGER {quoted(f'trail_no_{change.lower()}_{table}')} BEFORE {change} ON {quoted(table)} "
+            f"CREATE TRIGGER {quoted(trigger)} BEFORE {change} ON {quoted(table)} "
             "BEGIN SELECT RAISE(ABORT, 'the audit trail is append-only'); END"
         )
 
 
 def _format_1(db: Database) -> None:
+    script = files(__package__).joinpath("format_1.sql").read_text("utf-8")
     # One statement at a time: executescript would commit the open transaction.
-    for statement in files(__package__).joinpath("format_1.sql").read_text("utf-8").split(";"):
+    for statement in script.split(";"):
         db.execute(statement)
     forbid_changes(db, "trail_entries")
     forbid_changes(db, "trail_files")
@@ -37,9 +40,10 @@ MIGRATIONS: list[Callable[[Database], None]] = [_format_1]
 
 
 def format_of(db: Database) -> int:
-    """0 for a database that is still empty."""
+    """The number of the trail's format, which is 0 for a database that is still empty."""
     version = db.execute("PRAGMA user_version").fetchone()[0]
-    if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID and (version or db.table_names()):
+    is_ours = db.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID
+    if not is_ours and (version != 0 or db.table_names()):
         raise TrailError("audit.sqlite is some other program's database. Move it away, or restore the trail.")
     if version > len(MIGRATIONS):
         raise TrailError(

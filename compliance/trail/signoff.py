@@ -5,16 +5,20 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from compliance.trail.record import Record
-from compliance.trail.store import Trail
+from compliance.trail.store import Head, Trail
 
 ROLES = ("preparer", "reviewer", "approver")
 Body = Mapping[str, Any]
+"""What an entry records."""
+_STATUS_ONCE_SIGNED_BY = {"preparer": "prepared", "reviewer": "reviewed", "approver": "approved"}
 
 
 @dataclass(frozen=True)
 class SignOff:
-    head: tuple[int, str]
-    """The position and hash of the chain's last entry up to this run's latest."""
+    """The acknowledgements, signatures, rejection and submission of one run."""
+
+    head: Head
+    """The last entry of the chain that is about this run."""
     acknowledgements: dict[str, Body] = field(default_factory=dict)
     """By the code of the warnings."""
     signatures: dict[str, Body] = field(default_factory=dict)
@@ -29,12 +33,16 @@ class SignOff:
         def bodies(kind: str) -> list[Body]:
             return [entry.body for entry in entries if entry.kind == kind]
 
+        acknowledgements = {}
+        for body in bodies("acknowledgement"):
+            for code in body["codes"]:
+                acknowledgements[code] = body
         return cls(
-            (entries[-1].seq, entries[-1].hash),
-            {code: body for body in bodies("acknowledgement") for code in body["codes"]},
-            {body["role"]: body for body in bodies("signature")},
-            next(iter(bodies("rejection")), None),
-            next(iter(bodies("submission")), None),
+            head=Head(entries[-1].seq, entries[-1].hash),
+            acknowledgements=acknowledgements,
+            signatures={body["role"]: body for body in bodies("signature")},
+            rejection=next(iter(bodies("rejection")), None),
+            submission=next(iter(bodies("submission")), None),
         )
 
     def unsigned(self) -> "SignOff":
@@ -48,26 +56,33 @@ class SignOff:
         """The report files that signatures cover."""
         sealed = self.signatures.get("approver", {}).get("sealed", {})
         files = {name: trail.file(digest) for name, digest in sealed.items()}
-        return files | ({"report.pdf": self.signed_pdf(trail)} if self.signatures else {})
+        if self.signatures:
+            files["report.pdf"] = self.signed_pdf(trail)
+        return files
 
 
 def submitted_runs(trail: Trail, month: str) -> list[int]:
-    """In order: the original, then each revision."""
+    """The runs that were submitted for a month, in order: the original, then each revision."""
     return [entry.run for entry in trail.entries(kind="submission") if entry.body["month"] == month]
 
 
 def statuses(trail: Trail) -> dict[int, str]:
-    """Of the runs that are more than drafts."""
-    words = {"preparer": "prepared", "reviewer": "reviewed", "approver": "approved", None: None}
+    """How far each run has come, by its number. Drafts are left out."""
+    sql = (
+        "SELECT run, kind, json_extract(body, '$.role'), json_extract(body, '$.month') FROM trail_entries "
+        "WHERE kind IN ('signature', 'rejection', 'submission') ORDER BY seq"
+    )
     found: dict[int, str] = {}
-    latest: dict[str, int] = {}
-    sql = "SELECT run, kind, json_extract(body, '$.role'), json_extract(body, '$.month') FROM trail_entries"
-    for run, kind, role, month in trail.db.execute(
-        f"{sql} WHERE kind IN ('signature', 'rejection', 'submission') ORDER BY seq"
-    ):
-        found[run] = {"rejection": "rejected", "submission": "submitted"}.get(kind) or str(words[role])
-        if kind == "submission":
-            if month in latest:
-                found[latest[month]] = "superseded"
-            latest[month] = run
+    last_submitted: dict[str, int] = {}
+    for run, kind, role, month in trail.db.execute(sql):
+        if kind == "signature":
+            # Only an edited entry lacks its role, and `verify` names such an entry.
+            found[run] = "None" if role is None else _STATUS_ONCE_SIGNED_BY[role]
+        elif kind == "rejection":
+            found[run] = "rejected"
+        else:
+            found[run] = "submitted"
+            if month in last_submitted:
+                found[last_submitted[month]] = "superseded"
+            last_submitted[month] = run
     return found

@@ -10,30 +10,48 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 from isal import isal_zlib
 from sqlite_utils import Database
 
 from compliance.basics.errors import TrailError
-from compliance.trail import schema
-from compliance.trail.encoding import GENESIS, ROW_NUMBER, as_json, entry_hash, sha256
-from compliance.trail.schema import quoted
+from compliance.trail import schema, table_rows
+from compliance.trail.encoding import GENESIS, as_json, entry_hash, sha256
 
 FILE = "audit.sqlite"
 _WAIT_FOR_WRITER_S = 120
-_ROWS_IN_MEMORY, _VALUES_PER_STATEMENT = 20_000, 999
+_WRITING_CACHE_KIB = 64 * 1024
 _NO_RUNS = "{folder} has no runs yet. Make one with `compliance run DIR --month YYYY-MM`."
+_ADVICE_BY_ERROR = {
+    "SQLITE_FULL": "Free some disk space and try again.",
+    "SQLITE_BUSY": "Wait for the other command to finish, and try again.",
+    "SQLITE_READONLY": "Work on a copy of the folder that you may write to.",
+    "SQLITE_CANTOPEN": "Check that the folder exists and that you may write to it.",
+    "SQLITE_IOERR": "Check the disk and its free space, and try again.",
+}
+
+
+class Head(NamedTuple):
+    """The entry at which the chain ends, or ended at some time. Its hash covers all the entries before it."""
+
+    seq: int
+    hash: str
 
 
 @dataclass(frozen=True)
 class Entry:
+    """One link of the chain: a run, or a step of its sign-off."""
+
     seq: int
+    """Its position in the chain, from 1."""
     kind: str
     run: int
     text: str
+    """Its body as JSON, exactly as it was hashed."""
     previous: str
+    """The hash of the entry before it."""
     hash: str
 
     @cached_property
@@ -45,40 +63,46 @@ class Entry:
 
 
 class Trail:
+    """An open trail, as `reading` and `writing` give it."""
+
     def __init__(self, db: Database, folder: Path) -> None:
-        self.db, self.folder = db, folder
+        self.db = db
+        self.folder = folder
 
     def entries(self, *, run: int | None = None, kind: str | None = None) -> list[Entry]:
+        """The entries in order: all of them, or those of one run or one kind."""
         sql = "SELECT seq, kind, run, body, previous, hash FROM trail_entries"
         sql += " WHERE run = coalesce(?, run) AND kind = coalesce(?, kind) ORDER BY seq"
         return [Entry(*row) for row in self.db.execute(sql, [run, kind])]
 
-    def head(self) -> tuple[int, str]:
-        return self.db.execute("SELECT seq, hash FROM trail_entries ORDER BY seq DESC LIMIT 1").fetchone() or (
-            0,
-            GENESIS,
-        )
+    def head(self) -> Head:
+        last = self.db.execute("SELECT seq, hash FROM trail_entries ORDER BY seq DESC LIMIT 1").fetchone()
+        return Head(*last) if last else Head(0, GENESIS)
 
     def last_run(self) -> int:
         return self.db.execute("SELECT coalesce(max(run), 0) FROM trail_entries").fetchone()[0]
 
     def run_entry(self, run: int | None) -> Entry:
-        """The latest run's, unless one is named."""
+        """The entry that records a run. With no run named, it is the latest run's."""
         last = self.last_run()
         if not last:
             raise TrailError(_NO_RUNS.format(folder=self.folder))
         wanted = last if run is None else run
-        if not 0 < wanted <= last or not (found := self.entries(run=wanted, kind="run")):
+        # The range is checked first, since SQLite cannot take a number of any size.
+        found = self.entries(run=wanted, kind="run") if 0 < wanted <= last else []
+        if not found:
             raise TrailError(f"There is no run {wanted}: the trail holds runs 1 to {last}.")
         return found[0]
 
     def packed_file(self, digest: str) -> bytes:
+        """A stored file, still compressed and not checked."""
         row = self.db.execute("SELECT zlib FROM trail_files WHERE sha256 = ?", [digest]).fetchone()
         if not row:
             raise TrailError(f"The stored file {digest[:12]} is missing.")
         return row[0]
 
     def file(self, digest: str) -> bytes:
+        """A stored file, checked against its hash."""
         try:
             content = zlib.decompress(self.packed_file(digest))
         except (zlib.error, TypeError):
@@ -88,16 +112,18 @@ class Trail:
         return content
 
     def append(self, kind: str, run: int, body: Mapping[str, Any]) -> Entry:
-        seq, previous = self.head()
+        head = self.head()
         text = as_json(body)
-        entry = Entry(seq + 1, kind, run, text, previous, entry_hash(previous, kind, run, text))
+        digest = entry_hash(head.hash, kind, run, text)
+        entry = Entry(seq=head.seq + 1, kind=kind, run=run, text=text, previous=head.hash, hash=digest)
         self.db.table("trail_entries").insert(
-            {"seq": entry.seq, "kind": kind, "run": run, "body": text, "previous": previous, "hash": entry.hash}
+            {"seq": entry.seq, "kind": kind, "run": run, "body": text, "previous": entry.previous, "hash": entry.hash}
         )
         return entry
 
     def add_file(self, digest: str, content: bytes) -> None:
         with self.adding_files({digest: content}):
+            # There is nothing else to store while the file is compressed.
             pass
 
     @contextmanager
@@ -105,42 +131,15 @@ class Trail:
         """Stores the files that are new, and compresses them while the caller stores other things."""
         table = self.db.table("trail_files")
         new = [digest for digest in contents if not table.count_where("sha256 = ?", [digest])]
-        with ThreadPoolExecutor(1) as thread:
+        with ThreadPoolExecutor(max_workers=1) as thread:
             packing = thread.map(lambda digest: isal_zlib.compress(contents[digest]), new)
             yield
             for digest, packed in zip(new, packing, strict=True):
                 table.insert({"sha256": digest, "size": len(contents[digest]), "zlib": packed})
 
     def add_rows(self, run: int, name: str, key: list[str], encoded: pl.DataFrame) -> None:
-        """Columns have no declared type, so SQLite converts nothing: the identifier 0001 stays text."""
-        table = self.db.table(name)
-        if not table.exists():
-            # All at once, since SQLite reads its whole schema again for each column that is added later.
-            own = "".join(f"{quoted(column)}, " for column in encoded.columns if column != ROW_NUMBER)
-            primary = f"PRIMARY KEY (run, {ROW_NUMBER})"
-            self.db.execute(f"CREATE TABLE {quoted(name)} (run INTEGER, {ROW_NUMBER} INTEGER, {own}{primary})")
-            schema.forbid_changes(self.db, name)
-        held = table.columns_dict
-        for column in encoded.columns:
-            if column not in held:
-                self.db.execute(f"ALTER TABLE {quoted(name)} ADD COLUMN {quoted(column)}")
-        if key:
-            index = quoted(f"trail_key:{name}:{','.join(key)}")
-            self.db.execute(
-                f"CREATE INDEX IF NOT EXISTS {index} ON {quoted(name)} (run, {', '.join(map(quoted, key))})"
-            )
-        filled = encoded.select(values.name for values in encoded if values.null_count() < len(values))
-        columns, marks = ", ".join(map(quoted, filled.columns)), ", ".join("?" * filled.width)
-        # Many rows to a statement are a third quicker than one.
-        for rows in filled.iter_slices(_ROWS_IN_MEMORY):
-            cells: list[Any] = [None] * (rows.height * rows.width)
-            for position, column_values in enumerate(rows):
-                cells[position :: rows.width] = column_values.to_list()
-            step = max(_VALUES_PER_STATEMENT // filled.width, 1) * filled.width
-            for start in range(0, len(cells), step):
-                batch = cells[start : start + step]
-                values = ", ".join([f"({run:d}, {marks})"] * (len(batch) // filled.width))
-                self.db.conn.execute(f"INSERT INTO {quoted(name)} (run, {columns}) VALUES {values}", batch)
+        table_rows.prepare_table(self.db, name, encoded.columns, key)
+        table_rows.insert_rows(self.db, name, run, encoded)
 
 
 @contextmanager
@@ -153,23 +152,27 @@ def _connected(path: Path, mode: str) -> Iterator[Database]:
         finally:
             connection.close()
     except sqlite3.Error as error:
-        mend = {
-            "SQLITE_FULL": "Free some disk space and try again.",
-            "SQLITE_BUSY": "Wait for the other command to finish, and try again.",
-            "SQLITE_READONLY": "Work on a copy of the folder that you may write to.",
-            "SQLITE_CANTOPEN": "Check that the folder exists and that you may write to it.",
-            "SQLITE_IOERR": "Check the disk and its free space, and try again.",
-        }.get("_".join(getattr(error, "sqlite_errorname", "").split("_")[:2]), "If it is damaged, restore a backup.")
-        raise TrailError(f"{path} cannot be used: {error}. Nothing was changed. {mend}") from error
+        raise TrailError(f"{path} cannot be used: {error}. Nothing was changed. {_advice(error)}") from error
+
+
+def _advice(error: sqlite3.Error) -> str:
+    # An extended name, such as SQLITE_IOERR_WRITE, begins with the general one.
+    name = getattr(error, "sqlite_errorname", "")
+    for general_name, advice in _ADVICE_BY_ERROR.items():
+        if name.startswith(general_name):
+            return advice
+    return "If it is damaged, restore a backup."
 
 
 @contextmanager
 def reading(folder: Path) -> Iterator[Trail]:
+    """A project's trail in the current format. Nothing can be written to its file through this."""
     path = folder / FILE
     if not path.is_file():
         raise TrailError(_NO_RUNS.format(folder=folder))
     # Write access lets SQLite roll back what a killed run left half done.
-    with _connected(path, "rw" if os.access(path, os.W_OK) else "ro") as db:
+    mode = "rw" if os.access(path, os.W_OK) else "ro"
+    with _connected(path, mode) as db:
         db.execute("PRAGMA query_only = ON")
         if schema.format_of(db) == len(schema.MIGRATIONS):
             yield Trail(db, folder)
@@ -188,7 +191,8 @@ def reading(folder: Path) -> Iterator[Trail]:
 def writing(folder: Path) -> Iterator[Trail]:
     """One transaction: all that is written inside is stored, or none of it."""
     with _connected(folder / FILE, "rwc") as db:
-        db.execute("PRAGMA cache_size = -65536")
+        # SQLite reads a negative size as kibibytes, and a positive one as pages.
+        db.execute(f"PRAGMA cache_size = -{_WRITING_CACHE_KIB}")
         db.execute("BEGIN IMMEDIATE")
         schema.migrate(db)
         yield Trail(db, folder)

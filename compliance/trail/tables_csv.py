@@ -16,9 +16,10 @@ def to_csv(frame: pl.DataFrame) -> bytes:
 def from_csv(content: bytes, types: Mapping[str, str]) -> pl.DataFrame:
     """The table as the trail stores it. Raises a Polars error if the file is not that table."""
     frame = pl.read_csv(content, infer_schema=False)
-    return frame.select(
-        (pl.col(name) == "true").cast(pl.Int64)
-        if types.get(name) == "flag"
-        else pl.col(name).str.strip_prefix("'").cast(STORED_AS[types.get(name, "text")])
-        for name in frame.columns
-    )
+    return frame.select(_as_stored(name, types.get(name, "text")) for name in frame.columns)
+
+
+def _as_stored(column: str, kind: str) -> pl.Expr:
+    if kind == "flag":
+        return (pl.col(column) == "true").cast(pl.Int64)
+    return pl.col(column).str.strip_prefix("'").cast(STORED_AS[kind])
