@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
+from string import ascii_uppercase
 from typing import Any
 
 from compliance.basics.units import convert, unit_label
@@ -12,74 +13,125 @@ FOLDED = "…"
 
 @dataclass
 class Explanation:
-    """A figure, the step that made it, and the figures that the step took."""
+    """A figure, the step that made it, and the figures that the step took. Printing it gives the tree as text."""
 
     kind: str
+    """The kind of step, such as `formula`, `aggregate`, `reading` or `setting`."""
     name: str
+    """`table.column` for a stored figure. Any other goes by the name of its setting, or by its meaning."""
     value: Any
+    """The figure at full precision, in `unit`. None is a gap."""
     unit: str | None
+    """The name of the unit, such as `bara`. Text, dates and flags have none."""
     meaning: str
+    """What the figure is, in words."""
     keys: dict[str, Any] = field(default_factory=dict)
+    """The key of the figure's row, by column."""
     symbol: str | None = None
-    """What the formula above calls it."""
+    """What the formula one level up calls this figure."""
     estimated: bool = False
+    """Whether the figure is an estimate, or rests on one."""
     equation: str | None = None
+    """The formula in symbols. For an aggregate, what was combined and over how many rows."""
     substituted: str | None = None
+    """The formula with numbers in place of its symbols, and its result."""
     clause: str | None = None
+    """The source and clause that define the step."""
     departure: str | None = None
+    """How the step departs from the printed text of its clause, if it does."""
     source: dict[str, Any] | None = None
-    """For a reading: file, sheet, row, column, cell and the text as written."""
+    """Where a reading came from: its `file`, `sheet`, `row`, `column`, `cell`, `unit`, and the text as `written`."""
     notes: list[str] = field(default_factory=list)
+    """Further lines about the step, such as a formula's constants or the origin of a setting."""
     children: list["Explanation"] = field(default_factory=list)
+    """The figures that the step took."""
     folded: str | None = None
-    """What was left out below this figure."""
+    """What was left out below this figure: `…` for levels not opened, `shown above`, or the rest of an aggregate."""
 
     def to_dict(self) -> dict[str, Any]:
+        """The whole tree as dictionaries and lists, ready to be written as JSON."""
         return asdict(self)
 
     def value_in(self, unit: str) -> float:
+        """The figure converted to another unit of the same kind."""
         return convert(self.value, self.unit or "1", unit)
 
     def walk(self) -> Iterator["Explanation"]:
+        """This figure and every figure below it, in the order in which they are printed."""
         yield self
         for child in self.children:
             yield from child.walk()
 
     def __str__(self) -> str:
-        departures = {(node.clause, node.departure): None for node in self.walk() if node.departure}
-        footnotes = [f"† {clause}: {departure}" for clause, departure in departures]
-        if any(node.folded == FOLDED for node in self.walk()):
-            footnotes.append(f"({FOLDED}) opens when you ask for that figure, or for more --depth.")
-        return "\n".join([*self._lines("", ""), *[""] * bool(footnotes), *footnotes])
+        lines = list(_lines(self, branch="", indent=""))
+        if footnotes := _footnotes(self):
+            lines += ["", *footnotes]
+        return "\n".join(lines)
 
-    def _lines(self, first: str, rest: str) -> Iterator[str]:
-        keys = f" [{' '.join(f'{name}={value}' for name, value in self.keys.items())}]" if self.keys else ""
-        value = "" if self.kind == "rows" else f" = {quantity(self.value, self.unit)}"
-        title = f"{self.symbol}: " * bool(self.symbol) + f"{self.name}{keys}{value}" + " (estimated)" * self.estimated
-        yield first + title + (f"  ({self.folded})" if self.folded and not self.children else "")
-        bar = "│ " if self.children else "  "
-        cited = f"{self.meaning} ({self.clause}){' †' * bool(self.departure)}" if self.clause else None
-        for line in (cited, self.equation, self.substituted and f"= {self.substituted}", *self.notes):
-            if line:
-                yield rest + bar + line
-        for child in self.children:
-            last = child is self.children[-1] and not self.folded
-            yield from child._lines(rest + ("└─ " if last else "├─ "), rest + ("   " if last else "│  "))
-        if self.children and self.folded:
-            yield f"{rest}└─ {self.folded}"
+
+def _lines(node: Explanation, branch: str, indent: str) -> Iterator[str]:
+    """`branch` goes before the node's title, and `indent` before each line after that."""
+    yield branch + _title(node)
+    bar = "│ " if node.children else "  "
+    for detail in _details(node):
+        yield indent + bar + detail
+    for child in node.children:
+        ends_the_list = child is node.children[-1] and not node.folded
+        if ends_the_list:
+            yield from _lines(child, indent + "└─ ", indent + "   ")
+        else:
+            yield from _lines(child, indent + "├─ ", indent + "│  ")
+    if node.children and node.folded:
+        yield f"{indent}└─ {node.folded}"
+
+
+def _title(node: Explanation) -> str:
+    title = f"{node.symbol}: {node.name}" if node.symbol else node.name
+    if node.keys:
+        keys = " ".join(f"{name}={value}" for name, value in node.keys.items())
+        title += f" [{keys}]"
+    # A group of rows has no value of its own.
+    if node.kind != "rows":
+        title += f" = {quantity(node.value, node.unit)}"
+    if node.estimated:
+        title += " (estimated)"
+    if node.folded and not node.children:
+        title += f"  ({node.folded})"
+    return title
+
+
+def _details(node: Explanation) -> Iterator[str]:
+    if node.clause:
+        footnote_mark = " †" if node.departure else ""
+        yield f"{node.meaning} ({node.clause}){footnote_mark}"
+    if node.equation:
+        yield node.equation
+    if node.substituted:
+        yield f"= {node.substituted}"
+    yield from (note for note in node.notes if note)
+
+
+def _footnotes(tree: Explanation) -> list[str]:
+    departures = [f"† {node.clause}: {node.departure}" for node in tree.walk() if node.departure]
+    footnotes = list(dict.fromkeys(departures))
+    if any(node.folded == FOLDED for node in tree.walk()):
+        footnotes.append(f"({FOLDED}) opens when you ask for that figure, or for more --depth.")
+    return footnotes
 
 
 def quantity(value: Any, unit: str | None) -> str:
     if value is None:
         return "no value"
-    return f"{plain_number(value)} {unit_label(unit)}".strip() if unit else str(value)
+    if not unit:
+        return str(value)
+    return f"{plain_number(value)} {unit_label(unit)}".strip()
 
 
 def cell_name(position: int, row: int) -> str:
     """The spreadsheet name of a cell, from its column counted from 0."""
     letters = ""
-    position += 1
-    while position:
-        position, letter = divmod(position - 1, 26)
-        letters = chr(ord("A") + letter) + letters
+    remaining = position + 1
+    while remaining:
+        remaining, letter = divmod(remaining - 1, len(ascii_uppercase))
+        letters = ascii_uppercase[letter] + letters
     return f"{letters}{row}"

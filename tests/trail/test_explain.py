@@ -44,7 +44,8 @@ def test_every_column_explains_and_every_formula_recomputes_from_the_trail(demo_
         for table, about in record.tables.items():
             for column, made in about["columns"].items():
                 for row in filter(None, [record.first_row_with(table, column), *record.rows(table, {"_n": 0})]):
-                    node, step = Explainer(record, depth=2).explain(table, column, row), made["step"]
+                    node = Explainer(record, depth=2).explain(table, column, row)
+                    step = made["step"]
                     assert node.value == row[column]
                     if step["kind"] == "formula" and node.value is not None:
                         inputs = zip(step["takes"].items(), node.children, strict=True)

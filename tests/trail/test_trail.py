@@ -104,7 +104,13 @@ def test_an_edited_table_is_not_shown_or_reported(small):
 def test_a_failure_while_storing_leaves_nothing(small, monkeypatch):
     small.compute()
     add_rows = store.Trail.add_rows
-    monkeypatch.setattr(store.Trail, "add_rows", lambda *given: 1 / 0 if "findings" in given[:3] else add_rows(*given))
+
+    def fail_at_the_findings(trail, run, name, key, encoded):
+        if name == "findings":
+            raise ZeroDivisionError
+        add_rows(trail, run, name, key, encoded)
+
+    monkeypatch.setattr(store.Trail, "add_rows", fail_at_the_findings)
     with pytest.raises(ZeroDivisionError):
         small.compute()
     assert sql(small, "SELECT run FROM trail_entries") == [(1,)] and runs_with_rows(small, "linepack_pipes") == [1]
