@@ -1,6 +1,7 @@
 """A made-up certificate authority, and keys that it certifies."""
 
 from datetime import UTC, datetime, timedelta
+from typing import Any, NamedTuple
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
@@ -10,6 +11,7 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 from compliance import KeyFile
 
 PASSPHRASE = "correct horse"
+VALID_NOW = (-1, 30)
 NAMES = {
     "preparer": "Ștefan Țăranu (test key)",
     "reviewer": "Test Reviewer 100%",
@@ -18,41 +20,64 @@ NAMES = {
 }
 
 
+class Pair(NamedTuple):
+    key: Any
+    certificate: x509.Certificate
+
+
 class Keys:
+    """`days` gives the start and the end of a certificate's validity, counted from now."""
+
     def __init__(self, folder):
-        self.folder, self.pairs = folder, {}
-        self.pairs["ca"] = self._certified(
-            "ca", ec.generate_private_key(ec.SECP256R1()), x509.BasicConstraints(True, None)
-        )
+        self.folder = folder
+        self.pairs = {}
+        authority_key = ec.generate_private_key(ec.SECP256R1())
+        self.pairs["ca"] = self._certified("ca", authority_key, x509.BasicConstraints(ca=True, path_length=None))
         self.ca = folder / "ca.pem"
-        self.ca.write_bytes(self.pairs["ca"][1].public_bytes(serialization.Encoding.PEM))
+        self.ca.write_bytes(self.pairs["ca"].certificate.public_bytes(serialization.Encoding.PEM))
 
-    def _certified(self, role, key, extension, days=(-1, 30)):
+    def _certified(self, role, key, extension, days=VALID_NOW):
         name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, NAMES.get(role, f"Test {role}"))])
-        issuer_key, issuer = self.pairs.get("ca", (key, None))
-        start, end = (datetime.now(UTC) + timedelta(days=each) for each in days)
+        if role == "ca":
+            issuer_name = name
+            issuer_key = key
+        else:
+            issuer_name = self.pairs["ca"].certificate.subject
+            issuer_key = self.pairs["ca"].key
+        first_day, last_day = days
+        now = datetime.now(UTC)
         builder = x509.CertificateBuilder(
-            issuer.subject if issuer else name, name, key.public_key(), x509.random_serial_number(), start, end
+            issuer_name=issuer_name,
+            subject_name=name,
+            public_key=key.public_key(),
+            serial_number=x509.random_serial_number(),
+            not_valid_before=now + timedelta(days=first_day),
+            not_valid_after=now + timedelta(days=last_day),
         )
-        return key, builder.add_extension(extension, critical=True).sign(issuer_key, hashes.SHA256())
+        return Pair(key, builder.add_extension(extension, critical=True).sign(issuer_key, hashes.SHA256()))
 
-    def pair(self, role, days=(-1, 30)):
-        if role not in self.pairs:
-            key = (
-                ec.generate_private_key(ec.SECP256R1()) if role == "reviewer" else rsa.generate_private_key(65537, 2048)
-            )
-            stamping = x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.TIME_STAMPING])
-            self.pairs[role] = self._certified(
-                role, key, stamping if role == "stamper" else x509.BasicConstraints(False, None), days
-            )
+    def pair(self, role, days=VALID_NOW):
+        if role in self.pairs:
+            return self.pairs[role]
+        # The reviewer has the other kind of key, so that both kinds are tested.
+        if role == "reviewer":
+            key = ec.generate_private_key(ec.SECP256R1())
+        else:
+            key = rsa.generate_private_key(public_exponent=65537, key_size=2048)
+        if role == "stamper":
+            extension = x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.TIME_STAMPING])
+        else:
+            extension = x509.BasicConstraints(ca=False, path_length=None)
+        self.pairs[role] = self._certified(role, key, extension, days)
         return self.pairs[role]
 
-    def key(self, role, days=(-1, 30)):
-        path, locked = self.folder / f"{role}.p12", serialization.BestAvailableEncryption(PASSPHRASE.encode())
-        path.write_bytes(
-            pkcs12.serialize_key_and_certificates(b"key", *self.pair(role, days), [self.pairs["ca"][1]], locked)
-        )
+    def key(self, role, days=VALID_NOW):
+        pair = self.pair(role, days)
+        issuers = [self.pairs["ca"].certificate]
+        locked = serialization.BestAvailableEncryption(PASSPHRASE.encode())
+        path = self.folder / f"{role}.p12"
+        path.write_bytes(pkcs12.serialize_key_and_certificates(b"key", pair.key, pair.certificate, issuers, locked))
         return KeyFile(path, PASSPHRASE)
 
     def fingerprint(self, role):
-        return self.pair(role)[1].fingerprint(hashes.SHA256()).hex(":").upper()
+        return self.pair(role).certificate.fingerprint(hashes.SHA256()).hex(":").upper()

@@ -1,4 +1,4 @@
-"""Sign-off, submission and verification."""
+"""Keys, signatures, and the order of sign-off and submission."""
 
 import warnings
 

@@ -9,33 +9,45 @@ from typing import Any
 
 from compliance.basics.errors import ComplianceError
 
+# The libraries for keys are imported where they are used, since every command loads this module and few of them sign.
+
 
 class SigningError(ComplianceError):
-    """A key cannot be used, or the rules of sign-off do not allow the step."""
+    """A step of sign-off was refused, and the message says why.
+
+    Either the key or the time-stamp server could not be used, or the rules of sign-off do not allow the step.
+    """
 
 
 @dataclass(frozen=True)
 class KeyFile:
-    """A PKCS#12 file."""
+    """A signing key in a PKCS#12 file."""
 
     path: str | Path
+    """The `.p12` or `.pfx` file. It must hold both the private key and its certificate."""
     passphrase: str = field(default="", repr=False)
+    """The file's passphrase, or empty if it has none. It is never stored or printed."""
 
 
 @dataclass(frozen=True)
 class Token:
-    """A key on a PKCS#11 token. The labels may be left out where there is only one token, or one key on it."""
+    """A signing key on a PKCS#11 token, such as a smart card. The key never leaves the token."""
 
     module: str | Path
+    """The path of the token's PKCS#11 library, such as `/usr/lib/libtoken.so`."""
     pin: str = field(repr=False)
+    """The user's PIN. It is never stored or printed. A token locks after a few wrong tries."""
     token_label: str | None = None
+    """The label of the token to use. It may be left out if there is only one token."""
     key_label: str | None = None
+    """The label of the key to use. It may be left out if the token holds only one private key."""
 
 
 @contextmanager
 def open_signer(key: KeyFile | Token) -> Iterator[Any]:
-    """A pyHanko signer."""
-    with _from_token(key) if isinstance(key, Token) else _from_file(key) as signer:
+    """A pyHanko signer, whose certificate is valid now."""
+    opening = _from_token(key) if isinstance(key, Token) else _from_file(key)
+    with opening as signer:
         certificate = signer.signing_cert
         if not certificate.not_valid_before <= datetime.now(UTC) <= certificate.not_valid_after:
             period = f"{certificate.not_valid_before:%Y-%m-%d} to {certificate.not_valid_after:%Y-%m-%d}"
@@ -44,9 +56,11 @@ def open_signer(key: KeyFile | Token) -> Iterator[Any]:
 
 
 def identity(certificate: Any) -> dict[str, str]:
+    """What the trail records of a signer."""
     subject = certificate.subject
+    name = str(subject.native.get("common_name") or subject.human_friendly)
     return {
-        "name": " ".join(str(subject.native.get("common_name") or subject.human_friendly).split()),
+        "name": " ".join(name.split()),
         "subject": subject.human_friendly,
         "issuer": certificate.issuer.human_friendly,
         "certificate_sha256": certificate.sha256.hex(),
@@ -55,15 +69,17 @@ def identity(certificate: Any) -> dict[str, str]:
 
 
 def signer_of(private_key: Any, certificate: Any, chain: list[Any]) -> Any:
-    """From objects of the cryptography library."""
+    """A pyHanko signer, from a key and certificates of the cryptography library."""
     from asn1crypto import keys, x509
     from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
     from pyhanko.sign import SimpleSigner
     from pyhanko_certvalidator.registry import SimpleCertificateStore
 
-    own, *others = (x509.Certificate.load(each.public_bytes(Encoding.DER)) for each in (certificate, *chain))
+    # pyHanko works with asn1crypto's objects, so each is passed over as DER.
+    own = x509.Certificate.load(certificate.public_bytes(Encoding.DER))
+    issuers = [x509.Certificate.load(issuer.public_bytes(Encoding.DER)) for issuer in chain]
     secret = keys.PrivateKeyInfo.load(private_key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption()))
-    return SimpleSigner(own, secret, SimpleCertificateStore.from_certs(others))
+    return SimpleSigner(own, secret, SimpleCertificateStore.from_certs(issuers))
 
 
 @contextmanager
@@ -71,9 +87,9 @@ def _from_file(key: KeyFile) -> Iterator[Any]:
     from cryptography.hazmat.primitives.serialization.pkcs12 import load_key_and_certificates
 
     try:
-        private_key, certificate, chain = load_key_and_certificates(
-            Path(key.path).read_bytes(), key.passphrase.encode() or None
-        )
+        content = Path(key.path).read_bytes()
+        passphrase = key.passphrase.encode() if key.passphrase else None
+        private_key, certificate, chain = load_key_and_certificates(content, passphrase)
     except OSError as error:
         raise SigningError(f"{key.path} cannot be read: {error.strerror}.") from None
     except ValueError:
@@ -88,43 +104,48 @@ def _from_file(key: KeyFile) -> Iterator[Any]:
 @contextmanager
 def _from_token(key: Token) -> Iterator[Any]:
     import pkcs11
+
+    try:
+        connected = pkcs11.lib(str(key.module)).get_tokens()
+        tokens = [token for token in connected if token.flags & pkcs11.TokenFlag.TOKEN_INITIALIZED]
+        token = _the_one_labelled(key.token_label, tokens, what="token", option="--token")
+        with token.open(user_pin=key.pin) as session:
+            yield _signer_in(session, key.key_label)
+    except pkcs11.PinIncorrect:
+        raise SigningError("The PIN is wrong. A token locks after a few wrong tries.") from None
+    except pkcs11.PKCS11Error as error:
+        reason = f"{type(error).__name__} {error}".strip()
+        raise SigningError(f"The token cannot be used through {key.module}: {reason}") from None
+
+
+def _signer_in(session: Any, key_label: str | None) -> Any:
+    """On a token, a private key and its certificate share an identifier."""
     from asn1crypto import x509
     from pkcs11 import Attribute, ObjectClass
     from pyhanko.sign.pkcs11 import PKCS11Signer
 
-    def only(things: list[Any], what: str, option: str) -> Any:
-        if len(things) != 1:
-            labels = ", ".join(each.label for each in things)
-            raise SigningError(
-                f"There are several {what}s ({labels}): name one with {option}."
-                if things
-                else f"There is no such {what}."
-            )
-        return things[0]
+    private_keys = list(session.get_objects({Attribute.CLASS: ObjectClass.PRIVATE_KEY}))
+    key_id = _the_one_labelled(key_label, private_keys, what="key", option="--key").id
+    own = None
+    chain = []
+    for stored in list(session.get_objects({Attribute.CLASS: ObjectClass.CERTIFICATE})):
+        certificate = x509.Certificate.load(stored[Attribute.VALUE])
+        chain.append(certificate)
+        if own is None and stored[Attribute.ID] == key_id:
+            own = certificate
+    if own is None:
+        raise SigningError("The token has no certificate with the key's identifier.")
+    # Many tokens, SoftHSM among them, sign with an elliptic-curve key only what is already hashed.
+    hash_first = own.public_key.algorithm == "ec"
+    return PKCS11Signer(session, signing_cert=own, key_id=key_id, ca_chain=chain, use_raw_mechanism=hash_first)
 
-    try:
-        tokens = [
-            each for each in pkcs11.lib(str(key.module)).get_tokens() if each.flags & pkcs11.TokenFlag.TOKEN_INITIALIZED
-        ]
-        with only([each for each in tokens if key.token_label in (None, each.label)], "token", "--token").open(
-            user_pin=key.pin
-        ) as session:
-            secrets = list(session.get_objects({Attribute.CLASS: ObjectClass.PRIVATE_KEY}))
-            key_id = only([each for each in secrets if key.key_label in (None, each.label)], "key", "--key").id
-            held = [
-                (each[Attribute.ID], x509.Certificate.load(each[Attribute.VALUE]))
-                for each in list(session.get_objects({Attribute.CLASS: ObjectClass.CERTIFICATE}))
-            ]
-            if not (own := next((certificate for its_id, certificate in held if its_id == key_id), None)):
-                raise SigningError("The token has no certificate with the key's identifier.")
-            # Many tokens, SoftHSM among them, sign with an elliptic-curve key only what is already hashed.
-            raw = own.public_key.algorithm == "ec"
-            yield PKCS11Signer(
-                session, signing_cert=own, key_id=key_id, ca_chain=[each for _, each in held], use_raw_mechanism=raw
-            )
-    except pkcs11.PinIncorrect:
-        raise SigningError("The PIN is wrong. A token locks after a few wrong tries.") from None
-    except pkcs11.PKCS11Error as error:
-        raise SigningError(
-            f"The token cannot be used through {key.module}: {type(error).__name__} {error}".strip()
-        ) from None
+
+def _the_one_labelled(label: str | None, candidates: list[Any], *, what: str, option: str) -> Any:
+    """With no label given, there must be only one candidate."""
+    matching = [candidate for candidate in candidates if label in (None, candidate.label)]
+    if not matching:
+        raise SigningError(f"There is no such {what}.")
+    if len(matching) > 1:
+        labels = ", ".join(candidate.label for candidate in matching)
+        raise SigningError(f"There are several {what}s ({labels}): name one with {option}.")
+    return matching[0]

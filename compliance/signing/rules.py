@@ -14,24 +14,25 @@ from compliance.trail.signoff import ROLES, SignOff
 
 def policies(record: Record) -> list[SigningSettings]:
     """The rules that the run stored, then those of the folder today. A signer must satisfy both."""
-    found, files = (
-        [SigningSettings.model_validate(record.manifest["settings"]["signing"])],
-        FolderFiles(record.trail.folder),
-    )
-    if files.has(FILE):
-        document = Document.read(files.read(FILE), {})
-        if not (current := document.section(SigningSettings, "signing")):
-            raise InputError(document.problems)
-        found.append(current)
-    return found
+    stored = SigningSettings.model_validate(record.manifest["settings"]["signing"])
+    files = FolderFiles(record.trail.folder)
+    if not files.has(FILE):
+        return [stored]
+    document = Document.read(files.read(FILE), {})
+    current = document.section(SigningSettings, "signing")
+    if not current:
+        raise InputError(document.problems)
+    return [stored, current]
 
 
 def open_warnings(record: Record, sign_off: SignOff) -> list[str]:
+    """The codes of the warnings that nobody has acknowledged yet."""
     codes = record.frame("findings").filter(severity="warning")["code"].unique(maintain_order=True)
     return [code for code in codes if code not in sign_off.acknowledgements]
 
 
 def check_open(record: Record, sign_off: SignOff) -> None:
+    """A run that was rejected or approved takes no further signature."""
     if sign_off.rejection:
         raise SigningError(
             f"Run {record.number} was rejected: {sign_off.rejection['reason']}\nMend the input and make a new run."
@@ -49,20 +50,29 @@ def breaches(
         if other in earlier:
             yield f"it is already signed by its {other}"
     for other in ROLES[:position]:
-        if other not in earlier and (other == "preparer" or policy.require_reviewer):
+        is_required = other == "preparer" or policy.require_reviewer
+        if is_required and other not in earlier:
             yield f"its {other} must sign first"
     for other, theirs in earlier.items():
         if policy.distinct_keys and theirs["key_sha256"] == signer["key_sha256"]:
             yield f"this key signed as {other}, and each role needs its own"
-    if (listed := getattr(policy, f"{role}s")) is not None and signer["certificate_sha256"] not in listed:
+    # The lists are the settings `preparers`, `reviewers` and `approvers`. Where there is none, anyone may sign.
+    listed = getattr(policy, f"{role}s")
+    if listed is not None and signer["certificate_sha256"] not in listed:
         yield f"{signer['name']}, with the certificate {signer['certificate_sha256']}, is not among signing.{role}s"
 
 
 def check_signer(record: Record, sign_off: SignOff, role: str, signer: Mapping[str, Any]) -> None:
+    """Raises an error that gives every reason why this signer may not sign in this role now, if there is any."""
     check_open(record, sign_off)
-    earlier = {each: body["signer"] for each, body in sign_off.signatures.items()}
-    reasons = [reason for policy in policies(record) for reason in breaches(policy, role, signer, earlier)]
-    if role == "approver" and (errors := record.manifest["findings"]["error"]):
+    earlier = {signed_as: body["signer"] for signed_as, body in sign_off.signatures.items()}
+    reasons: list[str] = []
+    for policy in policies(record):
+        reasons += breaches(policy, role, signer, earlier)
+    errors = record.manifest["findings"]["error"]
+    if role == "approver" and errors:
         reasons.append(f"it has error findings ({errors})")
     if reasons:
-        raise SigningError(f"Run {record.number} cannot be signed as {role}: {'; '.join(dict.fromkeys(reasons))}.")
+        # Both policies may give the same reason.
+        distinct_reasons = "; ".join(dict.fromkeys(reasons))
+        raise SigningError(f"Run {record.number} cannot be signed as {role}: {distinct_reasons}.")

@@ -25,7 +25,8 @@ def text_of(pdf):
 
 def test_three_signatures_in_turn(prepared, keys):
     pdf = prepared.report_file("report.pdf")
-    first, draft = pdf.read_bytes(), text_of(pdf)
+    first = pdf.read_bytes()
+    draft = text_of(pdf)
     assert draft.count("DRAFT") == draft.count("\f") > 3 and "Ștefan Țăranu" in draft
     prepared.sign("reviewer", keys.key("reviewer"))
     prepared.sign("approver", keys.key("approver"))
@@ -83,7 +84,8 @@ def test_a_key_on_a_token(prepared, keys, tmp_path, monkeypatch, cli, role):
     import pkcs11
     from pkcs11.util.x509 import decode_x509_certificate
 
-    util, module = needs("softhsm2-util"), str(next(Path("/usr/lib").rglob("libsofthsm2.so")))
+    util = needs("softhsm2-util")
+    module = str(next(Path("/usr/lib").rglob("libsofthsm2.so")))
     (tmp_path / "hsm.conf").write_text(f"directories.tokendir = {tmp_path}\n")
     monkeypatch.setenv("SOFTHSM2_CONF", str(tmp_path / "hsm.conf"))
     key, certificate = keys.pair(role)
@@ -158,7 +160,8 @@ def test_a_submitted_month_is_only_revised(submitted, cli):
     assert (
         diff.settings.rows() == [("methods.anre-linepack.window_minutes", "30.0", "5.0")] and diff.software.is_empty()
     )
-    was, now = (submitted.show("linepack_month", run=run)["opening_linepack_sm3"].item() for run in (1, 2))
+    was = submitted.show("linepack_month", run=1)["opening_linepack_sm3"].item()
+    now = submitted.show("linepack_month", run=2)["opening_linepack_sm3"].item()
     assert diff.results.filter(column="opening_linepack_sm3")["difference"].item() == now - was
     html = submitted.report_file("report.html", 2).read_text("utf-8")
     assert all(each in html for each in ("Revision 1", "REF-1", "Gauge A misread", f"{was:,.0f}", f"{now:,.0f}"))
@@ -182,7 +185,8 @@ def test_an_opening_that_differs_from_the_submitted_closing(submitted):
         header, *rows = submitted.read(name).splitlines()
         last = [row.split(",", 1)[1] for row in rows if row.startswith(rows[-1][:10])]
         days = ["2026-11-30", *(f"2026-12-{day:02}" for day in range(1, 32))]
-        submitted.write(name, header, *(f"{day}{' 07:00' * ('time' in header)},{row}" for day in days for row in last))
+        hour = " 07:00" if "time" in header else ""
+        submitted.write(name, header, *(f"{day}{hour},{row}" for day in days for row in last))
     assert "linepack-opening-differs" not in submitted.run("2026-12", reports=()).findings["code"]
     submitted.change("pressures.csv", "12-01 07:00,A,50", "12-01 07:00,A,51")
     assert "linepack-opening-differs" in submitted.run("2026-12", reports=()).findings["code"]
