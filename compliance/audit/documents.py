@@ -1,40 +1,40 @@
-"""A report PDF or a submission archive by itself. Its attachments are read in memory, and never written out."""
+"""A report PDF by itself. Its attachments are read in memory, and never written out."""
 
 import io
 import json
 import re
-import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import polars as pl
 from pyhanko.pdf_utils.reader import PdfFileReader
 
-from compliance.audit.signatures import check_detached, check_pdf_signature
+from compliance.audit.signatures import check_pdf_signature
 from compliance.audit.verdicts import Verification
 from compliance.basics.errors import ComplianceError
 from compliance.config.sections import SigningSettings
 from compliance.inputs.sources import StoredFiles
-from compliance.reporting.archive import RECEIPT, SEAL, SEAL_SIGNATURE
 from compliance.reporting.envelope import FORMAT, MANIFEST, input_name
-from compliance.reporting.files import PDF
 from compliance.reporting.pdf_parts import APPROVED, DRAFT, STATUS_FIELD
 from compliance.signing import rules
 from compliance.signing.keys import identity
 from compliance.trail.encoding import entry_hash, sha256
 from compliance.trail.signoff import ROLES
+from compliance.trail.store import Head
 from compliance.trail.tables_csv import from_csv
 
 _MOST_BYTES = 2 * 1024**3
+_HEAD_IN_A_REASON = re.compile(r"entry (?P<seq>\d+): (?P<hash>\w{64})")
+"""Reads what `reason_for` in signing/pades.py writes into each signature."""
 
 
 class ReportPdf:
+    """A report, with the run's entry, results and inputs that are attached to it."""
+
     def __init__(self, content: bytes) -> None:
         self.reader = PdfFileReader(io.BytesIO(content))
-        listed = self.reader.root.get("/Names") and self.reader.root["/Names"].get("/EmbeddedFiles")
-        pairs = list(listed.get_object()["/Names"]) if listed else []
-        self._attached = dict(zip(map(str, pairs[::2]), pairs[1::2], strict=True))
+        self._attached = _attachments(self.reader)
         if MANIFEST not in self._attached:
             raise ComplianceError("it is not a report of this program: it has no manifest.")
         self.envelope = json.loads(self.attachment(MANIFEST))
@@ -47,83 +47,93 @@ class ReportPdf:
     def attachment(self, name: str) -> bytes:
         if name not in self._attached:
             raise ComplianceError(f"the attachment {name} is missing.")
-        stream, unpacker = self._attached[name].get_object()["/EF"]["/F"], zlib.decompressobj()
-        content = unpacker.decompress(stream.encoded_data, _MOST_BYTES) if "/Filter" in stream else stream.encoded_data
+        stream = self._attached[name].get_object()["/EF"]["/F"]
+        if "/Filter" not in stream:
+            return stream.encoded_data
+        # It is unpacked here, with a limit, since a small stream can unpack to any size.
+        unpacker = zlib.decompressobj()
+        content = unpacker.decompress(stream.encoded_data, _MOST_BYTES)
         if unpacker.unconsumed_tail:
             raise ComplianceError(f"the attachment {name} unpacks to more than 2 GiB.")
         return content
 
-    def heads(self) -> list[tuple[int, str]]:
-        """Every entry of the chain that the PDF vouches for, by position and hash."""
-        stated = (
-            re.search(r"entry (\d+): (\w{64})", str(each.sig_object.get("/Reason", ""))) for each in self.signatures
-        )
-        own = [(each["seq"], each["hash"]) for each in (self.entry, self.envelope["head"])]
-        return own + [(int(found[1]), found[2]) for found in stated if found]
+    def heads(self) -> list[Head]:
+        """Every entry of the chain that the PDF vouches for: the run's, and the head at rendering and at each signing."""
+        heads = [Head(stated["seq"], stated["hash"]) for stated in (self.entry, self.envelope["head"])]
+        for signature in self.signatures:
+            reason = str(signature.sig_object.get("/Reason", ""))
+            if stated := _HEAD_IN_A_REASON.search(reason):
+                heads.append(Head(int(stated["seq"]), stated["hash"]))
+        return heads
 
     def signers(self) -> dict[str, dict[str, str]]:
-        return {each.field_name: identity(each.signer_cert) for each in self.signatures}
+        """Who signed, by role. A signature's field is named after its role."""
+        return {signature.field_name: identity(signature.signer_cert) for signature in self.signatures}
 
     def inputs(self) -> StoredFiles:
         if not self.manifest["settings"]["report"]["embed_inputs"]:
             raise ComplianceError("its inputs were left out for confidentiality. Replay the project folder instead.")
         return StoredFiles({file["name"]: self.attachment(input_name(file["name"])) for file in self.manifest["files"]})
 
-    def table(self, name: str) -> pl.DataFrame:
-        return from_csv(self.attachment(f"{name}.csv"), self.manifest["tables"][name]["types"])
-
-    def content_faults(self) -> list[str]:
-        entry, listed = self.entry, self.envelope["attachments"]
-        faults = [
-            f"the attachment {name} was changed"
-            for name, digest in listed.items()
-            if sha256(self.attachment(name)) != digest
-        ]
-        faults += [f"the attachment {name} was added" for name in self._attached.keys() - {*listed, MANIFEST}]
-        if entry_hash(entry["previous"], "run", entry["run"], entry["body"]) != entry["hash"]:
-            faults.append("its manifest was edited")
-        hashes = {input_name(file["name"]): file["sha256"] for file in self.manifest["files"]}
-        return faults + [
-            f"{name} is not the run's input" for name, digest in hashes.items() if listed.get(name, digest) != digest
-        ]
+    def results(self) -> dict[str, pl.DataFrame]:
+        """The result tables, as the trail stores them."""
+        return {
+            name: from_csv(self.attachment(f"{name}.csv"), about["types"])
+            for name, about in self.manifest["tables"].items()
+            if about["role"] == "result"
+        }
 
     def check(self, name: str, trust: Sequence[Any], found: Verification) -> None:
-        found.faults += [f"{name}: {fault}." for fault in self.content_faults()]
-        policy, earlier = SigningSettings.model_validate(self.manifest["settings"]["signing"]), dict[str, Any]()
+        """Checks the attachments, the signatures and the status on the pages. Messages call the PDF by `name`."""
+        self.check_content(name, found)
+        self._check_signatures(name, trust, found)
+        self._check_status(name, found)
+
+    def check_content(self, name: str, found: Verification) -> None:
+        found.faults += [f"{name}: {fault}." for fault in self._content_faults()]
+
+    def _content_faults(self) -> Iterator[str]:
+        listed_hashes = self.envelope["attachments"]
+        for name, digest in listed_hashes.items():
+            if sha256(self.attachment(name)) != digest:
+                yield f"the attachment {name} was changed"
+        for name in self._attached:
+            if name != MANIFEST and name not in listed_hashes:
+                yield f"the attachment {name} was added"
+        entry = self.entry
+        if entry_hash(entry["previous"], "run", entry["run"], entry["body"]) != entry["hash"]:
+            yield "its manifest was edited"
+        input_hashes = {input_name(file["name"]): file["sha256"] for file in self.manifest["files"]}
+        for name, digest in input_hashes.items():
+            if name in listed_hashes and listed_hashes[name] != digest:
+                yield f"{name} is not the run's input"
+
+    def _check_signatures(self, name: str, trust: Sequence[Any], found: Verification) -> None:
+        policy = SigningSettings.model_validate(self.manifest["settings"]["signing"])
+        earlier: dict[str, dict[str, str]] = {}
         for signature in self.signatures:
-            role, who = signature.field_name, identity(signature.signer_cert)
-            check_pdf_signature(
-                signature, trust, f"{name}: the signature as {role}", found, last=signature is self.signatures[-1]
-            )
-            reasons = rules.breaches(policy, role, who, earlier) if role in ROLES else [f"{role} is no role"]
-            found.faults += [
-                f"{name}: the signature as {role} breaks the rules of sign-off: {reason}." for reason in reasons
-            ]
-            earlier[role] = who
+            role = signature.field_name
+            signer = identity(signature.signer_cert)
+            what = f"{name}: the signature as {role}"
+            check_pdf_signature(signature, trust, what, found, last=signature is self.signatures[-1])
+            breaches = rules.breaches(policy, role, signer, earlier) if role in ROLES else [f"{role} is no role"]
+            found.faults += [f"{what} breaks the rules of sign-off: {breach}." for breach in breaches]
+            earlier[role] = signer
+
+    def _check_status(self, name: str, found: Verification) -> None:
         fields = [field.get_object() for field in self.reader.root["/AcroForm"]["/Fields"]]
         shown = {str(field["/V"]) for field in fields if field["/T"].startswith(STATUS_FIELD)}
-        if shown != {APPROVED if "approver" in earlier else DRAFT}:
+        expected = APPROVED if "approver" in self.signers() else DRAFT
+        if shown != {expected}:
             found.faults.append(f"{name}: the status that it shows does not match its signatures.")
 
 
-def check_archive(
-    content: bytes, name: str, trust: Sequence[Any], found: Verification
-) -> tuple[ReportPdf, dict[str, Any], dict[str, str]]:
-    """Returns its PDF, its receipt, and the hash of each file in it."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > 2 * _MOST_BYTES:
-            raise ComplianceError("it unpacks to more than 4 GiB.")
-        files = {member.filename: archive.read(member) for member in archive.infolist()}
-        if len(files) != len(archive.infolist()):
-            raise ComplianceError("it holds two files of one name.")
-    hashes, listed = {each: sha256(data) for each, data in files.items()}, json.loads(files[SEAL])["files"]
-    sealer = check_detached(files[SEAL], files[SEAL_SIGNATURE], trust, f"{name}: the signature on the manifest", found)
-    for each in sorted({*listed, *files} - {SEAL, SEAL_SIGNATURE, RECEIPT}):
-        if listed.get(each) != hashes.get(each):
-            found.faults.append(
-                f"{name}: {each} was {'removed' if each not in files else 'changed' if each in listed else 'added'}."
-            )
-    pdf = ReportPdf(files[PDF])
-    if pdf.signers().get("approver") != sealer:
-        found.faults.append(f"{name}: the manifest was not signed by the report's approver.")
-    return pdf, json.loads(files[RECEIPT]), hashes
+def _attachments(reader: PdfFileReader) -> dict[str, Any]:
+    """The PDF's objects for its attached files, by name."""
+    names = reader.root.get("/Names")
+    embedded = reader.root["/Names"].get("/EmbeddedFiles") if names else None
+    if not embedded:
+        return {}
+    # A PDF keeps them in one list, in which each name is followed by its file.
+    listed = list(embedded.get_object()["/Names"])
+    return {str(name): file for name, file in zip(listed[::2], listed[1::2], strict=True)}

@@ -5,11 +5,17 @@ from pathlib import Path
 
 from compliance.audit.verdicts import Replay, Verification
 
+# Each function imports its work when called, so that other commands do not load the libraries for signatures.
+
 
 def verify(path: str | Path, trust: Sequence[str | Path] = (), against: Sequence[str | Path] = ()) -> Verification:
-    """Check a project folder, a report PDF or a submission archive.
+    """Check that a project folder, a report PDF or a submission archive is as it was stored and signed.
 
-    `trust` names the certificates to trust, and `against` signed PDFs, kept elsewhere, that a folder must agree with.
+    `trust` names certificate files, in PEM or DER. A signature passes only if it leads to one of them.
+    `against` names signed PDFs, kept elsewhere, that a folder's trail must agree with. It applies only to a folder.
+
+    The answer lists what was found sound and what is broken. Damage is one of its faults, and raises no error.
+    ComplianceError is raised if there is nothing at `path`, or if a certificate cannot be read.
     """
     from compliance.audit.verification import verify_path
 
@@ -17,7 +23,14 @@ def verify(path: str | Path, trust: Sequence[str | Path] = (), against: Sequence
 
 
 def replay(path: str | Path, run: int | None = None) -> Replay:
-    """Compute a run again from the inputs stored in a project's trail, a report PDF or a submission archive."""
-    from compliance.audit.verification import replay_path
+    """Compute a run again from its stored inputs, and compare the results with the stored ones.
+
+    `path` is a project folder, a report PDF or a submission archive. `run` chooses one of a folder's runs, and is by
+    default the latest. Only the plugins that are installed here compute: nothing stored is executed.
+
+    The answer says whether the results are identical, within tolerance or different, and which versions differ.
+    ComplianceError is raised if the stored run is damaged, or if its report was made without its inputs.
+    """
+    from compliance.audit.replay_path import replay_path
 
     return replay_path(Path(path), run)

@@ -25,14 +25,17 @@ from compliance.basics.errors import ComplianceError
 from compliance.signing.keys import identity
 
 _ANY_USAGE = KeyUsageConstraints(key_usage=set())
+"""A certificate need not state that its key is meant for signing."""
 
 
 def load_trust(paths: Sequence[str | Path]) -> list[Any]:
+    """The certificates in these files."""
     certificates = []
     for path in paths:
         try:
             found = list(load_certs_from_pemder([str(path)]))
-            certificates += [each for each in found if each.subject.human_friendly]
+            # A certificate is parsed only when it is used, so reading its subject here brings out any damage.
+            certificates += [certificate for certificate in found if certificate.subject.human_friendly]
         except (OSError, ValueError, TypeError) as error:
             raise ComplianceError(f"{path} is not a readable certificate in PEM or DER: {error}") from None
     return certificates
@@ -48,13 +51,14 @@ def _quietly() -> Iterator[None]:
         logging.disable(logging.NOTSET)
 
 
-def _contexts(trust: Sequence[Any], moment: datetime | None) -> dict[str, Any]:
+def _validation_options(trust: Sequence[Any], moment: datetime | None) -> dict[str, Any]:
     """A certificate is judged at the time of signing, so that a report still verifies after it has expired."""
     context = ValidationContext(trust_roots=list(trust), moment=moment, allow_fetching=False)
     return {"signer_validation_context": context, "ts_validation_context": context, "key_usage_settings": _ANY_USAGE}
 
 
-def _judge(status: Any, what: str, found: Verification, *, sound: bool = True) -> None:
+def _judge(status: Any, what: str, found: Verification, *, untouched: bool = True) -> None:
+    """Puts pyHanko's status into words. A signature on a document that was touched later is never listed as sound."""
     what = f"{what} by {identity(status.signing_cert)['name']}"
     stamp = status.timestamp_validity
     if not (status.intact and status.valid):
@@ -67,40 +71,42 @@ def _judge(status: Any, what: str, found: Verification, *, sound: bool = True) -
             f"{what} is sound, but its certificate is not trusted. "
             f"If you trust {issuer}, name its certificate with --trust."
         )
-    elif sound:
-        stamped = (
-            f", time-stamped {stamp.timestamp:%Y-%m-%d %H:%M} UTC by a server that is "
-            + ("trusted" if stamp.trusted else "not trusted")
-            if stamp
-            else ""
-        )
-        found.checked.append(f"{what} is valid and trusted{stamped}.")
+    elif untouched:
+        found.checked.append(f"{what} is valid and trusted{_time_stamp_in_words(stamp)}.")
+
+
+def _time_stamp_in_words(stamp: Any) -> str:
+    if not stamp:
+        return ""
+    trusted = "trusted" if stamp.trusted else "not trusted"
+    return f", time-stamped {stamp.timestamp:%Y-%m-%d %H:%M} UTC by a server that is {trusted}"
 
 
 def check_pdf_signature(signature: Any, trust: Sequence[Any], what: str, found: Verification, *, last: bool) -> None:
     with _quietly():
-        status = validate_pdf_signature(signature, **_contexts(trust, signature.self_reported_timestamp))
-    covered = SignatureCoverageLevel.ENTIRE_FILE if last else SignatureCoverageLevel.ENTIRE_REVISION
-    level = status.modification_level
-    untouched = (
-        status.coverage is not None
-        and status.coverage >= covered
-        and level is not None
-        and level <= ModificationLevel.FORM_FILLING
-    )
+        status = validate_pdf_signature(signature, **_validation_options(trust, signature.self_reported_timestamp))
+    untouched = _is_untouched(status, last=last)
     if status.intact and not untouched:
         found.faults.append(f"{what}: the document was changed after it was signed.")
-    _judge(status, what, found, sound=untouched)
+    _judge(status, what, found, untouched=untouched)
+
+
+def _is_untouched(status: Any, *, last: bool) -> bool:
+    """The last signature must cover the whole file. After an earlier one, fields may be signed or filled in."""
+    if status.coverage is None or status.modification_level is None:
+        return False
+    needed = SignatureCoverageLevel.ENTIRE_FILE if last else SignatureCoverageLevel.ENTIRE_REVISION
+    return status.coverage >= needed and status.modification_level <= ModificationLevel.FORM_FILLING
 
 
 def check_detached(
     content: bytes, signature: bytes, trust: Sequence[Any], what: str, found: Verification
 ) -> dict[str, str]:
-    """Returns who signed."""
+    """Checks a signature that is kept apart from its content, and returns who signed."""
     signed = cms.ContentInfo.load(signature)["content"]
     with _quietly():
         moment = extract_self_reported_ts(signed["signer_infos"][0])
-        status = asyncio.run(async_validate_detached_cms(content, signed, **_contexts(trust, moment)))
+        status = asyncio.run(async_validate_detached_cms(content, signed, **_validation_options(trust, moment)))
     _judge(status, what, found)
     return identity(status.signing_cert)
 
@@ -110,9 +116,7 @@ def damage_reported(what: str, found: Verification) -> Iterator[None]:
     """A damaged file can make a parser raise anything at all. That is a finding of the verification, and not a crash."""
     try:
         yield
+    except ComplianceError as error:
+        found.faults.append(f"{what}: {error}")
     except Exception as error:
-        found.faults.append(
-            f"{what}: {error}"
-            if isinstance(error, ComplianceError)
-            else f"{what} is damaged: {type(error).__name__}: {error}"
-        )
+        found.faults.append(f"{what} is damaged: {type(error).__name__}: {error}")

@@ -74,8 +74,10 @@ def test_a_chain_rebuilt_after_signing(submitted, keys):
     previous = GENESIS
     for seq, kind, run, body in submitted.tamper("SELECT seq, kind, run, body FROM trail_entries")[0]:
         body = body.replace("Test Operator", "Other Operator")
-        values = (body, previous, previous := entry_hash(previous, kind, run, body), seq)
+        digest = entry_hash(previous, kind, run, body)
+        values = (body, previous, digest, seq)
         submitted.tamper(("UPDATE trail_entries SET body = ?, previous = ?, hash = ? WHERE seq = ?", values))
+        previous = digest
     shutil.rmtree(submitted.folder / "reports")
     assert "the trail was rebuilt or replaced" in faults(submitted.folder, keys)
 
@@ -94,7 +96,8 @@ def test_a_trail_cut_short_is_caught_against_a_pdf_kept_elsewhere(submitted, key
 
 def test_swapped_and_edited_report_files(submitted, keys):
     submitted.run(MONTH, reports=["pdf"], reason="Again")
-    first, second = (submitted.report_file("report.pdf", run) for run in (1, 2))
+    first = submitted.report_file("report.pdf", 1)
+    second = submitted.report_file("report.pdf", 2)
     assert "is not signed" in faults(second, keys)
     signed = first.read_bytes()
     first.write_bytes(second.read_bytes())
@@ -102,16 +105,16 @@ def test_swapped_and_edited_report_files(submitted, keys):
     table = submitted.report_file("linepack_system.csv", 2)
     table.write_text(table.read_text().replace("10.25", "10.26", 1))
     found = faults(submitted.folder, keys)
-    assert (
-        "run-1/report.pdf is not the file that was signed" in found
-        and "run-2/report.pdf is the report of run 1" in found
-    )
+    assert "run-1/report.pdf is not the file that was signed" in found
+    assert "run-2/report.pdf is the report of run 1" in found
     assert "run-2/linepack_system.csv differs from the trail" in found
 
 
 def test_a_pdf_changed_after_signing(prepared, keys, tmp_path):
-    signed, path = prepared.report_file("report.pdf").read_bytes(), tmp_path / "changed.pdf"
-    show_status(writer := IncrementalPdfFileWriter(io.BytesIO(signed)), APPROVED, "APPROVED")
+    signed = prepared.report_file("report.pdf").read_bytes()
+    path = tmp_path / "changed.pdf"
+    writer = IncrementalPdfFileWriter(io.BytesIO(signed))
+    show_status(writer, APPROVED, "APPROVED")
     with path.open("wb") as file:
         writer.write(file)
     assert "changed after it was signed" in faults(path, keys) and "status that it shows" in faults(path, keys)
@@ -171,11 +174,11 @@ def test_the_whole_path_on_the_greek_month(shared, keys, cli, tmp_path, monkeypa
     sign_and_submit("GR-2")
     assert "52.743" in done("diff", folder, 1, 2) and "superseded" in done("runs", folder)
     done("verify", folder, "--trust", keys.ca)
-    (alone := tmp_path / "alone").mkdir()
+    alone = tmp_path / "alone"
+    alone.mkdir()
     shutil.copy(folder / "reports" / "2012-02" / "run-2" / "report.pdf", alone)
     shutil.rmtree(folder)
     monkeypatch.chdir(alone)
-    assert "approved" in done("verify", "report.pdf", "--trust", keys.ca) and "Identical" in done(
-        "replay", "report.pdf"
-    )
+    assert "approved" in done("verify", "report.pdf", "--trust", keys.ca)
+    assert "Identical" in done("replay", "report.pdf")
     assert [file.name for file in alone.iterdir()] == ["report.pdf"]
