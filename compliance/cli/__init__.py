@@ -7,13 +7,20 @@ import sys
 
 from compliance.basics.errors import ComplianceError, UsageError
 
+_FAILED = 1
+_WRONG_USAGE = 2
+_COLLECTION_THRESHOLDS = (200_000, 50, 100)
+"""For each generation of the garbage collector, from the youngest. Python's own are far lower."""
+
 
 def main() -> None:
     # Imports and page layout make millions of lasting objects, which frequent collections would only walk again.
-    gc.set_threshold(200_000, 50, 100)
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
+    # A letter that the console cannot show is printed as an escape, and does not stop the command.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # The commands are imported only now, so that their imports gain from the thresholds too.
     from compliance.cli.commands import app
 
     try:
@@ -23,7 +30,7 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ComplianceError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, UsageError) else 1)
+        sys.exit(_WRONG_USAGE if isinstance(error, UsageError) else _FAILED)
     finally:
-        # Spares the interpreter one more walk over them as it exits.
+        # This spares the interpreter one more walk over all objects as it exits.
         gc.freeze()

@@ -5,7 +5,7 @@ import os
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option, Typer
 
@@ -14,6 +14,9 @@ from compliance.basics.errors import UsageError
 from compliance.cli import output
 from compliance.cli.options import Folder, RunNumber, TreeFormat, open_project
 from compliance.signing.keys import KeyFile, SigningError, Token
+
+if TYPE_CHECKING:
+    import polars as pl
 
 app = Typer()
 SECRET = "COMPLIANCE_KEY_PASSPHRASE"
@@ -43,13 +46,23 @@ Target = Annotated[Path, Argument(metavar="DIR|REPORT.pdf|SUBMISSION.zip")]
 def _key(p12: Path | None, module: Path | None, token: str | None, label: str | None) -> KeyFile | Token:
     if (p12 is None) == (module is None):
         raise UsageError("Give the key as either --p12 FILE or --pkcs11 LIBRARY.")
-    if (secret := os.environ.get(SECRET)) is None:
-        if not sys.stdin or not sys.stdin.isatty():
-            if p12:
-                return KeyFile(p12)
-            raise SigningError(f"There is no terminal to ask for the PIN. Set {SECRET}.")
-        secret = getpass.getpass(f"Passphrase of {p12}: " if p12 else "PIN: ")
-    return KeyFile(p12, secret) if p12 else Token(str(module), secret, token, label)
+    if p12:
+        # A key file may have no passphrase, so it is tried without one if none can be had.
+        passphrase = _secret(f"Passphrase of {p12}: ")
+        return KeyFile(p12, passphrase or "")
+    pin = _secret("PIN: ")
+    if pin is None:
+        raise SigningError(f"There is no terminal to ask for the PIN. Set {SECRET}.")
+    return Token(str(module), pin, token_label=token, key_label=label)
+
+
+def _secret(prompt: str) -> str | None:
+    """A passphrase or PIN from the environment, or else from the terminal. It is None if there is neither."""
+    if SECRET in os.environ:
+        return os.environ[SECRET]
+    if sys.stdin and sys.stdin.isatty():
+        return getpass.getpass(prompt)
+    return None
 
 
 @app.command()
@@ -62,9 +75,9 @@ def acknowledge(
     run: RunNumber = None,
 ) -> None:
     """Answer a run's warnings, before it is signed."""
-    output.say(
-        f"Acknowledged: {', '.join(open_project(folder).acknowledge(reason, code, run=run)) or 'there was nothing open'}."
-    )
+    codes = open_project(folder).acknowledge(reason, code, run=run)
+    answered = ", ".join(codes) if codes else "there was nothing open"
+    output.say(f"Acknowledged: {answered}.")
 
 
 @app.command()
@@ -83,9 +96,8 @@ def sign(
 ) -> None:
     """Sign a run's PDF as preparer, reviewer or approver."""
     key = _key(p12, module, token, label)
-    output.say_reports(
-        open_project(folder).sign(role.value, key, run=run, acknowledge=reason, timestamp_url=timestamp_url)
-    )
+    reports = open_project(folder).sign(role.value, key, run=run, acknowledge=reason, timestamp_url=timestamp_url)
+    output.say_reports(reports)
     output.say(f"Signed as {role}.")
 
 
@@ -100,7 +112,8 @@ def reject(
     run: RunNumber = None,
 ) -> None:
     """Reject a run as its reviewer, so that it cannot be signed."""
-    open_project(folder).reject(reason, _key(p12, module, token, label), run=run)
+    key = _key(p12, module, token, label)
+    open_project(folder).reject(reason, key, run=run)
     output.say("Rejected.")
 
 
@@ -111,7 +124,8 @@ def submit(
     run: RunNumber = None,
 ) -> None:
     """Close an approved run's month, and write the archive for the regulator."""
-    output.say(f"Submitted. Wrote {open_project(folder).submit(reference, run=run)}")
+    archive = open_project(folder).submit(reference, run=run)
+    output.say(f"Submitted. Wrote {archive}")
 
 
 @app.command()
@@ -122,22 +136,31 @@ def diff(
     form: Annotated[TreeFormat, Option("--format", help="json lists every change.")] = TreeFormat.text,
 ) -> None:
     """Show which cells, settings and versions changed between two runs, and which results moved."""
-    changes = vars(open_project(folder).diff(first, second))
+    changes = open_project(folder).diff(first, second)
+    frames = {
+        "cells": changes.cells,
+        "settings": changes.settings,
+        "software": changes.software,
+        "results": changes.results,
+    }
     if form == TreeFormat.json:
-        output.write_json({name: frame.to_dicts() for name, frame in changes.items()})
+        output.write_json({name: frame.to_dicts() for name, frame in frames.items()})
         return
-    for name, frame in changes.items():
+    for name, frame in frames.items():
         print(f"{name.capitalize()} that changed: {len(frame)}")
+        if frame.is_empty():
+            continue
         if name == "results" and len(frame) > _CHANGES_SHOWN:
             print("The largest move in each column:")
-            frame = (
-                frame.sort(frame["difference"].abs(), descending=True, nulls_last=True)
-                .unique(["table", "column"], keep="first")
-                .sort("table", "column")
-            )
-        if len(frame):
+            output.write_table(_largest_moves(frame), "table")
+        else:
             output.write_table(frame, "table")
-            print()
+        print()
+
+
+def _largest_moves(results: "pl.DataFrame") -> "pl.DataFrame":
+    largest_first = results.sort(results["difference"].abs(), descending=True, nulls_last=True)
+    return largest_first.unique(["table", "column"], keep="first").sort("table", "column")
 
 
 @app.command()
@@ -151,12 +174,14 @@ def verify(
     ] = None,
 ) -> None:
     """Check the chain, the stored inputs and results, and the signatures."""
-    print(verification := questions.verify(path, trust or (), against or ()))
-    raise Exit(not verification.passed)
+    verification = questions.verify(path, trust or (), against or ())
+    print(verification)
+    raise Exit(0 if verification.passed else 1)
 
 
 @app.command()
 def replay(path: Target, run: RunNumber = None) -> None:
     """Compute a run again from its stored inputs, and compare."""
-    print(replayed := questions.replay(path, run))
-    raise Exit(replayed.outcome == "different")
+    replayed = questions.replay(path, run)
+    print(replayed)
+    raise Exit(1 if replayed.outcome == "different" else 0)

@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import zip_longest
 from textwrap import wrap
@@ -16,7 +16,12 @@ if TYPE_CHECKING:
 
     from compliance.project import Reports, RunResult
 
-_ROWS_IN_A_TABLE, _WIDEST = 200, 90
+_ROWS_IN_A_TABLE = 200
+_WIDEST_CELL = 90
+_WHOLE_NUMBERS_FROM = 1e5
+"""From this size on, a number is printed whole. Six significant digits would soon need an exponent."""
+_CONTROL_CHARACTERS = re.compile(r"[\0-\x1f\x7f-\x9f]")
+"""A terminal would act on these, and a cell's text comes from someone's file."""
 _FINDINGS_PER_CODE = 3
 
 
@@ -30,6 +35,7 @@ def progress(subject: str) -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
+    # Rich is imported late, since it is slow to load and only a terminal needs it.
     from rich.console import Console
     from rich.text import Text
 
@@ -50,6 +56,7 @@ def write_json(value: Any) -> None:
 
 
 def write_table(frame: "pl.DataFrame", form: str) -> None:
+    # This is imported late, so that --help does not load Polars.
     from compliance.trail.encoding import with_iso_times
 
     frame = with_iso_times(frame)
@@ -62,29 +69,46 @@ def write_table(frame: "pl.DataFrame", form: str) -> None:
 
 
 def _print_table(frame: "pl.DataFrame") -> None:
-    """Wider than the terminal rather than cut, since a number with digits missing would mislead.
+    """The table may be wider than the terminal. It is not cut, since a number with digits missing would mislead.
 
-    Rich would take a second over a full table.
+    It is laid out here because Rich would take a second over a full table.
     """
-    rows = [frame.columns, *(map(_cell, row) for row in frame.head(_ROWS_IN_A_TABLE).iter_rows())]
-    wrapped = [[[text] if len(text) <= _WIDEST else wrap(text, _WIDEST) for text in row] for row in rows]
-    lines = [line for row in wrapped for line in zip_longest(*row, fillvalue="")]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, tuple("-" * width for width in widths))
-    layout = "  ".join(f"{{:{'>' if c.dtype.is_numeric() else '<'}{w}}}" for c, w in zip(frame, widths, strict=True))
-    print("\n".join(layout.format(*line).rstrip() for line in lines))
+    lines = _wrapped(frame.columns)
+    for row in frame.head(_ROWS_IN_A_TABLE).iter_rows():
+        lines += _wrapped([_cell(value) for value in row])
+    widths = [max(len(text) for text in column) for column in zip(*lines, strict=True)]
+    rule = ["-" * width for width in widths]
+    lines.insert(1, rule)
+    numeric = [dtype.is_numeric() for dtype in frame.dtypes]
+    print("\n".join(_aligned(line, widths, numeric) for line in lines))
     if len(frame) > _ROWS_IN_A_TABLE:
         say(f"The first {_ROWS_IN_A_TABLE} of {len(frame)} rows. Use --format csv for all of them.")
 
 
 def _cell(value: Any) -> str:
+    if value is None:
+        return ""
     if isinstance(value, float):
-        return f"{value:.0f}" if abs(value) >= 1e5 else f"{value:.6g}"
-    return "" if value is None else re.sub(r"[\0-\x1f\x7f-\x9f]", " ", str(value))
+        return f"{value:.0f}" if abs(value) >= _WHOLE_NUMBERS_FROM else f"{value:.6g}"
+    return _CONTROL_CHARACTERS.sub(" ", str(value))
+
+
+def _wrapped(row: Sequence[str]) -> list[Sequence[str]]:
+    """The lines that a row takes, each with a text for every column. A long cell goes on in the next line."""
+    lines_by_cell = [[text] if len(text) <= _WIDEST_CELL else wrap(text, _WIDEST_CELL) for text in row]
+    return list(zip_longest(*lines_by_cell, fillvalue=""))
+
+
+def _aligned(line: Sequence[str], widths: Sequence[int], numeric: Sequence[bool]) -> str:
+    """Numbers stand to the right of their column, and all else to the left."""
+    padded = []
+    for text, width, is_number in zip(line, widths, numeric, strict=True):
+        padded.append(text.rjust(width) if is_number else text.ljust(width))
+    return "  ".join(padded).rstrip()
 
 
 def say_findings(findings: "pl.DataFrame") -> bool:
-    """Returns whether any is an error."""
+    """Prints the first few findings of each code, and returns whether any is an error."""
     for (severity, code), group in findings.group_by("severity", "code", maintain_order=True):
         for message in group["message"][:_FINDINGS_PER_CODE]:
             say(f"{severity} [{code}] {message}")
@@ -107,6 +131,7 @@ def say_reports(reports: "Reports") -> None:
 def say_run(result: "RunResult") -> bool:
     """Returns whether the run has error findings."""
     failed = say_findings(result.findings)
-    say(f"Stored run {result.number} for {result.month}{', with error findings' if failed else ''}.")
+    remark = ", with error findings" if failed else ""
+    say(f"Stored run {result.number} for {result.month}{remark}.")
     say_reports(result.reports)
     return failed
