@@ -13,7 +13,8 @@ from texts import ROOT
 
 def test_the_generated_reference_is_current(demo_folder):
     spec = importlib.util.spec_from_file_location("reference", ROOT / "tools" / "reference.py")
-    spec.loader.exec_module(reference := importlib.util.module_from_spec(spec))
+    reference = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(reference)
     written = {file.name: file.read_text("utf-8") for file in reference.FOLDER.iterdir()}
     assert reference.pages(demo_folder) == written, "run `make docs`"
 
@@ -72,10 +73,12 @@ def test_the_commands_of_sign_off_and_verification_run(small, keys, cli, monkeyp
 def test_the_commands_of_the_importers_run(shared, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     places = {
-        f"{name}.{end}": f"gaslib/GasLib-11/GasLib-11.{end}"
-        for name, end in (("network", "net"), ("winter", "scn"), ("stations", "cs"))
+        "network.net": "gaslib/GasLib-11/GasLib-11.net",
+        "winter.scn": "gaslib/GasLib-11/GasLib-11.scn",
+        "stations.cs": "gaslib/GasLib-11/GasLib-11.cs",
+        "capacities.csv": "entsog/api-capacity-romania.csv",
+        "flows.xlsx": "entsog/download-net4gas.xlsx",
     }
-    places |= {"capacities.csv": "entsog/api-capacity-romania.csv", "flows.xlsx": "entsog/download-net4gas.xlsx"}
     for line in "".join(blocks("importers.md", "console")).splitlines():
         finished = cli(*(shared / "data" / places[word] if word in places else word for word in shlex.split(line)[1:]))
         assert finished.status == 0 and "points.csv" in finished.err, f"{line}\n{finished.err}"
@@ -84,7 +87,8 @@ def test_the_commands_of_the_importers_run(shared, cli, tmp_path, monkeypatch):
 def test_the_commands_of_the_readme_run(small, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for line in blocks("../README.md", "sh")[1].splitlines():
-        finished = cli(*(arguments := shlex.split(line, comments=True)[1:]))
+        arguments = shlex.split(line, comments=True)[1:]
+        finished = cli(*arguments)
         assert finished.status == 0, f"{line}\n{finished.err}"
         if arguments[0] == "init":
             shutil.copytree(small.folder, arguments[1], dirs_exist_ok=True)

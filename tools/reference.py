@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import math
 import pkgutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,117 +21,182 @@ from compliance.trail.record import Record
 
 FOLDER = Path(__file__).parent.parent / "docs" / "reference"
 NOTICE = "<!-- Generated from the code by `make docs`. -->"
+CORE_SECTIONS: dict[str, type[compliance.Settings]] = {
+    "operator": Operator,
+    "gas": GasSettings,
+    "report": ReportSettings,
+    "signing": SigningSettings,
+    "inputs.TABLE": TableSource,
+}
+
+Row = dict[str, Any]
+"""A row of a Markdown table, by heading."""
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[str]:
-    lines = ["| " + " | ".join(str(cell or "").replace("|", r"\|") for cell in row) + " |" for row in rows]
-    return ["| " + " | ".join(headings) + " |", "|" + "---|" * len(headings), *lines, ""] if lines else []
+def paragraph(text: str) -> list[str]:
+    return [text, ""]
+
+
+def table(rows: Iterable[Row]) -> list[str]:
+    """The lines of a Markdown table. With no rows, there are none."""
+    rows = list(rows)
+    if not rows:
+        return []
+    headings = list(rows[0])
+    lines = [table_line(headings), "|" + "---|" * len(headings)]
+    lines += [table_line(row.values()) for row in rows]
+    return [*lines, ""]
+
+
+def table_line(cells: Iterable[Any]) -> str:
+    texts = [str(cell or "").replace("|", r"\|") for cell in cells]
+    return f"| {' | '.join(texts)} |"
+
+
+def section(title: str, rows: Iterable[Row]) -> list[str]:
+    """A table under its title. With no rows, the title is left out too."""
+    lines = table(rows)
+    return [*paragraph(f"## {title}"), *lines] if lines else []
 
 
 def declared(package: ModuleType, kind: type) -> list[Any]:
-    names = [found.name for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")]
-    modules = [package, *(importlib.import_module(name) for name in names if not name.endswith("__main__"))]
-    return list({id(v): v for module in modules for v in vars(module).values() if isinstance(v, kind)}.values())
+    """Each object of a kind that stands at the top level of a package's modules, once."""
+    modules = [package]
+    for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        # Importing __main__ would run the command.
+        if not found.name.endswith("__main__"):
+            modules.append(importlib.import_module(found.name))
+    by_identity = {}
+    for module in modules:
+        for value in vars(module).values():
+            if isinstance(value, kind):
+                by_identity[id(value)] = value
+    return list(by_identity.values())
 
 
-def settings_rows(model: type[compliance.Settings], prefix: str = "") -> Iterator[tuple[str, str, Any]]:
+def settings_rows(model: type[compliance.Settings], prefix: str = "") -> Iterator[Row]:
+    """A setting that is a section of its own is followed by its settings, under their dotted names."""
     defaults = model.model_construct().model_dump(mode="json", warnings=False)
     for name, field in model.model_fields.items():
-        default = "required" if field.is_required() else "" if field.default is None else json.dumps(defaults[name])
-        yield f"`{prefix}{name}`", default, field.description
+        if field.is_required():
+            default = "required"
+        elif field.default is None:
+            default = ""
+        else:
+            default = json.dumps(defaults[name])
+        yield {"Setting": f"`{prefix}{name}`", "Default": default, "Meaning": field.description}
         for inner in (field.annotation, *get_args(field.annotation)):
             if isinstance(inner, type) and issubclass(inner, compliance.Settings):
                 yield from settings_rows(inner, f"{prefix}{name}.")
 
 
-def findings(package: ModuleType) -> list[str]:
-    rules = sorted(declared(package, compliance.Rule), key=lambda rule: rule.code)
-    rows = [(f"`{rule.code}`", rule.severity, rule.message, rule.cites) for rule in rules]
-    return ["## Findings", "", *table(("Code", "Severity", "Message", "Clause"), rows)] if rows else []
+def input_row(column: compliance.Column, key: Sequence[str]) -> Row:
+    if column.name in key:
+        needed = "key"
+    elif column.optional:
+        needed = "optional"
+    else:
+        needed = "yes"
+    if column.plausible:
+        least, most = column.plausible
+        values = f"{least:g} to {most:g}"
+    elif column.choices:
+        values = ", ".join(column.choices)
+    else:
+        values = column.kind
+    return {"Column": f"`{column.name}`", "Needed": needed, "Meaning": column.meaning, "Values": values}
+
+
+def result_rows(result: str, record: Record) -> Iterator[Row]:
+    """A result's columns are not declared, so they are taken from the demo's run."""
+    columns = record.tables.get(result, {}).get("columns", {})
+    for name, about in columns.items():
+        yield {"Column": f"`{name}`", "Unit": unit_label(about["unit"]), "Meaning": about["meaning"]}
 
 
 def method_lines(method: compliance.Method, record: Record) -> Iterator[str]:
-    yield from (f"## `{method.name}`: {method.title}", "", f"### Settings under `[methods.{method.name}]`", "")
-    yield from table(("Setting", "Default", "Meaning"), settings_rows(method.settings))
-    for name, declaration in merged(method.inputs_for(method.settings.model_construct())).items():
-        yield from (f"### Input `{name}`{' (optional)' * declaration.optional}", "", f"{declaration.meaning}.", "")
-        yield from table(
-            ("Column", "Needed", "Meaning", "Values"),
-            (
-                (
-                    f"`{column.name}`",
-                    "key" if column.name in declaration.key else "optional" if column.optional else "yes",
-                    column.meaning,
-                    "{:g} to {:g}".format(*column.plausible)
-                    if column.plausible
-                    else ", ".join(column.choices) or column.kind,
-                )
-                for column in declaration.columns
-            ),
-        )
+    yield from paragraph(f"## `{method.name}`: {method.title}")
+    yield from paragraph(f"### Settings under `[methods.{method.name}]`")
+    yield from table(settings_rows(method.settings))
+    default_settings = method.settings.model_construct()
+    for name, declaration in merged(method.inputs_for(default_settings)).items():
+        remark = " (optional)" if declaration.optional else ""
+        yield from paragraph(f"### Input `{name}`{remark}")
+        yield from paragraph(f"{declaration.meaning}.")
+        yield from table(input_row(column, declaration.key) for column in declaration.columns)
     for result in method.results:
-        yield from (f"### Result `{result.name}`", "", f"{result.meaning}. Key: {', '.join(result.key)}.", "")
-        columns = record.tables.get(result.name, {}).get("columns", {})
-        yield from table(
-            ("Column", "Unit", "Meaning"),
-            ((f"`{name}`", unit_label(about["unit"]), about["meaning"]) for name, about in columns.items()),
-        )
+        yield from paragraph(f"### Result `{result.name}`")
+        yield from paragraph(f"{result.meaning}. Key: {', '.join(result.key)}.")
+        yield from table(result_rows(result.name, record))
 
 
-def plugin_page(name: str, module: ModuleType, offers: list[Any], record: Record) -> Iterator[str]:
-    yield from (f"# Reference: {name}", "", NOTICE, "", (module.__doc__ or "").strip(), "")
+def model_rows(offers: list[Any]) -> Iterator[Row]:
+    for model in offers:
+        if isinstance(model, compliance.CompressibilityModel | compliance.FrictionModel):
+            # A friction model declares no needs and no limits.
+            yield {
+                "Name": f"`{model.name}`",
+                "What it is": model.title,
+                "Source": model.cites,
+                "Needs": ", ".join(getattr(model, "needs", ())),
+                "Range": "; ".join(limit_text(limit) for limit in getattr(model, "limits", ())),
+            }
+
+
+def limit_text(limit: Any) -> str:
+    start = f"{limit.least:g} to" if limit.least > -math.inf else "up to"
+    return f"{limit.what} {start} {limit.most:g} {limit.unit}".strip()
+
+
+def formula_rows(package: ModuleType) -> Iterator[Row]:
+    for formula in declared(package, compliance.Formula):
+        yield {
+            "Gives": formula.meaning,
+            "Equation": f"`{formula.describe()['equation']}`",
+            "Unit": unit_label(formula.unit),
+            "Clause": formula.cites,
+        }
+
+
+def finding_rows(package: ModuleType) -> Iterator[Row]:
+    for rule in sorted(declared(package, compliance.Rule), key=lambda rule: rule.code):
+        yield {"Code": f"`{rule.code}`", "Severity": rule.severity, "Message": rule.message, "Clause": rule.cites}
+
+
+def departure_rows(package: ModuleType) -> list[Row]:
+    citations = declared(package, compliance.Citation)
+    citations += [formula.cites for formula in declared(package, compliance.Formula)]
+    rows: list[Row] = []
+    for citation in citations:
+        row = {"Clause": str(citation), "Departure": citation.departure}
+        if citation.departure and row not in rows:
+            rows.append(row)
+    return rows
+
+
+def plugin_page(name: str, package: ModuleType, offers: list[Any], record: Record) -> Iterator[str]:
+    yield from paragraph(f"# Reference: {name}")
+    yield from paragraph(NOTICE)
+    yield from paragraph((package.__doc__ or "").strip())
     for offer in offers:
         if isinstance(offer, compliance.Method):
             yield from method_lines(offer, record)
-    if models := [
-        each for each in offers if isinstance(each, compliance.CompressibilityModel | compliance.FrictionModel)
-    ]:
-        yield from ("## Models", "")
-        yield from table(
-            ("Name", "What it is", "Source", "Needs", "Range"),
-            (
-                (f"`{model.name}`", model.title, model.cites, ", ".join(getattr(model, "needs", ())), limits(model))
-                for model in models
-            ),
-        )
-    if formulas := declared(module, compliance.Formula):
-        yield from ("## Formulas", "")
-        yield from table(
-            ("Gives", "Equation", "Unit", "Clause"),
-            ((f.meaning, f"`{f.describe()['equation']}`", unit_label(f.unit), f.cites) for f in formulas),
-        )
-    yield from findings(module)
-    departures = {(str(c), c.departure): None for c in declared(module, compliance.Citation) if c.departure}
-    departures |= {(str(f.cites), f.cites.departure): None for f in formulas if f.cites.departure}
-    if departures:
-        yield from ("## Departures from the printed text", "", *table(("Clause", "Departure"), departures))
-
-
-def limits(model: Any) -> str:
-    return "; ".join(
-        f"{limit.what} {f'{limit.least:g} to' if limit.least > -1e300 else 'up to'} {limit.most:g} {limit.unit}".strip()
-        for limit in getattr(model, "limits", ())
-    )
+    yield from section("Models", model_rows(offers))
+    yield from section("Formulas", formula_rows(package))
+    yield from section("Findings", finding_rows(package))
+    yield from section("Departures from the printed text", departure_rows(package))
 
 
 def core_page() -> Iterator[str]:
-    yield from ("# Reference: core", "", NOTICE, "")
-    for name, model in (
-        ("operator", Operator),
-        ("gas", GasSettings),
-        ("report", ReportSettings),
-        ("signing", SigningSettings),
-        ("inputs.TABLE", TableSource),
-    ):
-        yield from (
-            f"## Settings under `[{name}]`",
-            "",
-            *table(("Setting", "Default", "Meaning"), settings_rows(model)),
-        )
-    yield from findings(compliance)
+    yield from paragraph("# Reference: core")
+    yield from paragraph(NOTICE)
+    for name, model in CORE_SECTIONS.items():
+        yield from section(f"Settings under `[{name}]`", settings_rows(model))
+    yield from section("Findings", finding_rows(compliance))
 
 
 def pages(demo_folder: Path) -> dict[str, str]:
+    """The text of each page, by the name of its file."""
     with store.reading(demo_folder) as trail:
         record = Record(trail, 1)
     found = {"core": core_page()}
