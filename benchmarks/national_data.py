@@ -18,54 +18,84 @@ composition = "made-up"
 compressibility = "aga"
 """
 _GAS = {"methane": 96.5, "ethane": 1.8, "propane": 0.45, "n-butane": 0.15, "nitrogen": 0.5, "carbon dioxide": 0.6}
-_LINE, _ZONES = 100, 20
+_PIPES_PER_LINE = 100
+_NODES_PER_LINE = _PIPES_PER_LINE + 1
+_ZONES = 20
+_SENSORS_PER_ZONE = 2
 
 
 def write_project(folder: Path, pipes: int, first: datetime, last: datetime) -> int:
     """Lines of a hundred pipes, along which the pressure falls. Returns the number of pressure readings."""
-    random, pipe = np.random.default_rng(1), np.arange(pipes)
     folder.mkdir(parents=True)
     (folder / "compliance.toml").write_text(_SETTINGS)
-    start = pipe + pipe // _LINE
-    nodes = np.arange(start[-1] + 2)
-
-    def named(prefix: str, numbers: np.ndarray) -> pl.Series:
-        return prefix + pl.Series(numbers).cast(pl.String)
-
     hours = pl.datetime_range(first, last, "1h", time_zone="Europe/Bucharest", eager=True)
-    stamps = hours.dt.strftime("%Y-%m-%d %H:%M")
-
-    def log(item: str, names: pl.Series, column: str, values: np.ndarray) -> pl.DataFrame:
-        rows = stamps.to_frame("time").join(names.to_frame(item), how="cross", maintain_order="left_right")
-        return rows.with_columns(pl.Series(column, values.ravel().round(3)))
-
-    wave = 2 * np.sin(np.arange(len(hours))[:, None] * 2 * np.pi / 24)
-    barg = 55 - 0.2 * (nodes % (_LINE + 1)) + wave + random.normal(0, 0.02, (len(hours), len(nodes)))
-    sensors = np.arange(2 * _ZONES)
-    temperatures = log(
-        "sensor", named("T", sensors), "temperature_c", random.normal(8, 0.5, (len(hours), len(sensors)))
-    )
-    days = pl.date_range(first.date() - timedelta(1), last.date(), eager=True).to_frame("gas_day")
-    points = pl.DataFrame({"point": ["North", "South"], "direction": "entry", "volume_sm3": 2e7, "gcv_kwh_sm3": 10.6})
+    # The tables draw from one generator, so their order here decides their numbers.
+    random = np.random.default_rng(1)
     tables = {
-        "pipes": pl.DataFrame(
-            {
-                "pipe": named("P", pipe),
-                "from_node": named("N", start),
-                "to_node": named("N", start + 1),
-                "length_km": random.uniform(2, 12, pipes).round(2),
-                "diameter_mm": random.choice([300, 500, 700, 1000], pipes),
-                "roughness_mm": 0.02,
-                "zone": named("Z", pipe % _ZONES),
-                "min_pressure_barg": 20,
-                "max_pressure_barg": 63,
-            }
-        ),
-        "pressures": log("node", named("N", nodes), "pressure_barg", barg),
-        "temperatures": temperatures.with_columns(zone=pl.format("Z{}", pl.int_range(pl.len()) % _ZONES)),
-        "quantities": days.join(points, how="cross"),
+        "pressures": _pressures(pipes, hours, random),
+        "temperatures": _temperatures(hours, random),
+        "pipes": _pipes(pipes, random),
+        "quantities": _quantities(first, last),
         "compositions": pl.DataFrame({"gas": "made-up", "component": list(_GAS), "mole_percent": list(_GAS.values())}),
     }
     for name, table in tables.items():
         table.write_csv(folder / f"{name}.csv")
     return len(tables["pressures"])
+
+
+def _from_nodes(pipes: int) -> np.ndarray:
+    """The node at which each pipe starts. It ends at the next, and a line has one more node than it has pipes."""
+    numbers = np.arange(pipes)
+    return numbers + numbers // _PIPES_PER_LINE
+
+
+def _pipes(pipes: int, random: np.random.Generator) -> pl.DataFrame:
+    numbers = np.arange(pipes)
+    from_nodes = _from_nodes(pipes)
+    return pl.DataFrame(
+        {
+            "pipe": _named("P", numbers),
+            "from_node": _named("N", from_nodes),
+            "to_node": _named("N", from_nodes + 1),
+            "length_km": random.uniform(2, 12, pipes).round(2),
+            "diameter_mm": random.choice([300, 500, 700, 1000], pipes),
+            "roughness_mm": 0.02,
+            "zone": _named("Z", numbers % _ZONES),
+            "min_pressure_barg": 20,
+            "max_pressure_barg": 63,
+        }
+    )
+
+
+def _pressures(pipes: int, hours: pl.Series, random: np.random.Generator) -> pl.DataFrame:
+    """Each line starts at 55 barg and loses 0.2 bar in each pipe. All swing by 2 bar over the day."""
+    last_node = _from_nodes(pipes)[-1] + 1
+    nodes = np.arange(last_node + 1)
+    along_the_line = 55 - 0.2 * (nodes % _NODES_PER_LINE)
+    daily_swing = 2 * np.sin(np.arange(len(hours))[:, None] * 2 * np.pi / 24)
+    noise = random.normal(0, 0.02, (len(hours), len(nodes)))
+    return _readings(hours, _named("N", nodes).alias("node"), "pressure_barg", along_the_line + daily_swing + noise)
+
+
+def _temperatures(hours: pl.Series, random: np.random.Generator) -> pl.DataFrame:
+    sensors = np.arange(_SENSORS_PER_ZONE * _ZONES)
+    celsius = random.normal(8, 0.5, (len(hours), len(sensors)))
+    readings = _readings(hours, _named("T", sensors).alias("sensor"), "temperature_c", celsius)
+    return readings.with_columns(zone=pl.format("Z{}", pl.int_range(pl.len()) % _ZONES))
+
+
+def _quantities(first: datetime, last: datetime) -> pl.DataFrame:
+    days = pl.date_range(first.date() - timedelta(days=1), last.date(), eager=True).to_frame("gas_day")
+    points = pl.DataFrame({"point": ["North", "South"], "direction": "entry", "volume_sm3": 2e7, "gcv_kwh_sm3": 10.6})
+    return days.join(points, how="cross")
+
+
+def _readings(hours: pl.Series, items: pl.Series, column: str, values: np.ndarray) -> pl.DataFrame:
+    """One reading a row. `values` has a row for each hour and a column for each item."""
+    times = hours.dt.strftime("%Y-%m-%d %H:%M").to_frame("time")
+    rows = times.join(items.to_frame(), how="cross", maintain_order="left_right")
+    return rows.with_columns(pl.Series(column, values.ravel().round(3)))
+
+
+def _named(prefix: str, numbers: np.ndarray) -> pl.Series:
+    return prefix + pl.Series(numbers).cast(pl.String)
