@@ -1,4 +1,7 @@
-"""A network, the conditions put on it, and the steady state that results. SI units; flows are in kg/s."""
+"""A network, the conditions put on it, and the steady state that results.
+
+Units are SI: pressures are absolute, in Pa, and flows are in kg/s.
+"""
 
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
@@ -9,77 +12,121 @@ from numpy.typing import NDArray
 from compliance.physics.gas import Array, Gas
 
 Index = NDArray[np.int64]
+"""A NumPy array of whole numbers."""
+
 GRAVITY = 9.81
+"""The acceleration of gravity, in m/s²."""
 GAS_CONSTANT = 8314.0
+"""The universal gas constant, in J/(kmol K)."""
 VISCOSITY = 1e-5
+"""The dynamic viscosity of the gas if none is given, in Pa s."""
 
 
 class LinkMode(IntEnum):
+    """What a link does. The modes from `REGULATING` up are those of a link that works to a set point."""
+
     OPEN = 0
     """No loss of pressure: a short connection, an open valve, or a bypassed regulator or compressor."""
     CLOSED = 1
+    """No gas passes."""
     RESISTING = 2
+    """A resistor: it loses pressure in the direction of flow, by its drag or by a fixed amount."""
     REGULATING = 3
+    """A regulator: it lowers the pressure to a set point at its outlet."""
     COMPRESSING = 4
+    """A compressor: it raises the pressure to a set point at its outlet, or by a ratio."""
 
 
 class FlowStatus(StrEnum):
+    """Whether the solver found a steady state, and if it did not, why."""
+
     SOLVED = "solved"
+    """A steady state was found."""
     INFEASIBLE = "infeasible"
-    """The pressure would fall below the atmosphere's."""
+    """The pressure would fall below the atmosphere's, which the solver takes as 90,000 Pa."""
     NO_REFERENCE = "no-reference"
-    """Gas enters or leaves a part in which no pressure is given."""
+    """Gas enters or leaves a part in which no pressure is given, or no pressure is given at all."""
     CONFLICT = "conflict"
-    """Nodes that are joined without loss are given different pressures."""
+    """Nodes that are joined without loss are given different pressures, or links into them different set points."""
     NOT_CONVERGED = "not-converged"
+    """The iteration did not settle, or regulators and compressors kept changing their modes."""
 
 
 @dataclass(frozen=True)
 class Network:
+    """Nodes, and the pipes and links between them. Each of the three is numbered from 0.
+
+    A link has no length. It is a short connection, a valve, a resistor, a regulator or a compressor.
+    """
+
     heights: Array
+    """For each node: its height, in m."""
     pipe_ends: Index
-    """Node numbers, one row for each pipe."""
+    """For each pipe, a row of two node numbers: where it starts, and where it ends."""
     lengths: Array
+    """For each pipe: its length, in m."""
     diameters: Array
+    """For each pipe: its inner diameter, in m."""
     roughness: Array
+    """For each pipe: the roughness of its wall, in m."""
     link_ends: Index = field(default_factory=lambda: np.zeros((0, 2), np.int64))
+    """For each link, a row of two node numbers: its inlet, and its outlet."""
     drags: Array = field(default_factory=lambda: np.zeros(0))
-    """For each link: a resistor's drag factor over its area squared, or NaN."""
+    """For each link: a resistor's drag factor over its area squared, in 1/m⁴, or NaN."""
     pressure_losses: Array = field(default_factory=lambda: np.zeros(0))
-    """For each link: a resistor's fixed loss, or NaN."""
+    """For each link: a resistor's fixed loss, in Pa, or NaN."""
 
 
 @dataclass(frozen=True)
 class FlowConditions:
+    """What is given of one state of a network. The arrays are in the order of its nodes, pipes and links."""
+
     gas: Gas
+    """The one gas that flows in the whole network."""
     temperatures: Array
-    """For each pipe."""
+    """For each pipe: the temperature of its gas, in K. Resistors take the mean of these."""
     pressures: Array
-    """For each node, NaN where it is free. At the outlet of a regulator or compressor, it is the set point."""
+    """For each node: the absolute pressure that is held there, in Pa, or NaN where it is free.
+
+    At the outlet of a regulator or compressor, it is the set point.
+    """
     inflows: Array
-    """For each node. Where the pressure is held, the network takes or gives what it needs besides."""
+    """For each node: the gas that enters there, in kg/s. An offtake is negative.
+
+    Where the pressure is held, the network takes or gives what it needs besides.
+    """
     modes: Index = field(default_factory=lambda: np.zeros(0, np.int64))
+    """For each link: the `LinkMode` that is asked of it."""
     set_pressures: Array = field(default_factory=lambda: np.zeros(0))
+    """For each link: the absolute pressure that a regulator or compressor holds at its outlet, in Pa, or NaN."""
     ratios: Array = field(default_factory=lambda: np.zeros(0))
-    """For each link: the pressure ratio of a compressor that has no set pressure, or NaN."""
+    """For each link: the outlet over the inlet pressure of a compressor that has no set pressure, or NaN."""
 
 
 @dataclass(frozen=True)
 class FlowState:
-    """Unless it is solved, every value is NaN. If it is, so is the pressure in a shut-in part that has none given."""
+    """The steady state of a network. Unless the status is `SOLVED`, every pressure, flow and error is NaN."""
 
     status: FlowStatus
+    """Whether a steady state was found, and if not, why."""
     culprits: Index
-    """The nodes at fault, worst first."""
+    """The numbers of the nodes at fault, worst first. In a solved state, those whose pressure is NaN."""
     pressures: Array
+    """For each node: its absolute pressure, in Pa. It is NaN in a shut-in part that has no pressure given."""
     pipe_flows: Array
+    """For each pipe: its flow, in kg/s, positive from its start to its end."""
     link_flows: Array
-    """NaN in an open link, whose flow the pressures do not settle."""
+    """For each link: its flow, in kg/s, positive from its inlet to its outlet.
+
+    It is NaN in an open link, whose flow the pressures do not settle.
+    """
     balancing: Array
-    """What each node of held pressure feeds in, beyond its given inflow."""
+    """For each node: what it feeds in beyond its given inflow to hold its pressure, in kg/s. It is 0 at a free node."""
     modes: Index
+    """For each link: the `LinkMode` that it ended in, which may differ from the one that was asked."""
     iterations: int
+    """The number of Newton iterations, over all the arrangements of links that were tried."""
     residual: float
-    """The largest error of a pipe's equation, in Pa."""
+    """The largest error of a pipe's or a resistor's equation, in Pa."""
     imbalance: float
-    """The largest error of a node's mass balance."""
+    """The largest error of a node's mass balance, in kg/s."""

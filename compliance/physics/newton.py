@@ -1,136 +1,160 @@
 """Newton's method for the flows and squared pressures of one layout.
 
-Each edge obeys P_start − e^s·P_end = h(flow), with P the squared pressure in bar² and s the effect of its climb. The
-flows are eliminated from each step, which leaves a sparse system in the pressures.
+The flows are eliminated from each step, which leaves a sparse system in the pressures. Squared pressures are in bar²,
+and flows in kg/s.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.linalg import SuperLU
 
-from compliance.physics.gas import Array, Gas
+from compliance.physics.edges import Edges, EdgeState, Physics
+from compliance.physics.gas import BAR, Array, Gas
 from compliance.physics.layout import Layout
-from compliance.physics.network import GAS_CONSTANT, GRAVITY, Network
+from compliance.physics.matrix import StepMatrix
+from compliance.physics.network import Network
 
-BAR = 1e5
 _MOST_ITERATIONS = 200
 _LEAST_BAR = 0.5
 """Z is taken at no less than this, so that a demand which cannot be carried still converges, and shows where."""
 _TYPICAL_FRICTION = 0.008
-_COLD_FLUX = 200.0
-"""kg/(m² s): the flux at which a cold start takes each edge's resistance."""
-_SWITCHING_FLOW = 1e-3
-"""kg/s: a fixed loss changes sign smoothly over about this flow."""
 _STALE = 0.1
+"""The matrix is factorised again once the slope of any edge has changed by more than this share."""
+_ROUNDING = 8 * np.finfo(float).eps
+"""The share of a squared pressure that may be rounding error."""
 
 
-@dataclass(frozen=True)
-class Physics:
-    z: Callable[[Gas, Array, Array], Array]
-    friction: Callable[[Array, Array, Array], Array]
-    viscosity: float
-    tolerance_pa: float
-    tolerance_kg_s: float
+class Boundary(NamedTuple):
+    """What is given of one state, in the terms of a layout."""
+
+    gas: Gas
+    temperatures: Array
+    """For each pipe of the network, in K."""
+    held: Array
+    """For each group: its squared pressure, where that is held."""
+    inflows: Array
+    """For each group."""
+    targets: Array
+    """For each control: its squared set pressure, or 0 if it works by ratio."""
+    ratios: Array
+    """For each control: its squared ratio, or 0 if it has a set pressure."""
 
 
 @dataclass
 class Iterate:
+    """The unknowns, as far as they have been found."""
+
     squared: Array
+    """For each group: its squared pressure."""
     flows: Array
+    """For each edge."""
     control_flows: Array
     iterations: int = 0
     residual: float = np.inf
+    """The largest error of an edge's equation, in Pa."""
     converged: bool = False
 
 
+class _Slopes(NamedTuple):
+    """The edges' equations as straight lines, and the factors of the matrix that they give."""
+
+    steepness: Array
+    conductance: Array
+    """For each edge: the flow that one more bar² across it would add."""
+    factors: SuperLU | None
+
+
 class Equations:
+    """The equations of one layout. They keep their last solution, to start the next from."""
+
     def __init__(self, network: Network, layout: Layout, physics: Physics) -> None:
-        self.layout, self.physics, self.last = layout, physics, list[Iterate]()
-        self.pipes = pipes = layout.edges[layout.edges < len(network.lengths)]
-        resistors = layout.resistors[layout.edges[len(pipes) :] - len(network.lengths)]
-        self.diameters, self.roughness = network.diameters[pipes], network.roughness[pipes]
-        areas = np.pi / 4 * self.diameters**2
-        self.shapes = np.append(
-            network.lengths[pipes] / self.diameters / areas**2, np.nan_to_num(network.drags[resistors])
-        )
-        self.losses = np.nan_to_num(network.pressure_losses[resistors]) / BAR
-        self.reynolds_per_flow = self.diameters / (areas * physics.viscosity)
-        self.cold_flows = np.append(_COLD_FLUX * areas, np.full(len(resistors), 10.0))
+        self.layout = layout
+        self._physics = physics
+        self._edges = Edges(network, layout, physics)
+        self._matrix = StepMatrix(layout)
+        self._last: Iterate | None = None
 
-    def solve(
-        self, gas: Gas, temperatures: Array, held: Array, inflows: Array, targets: Array, ratios: Array
-    ) -> Iterate:
-        """`held` and `targets` are squared pressures of groups and controls; `ratios` are squared too, or zero.
+    def solve(self, given: Boundary) -> Iterate:
+        """It starts from the last solution if there is one, and from rest if there is none or that fails."""
+        found = None
+        with np.errstate(all="ignore"):
+            if self._last is not None:
+                found = self._iterate(self._last, given, cold=False)
+            if found is None or not found.converged:
+                found = self._iterate(self._at_rest(given), given, cold=True)
+        if found.converged:
+            self._last = found
+        return found
 
-        It starts from the last solution if there is one, and from rest if there is none or that fails.
-        """
+    def _at_rest(self, given: Boundary) -> Iterate:
+        """No flow, and the highest pressure that is given in every group."""
         layout = self.layout
-        T = np.append(temperatures[self.pipes], np.full(len(self.losses), temperatures.mean()))
-        level = np.max(np.concatenate([held[layout.held], targets]), initial=1.0)
-        cold = Iterate(np.full(layout.count, level), np.zeros(len(T)), np.zeros(len(targets)))
-        for start in [*self.last, cold]:
-            now = Iterate(np.where(layout.held, held, start.squared), start.flows, start.control_flows)
-            with np.errstate(all="ignore"):
-                self._iterate(now, gas, T, inflows, targets, ratios, cold=start is cold)
-            if now.converged:
-                self.last = [now]
+        highest = np.max(np.concatenate([given.held[layout.held], given.targets]), initial=1.0)
+        return Iterate(
+            squared=np.full(layout.count, highest),
+            flows=np.zeros(len(layout.edges)),
+            control_flows=np.zeros(len(layout.outlet)),
+        )
+
+    def _iterate(self, start: Iterate, given: Boundary, *, cold: bool) -> Iterate:
+        T = self._edges.temperatures(given.temperatures)
+        now = Iterate(np.where(self.layout.held, given.held, start.squared), start.flows, start.control_flows)
+        slopes = None
+        while not now.converged and now.iterations < _MOST_ITERATIONS:
+            now.iterations += 1
+            p = np.sqrt(np.maximum(now.squared, _LEAST_BAR**2))
+            state = self._edges.state(given.gas, T, p, now.squared, now.flows)
+            now.residual = float((np.abs(state.error) / state.pressure_sum).max(initial=0.0)) * BAR
+            if not np.isfinite(now.residual):
                 break
+            slopes = self._slopes(state, slopes, given.ratios, at_rest=cold and now.iterations == 1)
+            if slopes is None:
+                break
+            self._step(now, p, state, slopes, given)
         return now
 
-    def _iterate(
-        self, now: Iterate, gas: Gas, T: Array, inflows: Array, targets: Array, ratios: Array, *, cold: bool
-    ) -> None:
-        layout, physics, count = self.layout, self.physics, len(self.pipes)
-        a, b, RT = layout.start, layout.end, GAS_CONSTANT / gas.molar_mass * T
-        factors, conductance, steepness = None, np.zeros(0), np.full(len(T), 2.0)
-        for now.iterations in range(1, _MOST_ITERATIONS + 1):
-            p = np.sqrt(np.maximum(now.squared, _LEAST_BAR**2))
-            both, flows, size = p[a] + p[b], now.flows, np.abs(now.flows)
-            ZRT = physics.z(gas, (2 / 3 * BAR) * (both - p[a] * p[b] / both), T) * RT
-            s = 2 * GRAVITY * layout.climb / ZRT
-            lift = np.exp(s)
-            resistance = self.shapes * ZRT / BAR**2 * np.where(np.abs(s) > 1e-9, np.expm1(s) / s, 1)
-            Re = np.maximum(size[:count] * self.reynolds_per_flow, 1.0)
-            friction = physics.friction(Re, self.roughness, self.diameters)
-            secant = resistance * np.append(friction * Re / self.reynolds_per_flow, size[count:] + _SWITCHING_FLOW**2)
-            fixed_loss = np.append(
-                np.zeros(count), both[count:] * self.losses / np.hypot(flows[count:], _SWITCHING_FLOW)
-            )
-            drive = now.squared[a] - lift * now.squared[b]
-            error = drive - (secant + fixed_loss) * flows
-            now.residual = float(np.max(np.abs(error) / both, initial=0.0)) * BAR
-            if not np.isfinite(now.residual):
-                return
+    def _slopes(self, state: EdgeState, earlier: _Slopes | None, ratios: Array, *, at_rest: bool) -> _Slopes | None:
+        """The earlier slopes while they are near enough, or else new ones. None if the matrix is singular."""
+        # A slope taken at next to no flow would throw the next flow far past the one that the pressures imply.
+        least = np.sqrt(state.resistance * _TYPICAL_FRICTION * np.abs(state.drive))
+        fixed_loss = state.fixed_loss
+        if at_rest:
+            least = np.maximum(least, state.resistance * _TYPICAL_FRICTION * self._edges.cold_flows)
+            fixed_loss = self._edges.cold_fixed_loss(state)
 
-            # A slope taken at next to no flow would throw the next flow far past the one that the pressures imply.
-            least = np.sqrt(resistance * _TYPICAL_FRICTION * np.abs(drive))
-            if cold and now.iterations == 1:
-                least = np.maximum(least, resistance * _TYPICAL_FRICTION * self.cold_flows)
-                fixed_loss = np.append(np.zeros(count), both[count:] * self.losses / self.cold_flows[count:])
-            stale = (
-                factors is None
-                or np.abs(conductance * (np.maximum(steepness * secant, least) + fixed_loss) - 1).max() > _STALE
-            )
-            if stale:
-                nudged = physics.friction(Re * 1.001, self.roughness, self.diameters)
-                steepness[:count] = 2 + np.log(nudged / friction) / np.log(1.001)
-                conductance = 1 / (np.maximum(steepness * secant, least) + fixed_loss)
-                try:
-                    factors = layout.factorise(conductance, lift, ratios)
-                except RuntimeError:
-                    return
-            off_target = targets + ratios * now.squared[layout.inlet[layout.leader]] - now.squared[layout.outlet]
-            surplus = inflows - layout.leaving(flows + conductance * error, now.control_flows)
-            rise, more = layout.solve(factors, surplus, off_target)
-            step = conductance * (error + rise[a] - lift * rise[b])
-            now.squared, now.flows, now.control_flows = now.squared + rise, flows + step, now.control_flows + more
+        # With no unknown pressure there are no factors to reuse, and fresh slopes cost little.
+        if earlier is not None and earlier.factors is not None:
+            slope = np.maximum(earlier.steepness * state.secant, least) + fixed_loss
+            stale = np.abs(earlier.conductance * slope - 1).max() > _STALE
+            if not stale:
+                return earlier
 
+        steepness = self._edges.steepness(state)
+        conductance = 1 / (np.maximum(steepness * state.secant, least) + fixed_loss)
+        try:
+            factors = self._matrix.factorise(conductance, state.lift, ratios)
+        except RuntimeError:
+            return None
+        return _Slopes(steepness, conductance, factors)
+
+    def _step(self, now: Iterate, p: Array, state: EdgeState, slopes: _Slopes, given: Boundary) -> None:
+        """Move `now` by one Newton step. It has converged if the step is within the tolerances."""
+        layout = self.layout
+        conductance = slopes.conductance
+        set_points = given.targets + given.ratios * now.squared[layout.inlet[layout.leader]]
+        off_target = set_points - now.squared[layout.outlet]
+        surplus = given.inflows - layout.leaving(now.flows + conductance * state.error, now.control_flows)
+        rise, control_change = self._matrix.solve(slopes.factors, surplus, off_target)
+        flow_change = conductance * (state.error + rise[layout.start] - state.lift * rise[layout.end])
+
+        now.squared = now.squared + rise
+        now.flows = now.flows + flow_change
+        now.control_flows = now.control_flows + control_change
+
+        pressure_change_pa = (np.abs(rise) / (2 * p)).max() * BAR
+        if pressure_change_pa < self._physics.tolerance_pa:
             # In a short, wide pipe at rest, the last bit of the pressures already moves the flow.
-            rounding = 8 * np.finfo(float).eps * np.abs(now.squared).max() * conductance
-            if (
-                np.max(np.abs(rise) / (2 * p)) * BAR < physics.tolerance_pa
-                and (np.abs(step) < physics.tolerance_kg_s + rounding).all()
-            ):
-                now.converged = True
-                return
+            rounding = _ROUNDING * np.abs(now.squared).max() * conductance
+            now.converged = bool((np.abs(flow_change) < self._physics.tolerance_kg_s + rounding).all())

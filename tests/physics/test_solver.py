@@ -15,7 +15,9 @@ from compliance_friction import compliance_models as friction_models
 
 Z = {model.name: model for model in compliance_models()}
 FRICTION = {model.name: model for model in friction_models()}
-METHANE, T, NAN = Gas(16.043, 46e5, 190.56, 0.011), 288.15, math.nan
+METHANE = Gas(16.043, 46e5, 190.56, 0.011)
+T = 288.15
+NAN = math.nan
 RT = 8314 / 16.043 * T
 OPEN, CLOSED, RESISTING, REGULATING, COMPRESSING = LinkMode
 
@@ -24,19 +26,20 @@ def solve(pipes, bara, draws=None, links=(), heights=None, z="ideal", friction="
     """Links are (from, to, mode, set point in bara) and may add a ratio, a drag and a fixed loss."""
     links = np.array([(*link, *[NAN] * (7 - len(link))) for link in links]).reshape(-1, 7)
     count = int(max(np.max(pipes), links[:, :2].max(initial=0))) + 1
-    lengths, diameters = (np.broadcast_to(each, len(pipes)) for each in sizes)
+    lengths, diameters = sizes
     level = np.zeros(count) if heights is None else np.array(heights, float)
     network = Network(
         level,
         np.array(pipes),
-        lengths,
-        diameters,
+        np.broadcast_to(lengths, len(pipes)),
+        np.broadcast_to(diameters, len(pipes)),
         np.full(len(pipes), 5e-5),
         links[:, :2].astype(int),
         links[:, 5],
         links[:, 6],
     )
-    pressures, inflows = np.full(count, NAN), np.zeros(count)
+    pressures = np.full(count, NAN)
+    inflows = np.zeros(count)
     pressures[list(bara)] = np.array(list(bara.values())) * 1e5
     inflows[list(draws or {})] = [-flow for flow in (draws or {}).values()]
     given = FlowConditions(
@@ -115,11 +118,13 @@ def test_a_demand_that_cannot_be_carried_says_where():
     st.integers(0, 10**6), st.sampled_from(sorted(FRICTION)), st.sampled_from(["aga", "peng-robinson", "lee-kesler"])
 )
 def test_random_meshes_converge_from_cold_and_conserve_mass(seed, friction, z):
-    random, count = np.random.default_rng(seed), 40
+    random = np.random.default_rng(seed)
+    count = 40
     tree = [(random.integers(node), node) for node in range(1, count)]
     pipes = np.array(tree + [random.choice(count, 2, replace=False) for _ in range(15)])
     sizes = 10 ** random.uniform(0, 4.7, len(pipes)), random.choice([0.3, 0.6, 1.2], len(pipes))
-    draws = dict(enumerate(random.uniform(-1, 3, count) * (random.random(count) < 0.5)))
+    flows = random.uniform(-1, 3, count)
+    draws = dict(enumerate(np.where(random.random(count) < 0.5, flows, 0)))
     state = solve(
         pipes,
         {0: 70, 7: 70, 21: 69.9},
