@@ -9,9 +9,13 @@ PAPER = Source(
     "D. B. Stoica, C. N. Eparu, A. Neacsu, A. P. Prundurel and B. N. Simescu, Investigation of the gas losses in "
     "transmission networks (2021), CC BY 4.0",
 )
-TESTED_MM = (2, 6)
+# The paper measured its coefficients on holes of 2 to 6 mm, at up to 6 bar above the atmosphere.
+SMALLEST_TESTED_MM = 2
+LARGEST_TESTED_MM = 6
 TESTED_UP_TO_BARA = 7
 MEAN_COEFFICIENT = 0.75
+REGIMES = ("critical", "subsonic")
+"""The two kinds of flow through a hole. Each has a discharge coefficient of its own."""
 
 EQ_13 = PAPER.at(
     "eq. 13",

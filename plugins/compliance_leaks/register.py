@@ -7,19 +7,23 @@ import polars as pl
 from compliance import GasSource, InputError, Problem, Run, Table, first_of
 
 from . import findings, paper
-from .settings import OWN_GAS
 
 KINDS = {"leaks": "leak", "emptyings": "emptying", "ventings": "venting"}
+"""Each input table of events, and the kind of event that it holds."""
 _ROUNDING_BAR = 1e-9
+_MICROSECONDS_AN_HOUR = 3.6e9
 
 
 @dataclass(frozen=True)
 class Register:
+    """The events that touch the month."""
+
     events: pl.DataFrame
-    """event, kind, pipe, cause, start and end, for those that touch the month."""
+    """A row for each, with event, kind, pipe, cause, start and end."""
     periods: pl.DataFrame
-    """gas_day, event, kind, and the part of the day `since` and `until`."""
+    """A row for each on each of its gas days, with gas_day, event, kind, and its part of the day: since and until."""
     gas: GasSource
+    """The gas of each event: its own, or else the project's."""
     project_gas: GasSource
 
     def of_kind(self, kind: str) -> pl.DataFrame:
@@ -27,55 +31,80 @@ class Register:
 
 
 def hours_between(start: str, end: str) -> pl.Expr:
-    return (pl.col(end) - pl.col(start)).dt.total_microseconds() / 3.6e9
+    """The real time between two columns, whatever the clocks did meanwhile."""
+    return (pl.col(end) - pl.col(start)).dt.total_microseconds() / _MICROSECONDS_AN_HOUR
+
+
+def among(events: pl.Series) -> pl.Expr:
+    """Whether a row's event is one of these."""
+    return pl.col("event").is_in(events.implode())
 
 
 def read_register(run: Run) -> Register:
-    frames = []
-    for name, kind in KINDS.items():
-        end = pl.col("start" if kind == "venting" else "end")
-        frames.append(run.input(name).frame.select("event", "pipe", "cause", "start", end=end, kind=pl.lit(kind)))
-    events = pl.concat(frames)
-    if problems := _row_problems(run, events):
+    all_events = pl.concat(_events_of(run.input(name), kind) for name, kind in KINDS.items())
+    if problems := _row_problems(run, all_events):
         raise InputError(problems)
+    periods = _periods(run, all_events)
+    events = all_events.join(periods, on="event", how="semi", maintain_order="left")
+    still_open = events.filter(pl.col("end").is_null(), kind="leak")
+    run.flag(findings.STILL_OPEN, "event {event}", still_open.select("event"))
+    gas, project_gas = _gases(run, events)
+    return Register(events, periods, gas, project_gas)
+
+
+def _events_of(table: Table, kind: str) -> pl.DataFrame:
+    # A venting is taken to happen in an instant.
+    end = pl.col("start" if kind == "venting" else "end")
+    return table.frame.select("event", "pipe", "cause", "start", end=end, kind=pl.lit(kind))
+
+
+def _periods(run: Run, events: pl.DataFrame) -> pl.DataFrame:
     days = run.calendar.days().rename({"start": "day_start", "end": "day_end"})
-    since, until = pl.max_horizontal("start", "day_start"), pl.min_horizontal("end", "day_end")
-    instant = (pl.col("start") == pl.col("end")) & pl.col("start").is_between("day_start", "day_end", "left")
-    periods = events.join(days, how="cross", maintain_order="left_right").filter((since < until) | instant)
-    periods = periods.select("gas_day", "event", "kind", since=since, until=until)
-    events = events.join(periods, on="event", how="semi", maintain_order="left")
-    run.flag(findings.STILL_OPEN, "event {event}", events.filter(pl.col("end").is_null(), kind="leak").select("event"))
-    return Register(events, periods, *_gases(run, events))
+    since = pl.max_horizontal("start", "day_start")
+    # An empty end is skipped here, so an open event lasts to the end of every day.
+    until = pl.min_horizontal("end", "day_end")
+    lasts_into_the_day = since < until
+    is_instant = pl.col("start") == pl.col("end")
+    starts_in_the_day = pl.col("start").is_between("day_start", "day_end", closed="left")
+    pairs = events.join(days, how="cross", maintain_order="left_right")
+    touching = pairs.filter(lasts_into_the_day | (is_instant & starts_in_the_day))
+    return touching.select("gas_day", "event", "kind", since=since, until=until)
 
 
 def _row_problems(run: Run, events: pl.DataFrame) -> list[Problem]:
+    """The faults that a table's own checks cannot see, since they need a setting or another table."""
     atmosphere = run.setting("operator.atmospheric_pressure_bara").value or 0
-    repeated = events.filter(pl.col("event").is_duplicated())["event"].implode()
-    problems = []
+    repeated = among(events.filter(pl.col("event").is_duplicated())["event"])
+    problems: list[Problem] = []
     for name in KINDS:
         table = run.input(name)
-        for column in filter(table.columns.__contains__, ("pressure_bara", "final_pressure_bara")):
+        for column in ("pressure_bara", "final_pressure_bara"):
+            if column not in table.columns:
+                continue
             low = pl.col(column) < atmosphere - _ROUNDING_BAR
             mend = "Correct the value, or check whether the heading should say gauge."
             problems += table.problems(low, "below-atmosphere", column, "the pressure is below the atmosphere's", mend)
         message = "another table has an event of this name"
-        problems += table.problems(pl.col("event").is_in(repeated), "duplicate-key", "event", message, "Rename one.")
+        problems += table.problems(repeated, "duplicate-key", "event", message, "Rename one.")
     return problems
 
 
 def _gases(run: Run, events: pl.DataFrame) -> tuple[GasSource, GasSource]:
+    """The gas of each event, and the project's."""
     leaks = run.input("leaks")
-    own = leaks.frame.drop_nulls(OWN_GAS[0].name)["event"].implode()
-    rows = events.select("event", own_gas=pl.col("event").is_in(own))
-    project = run.gas("leak_project_gas", required=not rows["own_gas"].all() or len(run.input("decay_tests")) > 0)
+    # A leak gives all the properties of its own gas or none, so one of them tells which.
+    with_own_gas = leaks.frame.drop_nulls("molar_mass_kg_kmol")["event"]
+    rows = events.select("event", own_gas=among(with_own_gas))
+    needs_project_gas = not rows["own_gas"].all() or len(run.input("decay_tests")) > 0
+    project = run.gas("leak_project_gas", required=needs_project_gas)
     table = run.table("leak_gases", rows, key=["event"], meaning="The gas of each event")
     for column in project.columns():
         if column in leaks.columns:
             table.add(column, first_of(leaks.lookup(column), project.lookup(column)))
         else:
             table.add(column, project.lookup(column), where=~pl.col("own_gas"))
-    for each in (table, project.table):
-        _add_densities(each)
+    _add_densities(table)
+    _add_densities(project.table)
     return GasSource(table, "event"), project
 
 

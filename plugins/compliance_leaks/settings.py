@@ -36,6 +36,7 @@ class LeakSettings(Settings):
 
 
 def _filled(*names: str) -> pl.Expr:
+    """How many of these cells of a row have a value."""
     return pl.sum_horizontal(pl.col(name).is_not_null() for name in names)
 
 
@@ -63,65 +64,66 @@ _SECTION = (
     Column("diameter_mm", "Inner diameter, if no pipe is named", optional=True, above=0, plausible=(15, 3000)),
     tables.temperature("temperature_k", "Temperature of the gas"),
 )
-OWN_GAS = (
+_OWN_GAS = (
     Column("molar_mass_kg_kmol", "Molar mass", optional=True, plausible=(2, 60)),
     Column("critical_pressure_bara", "Pseudo-critical pressure", optional=True, plausible=(10, 100)),
     Column("critical_temperature_k", "Pseudo-critical temperature", optional=True, plausible=(30, 400)),
 )
+_HAS_ONE_SIZE = _filled("hole_diameter_mm", "hole_area_mm2", "crack_length_mm") == 1
+_IS_HALF_A_CRACK = _filled("crack_length_mm", "crack_width_mm") == 1
 _HOLE_CHECKS = (
     RowCheck(
-        pl.col("end") > pl.col("start"),
-        "end-before-start",
-        "end",
-        "the event does not end after it starts",
-        "Correct one of the times.",
+        holds=pl.col("end") > pl.col("start"),
+        code="end-before-start",
+        column="end",
+        message="the event does not end after it starts",
+        mend="Correct one of the times.",
     ),
     RowCheck(
-        (_filled("hole_diameter_mm", "hole_area_mm2", "crack_length_mm") == 1)
-        & (_filled("crack_length_mm", "crack_width_mm") != 1),
-        "unclear-defect",
-        "hole_diameter_mm",
-        "the defect needs exactly one size",
-        "Give hole_diameter_mm, or hole_area_mm2, or both crack_length_mm and crack_width_mm.",
+        holds=_HAS_ONE_SIZE & ~_IS_HALF_A_CRACK,
+        code="unclear-defect",
+        column="hole_diameter_mm",
+        message="the defect needs exactly one size",
+        mend="Give hole_diameter_mm, or hole_area_mm2, or both crack_length_mm and crack_width_mm.",
     ),
 )
 _SECTION_CHECK = RowCheck(
-    pl.col("pipe").is_not_null() | (_filled("length_km", "diameter_mm") == 2),
-    "empty-cell",
-    "pipe",
-    "the section's size is not known",
-    "Name its pipe, or give length_km and diameter_mm.",
+    holds=pl.col("pipe").is_not_null() | (_filled("length_km", "diameter_mm") == 2),
+    code="empty-cell",
+    column="pipe",
+    message="the section's size is not known",
+    mend="Name its pipe, or give length_km and diameter_mm.",
 )
 
 LEAKS = InputTable(
     "leaks",
     "The register of defects",
-    ("event",),
-    (
+    key=("event",),
+    columns=(
         *_EVENT,
         _END,
         *_HOLE,
         tables.pressure("pressure_bara", "Pressure, or empty to take the pipe's", optional=True),
         tables.temperature("temperature_k", "Temperature, or empty to take the pipe's", optional=True),
-        *OWN_GAS,
+        *_OWN_GAS,
         tables.calorific_value("gcv_kwh_sm3", "Gross calorific value"),
         Column("methane_percent", "Methane in the gas, by moles", optional=True, plausible=(1, 100)),
     ),
-    (
+    checks=(
         *_HOLE_CHECKS,
         RowCheck(
-            pl.col("pipe").is_not_null() | (_filled("pressure_bara", "temperature_k") == 2),
-            "empty-cell",
-            "pressure_bara",
-            "the pressure or the temperature is not known",
-            "Give both, or name the pipe whose readings are to be used.",
+            holds=pl.col("pipe").is_not_null() | (_filled("pressure_bara", "temperature_k") == 2),
+            code="empty-cell",
+            column="pressure_bara",
+            message="the pressure or the temperature is not known",
+            mend="Give both, or name the pipe whose readings are to be used.",
         ),
         RowCheck(
-            _filled(*(column.name for column in OWN_GAS)).is_in([0, len(OWN_GAS)]),
-            "empty-cell",
-            "molar_mass_kg_kmol",
-            "the event's own gas is given only in part",
-            "Give its molar mass and both critical constants, or none of them.",
+            holds=_filled(*(column.name for column in _OWN_GAS)).is_in([0, len(_OWN_GAS)]),
+            code="empty-cell",
+            column="molar_mass_kg_kmol",
+            message="the event's own gas is given only in part",
+            mend="Give its molar mass and both critical constants, or none of them.",
         ),
     ),
     may_be_empty=True,
@@ -129,8 +131,8 @@ LEAKS = InputTable(
 EMPTYINGS = InputTable(
     "emptyings",
     "Isolated sections that empty through a defect",
-    ("event",),
-    (
+    key=("event",),
+    columns=(
         *_EVENT,
         _END,
         *_HOLE,
@@ -138,27 +140,27 @@ EMPTYINGS = InputTable(
         *_SECTION,
         tables.pressure("pressure_bara", "Pressure when the section was isolated"),
     ),
-    (*_HOLE_CHECKS, _SECTION_CHECK),
+    checks=(*_HOLE_CHECKS, _SECTION_CHECK),
     optional=True,
 )
 VENTINGS = InputTable(
     "ventings",
     "Planned ventings",
-    ("event",),
-    (
+    key=("event",),
+    columns=(
         *_EVENT,
         *_SECTION,
         tables.pressure("pressure_bara", "Pressure before"),
         tables.pressure("final_pressure_bara", "Pressure after"),
     ),
-    (
+    checks=(
         _SECTION_CHECK,
         RowCheck(
-            pl.col("final_pressure_bara") < pl.col("pressure_bara"),
-            "limits-reversed",
-            "final_pressure_bara",
-            "the pressure after is not below the pressure before",
-            "Correct one of the two.",
+            holds=pl.col("final_pressure_bara") < pl.col("pressure_bara"),
+            code="limits-reversed",
+            column="final_pressure_bara",
+            message="the pressure after is not below the pressure before",
+            mend="Correct one of the two.",
         ),
     ),
     optional=True,
@@ -166,8 +168,8 @@ VENTINGS = InputTable(
 DECAY_TESTS = InputTable(
     "decay_tests",
     "Calibration tests: a closed pipe that empties through a known hole",
-    ("test",),
-    (
+    key=("test",),
+    columns=(
         Column("test", "Test", "text"),
         Column("length_m", "Length", above=0, plausible=(0.1, 1e6)),
         Column("diameter_mm", "Inner diameter", above=0, plausible=(15, 3000)),
@@ -179,8 +181,8 @@ DECAY_TESTS = InputTable(
 DECAY_READINGS = InputTable(
     "decay_readings",
     "The pressures read in calibration tests",
-    ("test", "elapsed_s"),
-    (
+    key=("test", "elapsed_s"),
+    columns=(
         Column("test", "Test", "text", refers_to=("decay_tests.test",)),
         Column("elapsed_s", "Time since the start", at_least=0),
         tables.pressure("pressure_bara", "Pressure reading"),

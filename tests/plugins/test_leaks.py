@@ -9,8 +9,8 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 from compliance_leaks import paper
-from compliance_leaks.calibration import fit
 from compliance_leaks.decay import Vessel, integrate
+from compliance_leaks.fitting import fit
 from leak_by_hand import AIR, CHOKED, K, R, choked_kg_s
 from projects import RHO_S, SETTINGS, M, mean_of, z_aga
 
@@ -82,7 +82,8 @@ def test_each_way_to_give_a_defect_and_a_coefficient(leaky):
 def test_the_textbook_form_against_fluids(leaky, bara):
     leaky.add("leaks.csv", f"L,2026-11-02 08:00,2026-11-02 09:00,2,{bara},10")
     leaky.compute(real_gas="textbook", discharge_coefficient=0.8, subsonic_coefficient=0.8)
-    flow, z = leaky.row("leak_events")["mass_flow_kg_s"], z_aga(bara * 1e5, 283.15)
+    flow = leaky.row("leak_events")["mass_flow_kg_s"]
+    z = z_aga(bara * 1e5, 283.15)
     assert fluids.API520_A_g(flow, 283.15, z, M, K, bara * 1e5, AIR, Kd=0.8) == approx(math.pi * 1e-6, rel=1e-3)
 
 
@@ -119,7 +120,9 @@ def test_the_pipes_readings_and_the_totals(leaky):
     leaky.write("leaks.csv", HEADER + ",pipe,cause", "L,2026-11-02 19:00,2026-11-03 13:00,2,,,P1,corrosion")
     leaky.compute(methane_percent=95, price_per_mwh=40)
     kilograms = 3600 * (12 * choked_kg_s(2, mean_of(50, 45)) + 6 * choked_kg_s(2, mean_of(55, 45)))
-    volume, methane, month = kilograms / RHO_S, kilograms * 0.95 * 16.04246 / M, leaky.row("leak_month")
+    volume = kilograms / RHO_S
+    methane = kilograms * 0.95 * 16.04246 / M
+    month = leaky.row("leak_month")
     assert leaky.row("leak_events")["volume_sm3"] == approx(volume)
     assert leaky.row("leak_causes", cause="corrosion")["volume_sm3"] == approx(volume)
     assert (month["cost"], month["co2e_100_years_t"]) == approx((volume * 10.25e-3 * 40, methane * 29.8e-3))
@@ -181,23 +184,18 @@ def stand_curve(mm, critical, subsonic, seconds):
     def slope(_, p):
         beta = min(max(AIR / p[0], (2 / (K + 1)) ** (K / (K - 1))), 1)
         flux = p[0] * math.sqrt(2 * K / ((K - 1) * R * 283.15) * (beta ** (2 / K) - beta ** ((K + 1) / K)))
-        return [
-            -R
-            * 283.15
-            / STAND_M3
-            * (subsonic if beta == AIR / p[0] or beta == 1 else critical)
-            * math.pi
-            * mm**2
-            / 4e6
-            * flux
-        ]
+        coefficient = subsonic if beta == AIR / p[0] or beta == 1 else critical
+        return [-R * 283.15 / STAND_M3 * coefficient * math.pi * mm**2 / 4e6 * flux]
 
     return solve_ivp(slope, (0, seconds[-1]), [7e5], t_eval=seconds, rtol=1e-8, max_step=5).y[0]
 
 
 def test_calibration_recovers_known_coefficients_and_its_intervals_cover_them():
-    seconds, truth, random = np.arange(0, 2701, 60.0), np.array([0.9, 0.7]), np.random.default_rng(7)
-    exact, covered = stand_curve(2, *truth, seconds), []
+    seconds = np.arange(0, 2701, 60.0)
+    truth = np.array([0.9, 0.7])
+    random = np.random.default_rng(7)
+    exact = stand_curve(2, *truth, seconds)
+    covered = []
     vessel = Vessel(STAND_M3, math.pi * 1e-6, 7e5, 283.15, R, K, AIR, False, False, lambda p, T: np.ones_like(p))
     decay = integrate(vessel, 8.4e5)
     assert fit(vessel, decay, seconds, exact).coefficients == approx(truth, rel=1e-4)
