@@ -23,28 +23,47 @@ from .records import CAPACITIES, IDENTIFIERS, PLATFORM_ZONE
 
 _PLATFORM = Source("ENTSOG", "ENTSOG Transparency Platform").at("operational data")
 _POINT = ("point", "direction")
-_INDICATORS = {"Firm Technical": "technical", "Firm Booked": "booked", "Firm Available": "available"}
+_INDICATORS = {"Firm Technical": "technical_kwh_d", "Firm Booked": "booked_kwh_d", "Firm Available": "available_kwh_d"}
+"""Each indicator that is exported, and the column of ours that holds it."""
 _ROUNDING_KWH_D = 1
-_LEFT_EMPTY = """id data_set item_remarks general_remarks last_update_date_time flow_status interruption_type
-restoration_information capacity_booking_status is_cam_relevant original_period_from is_cmp_relevant booking_platform_key
-booking_platform_label booking_platform_u_r_l interruption_calculation_remark point_type id_point_type is_archived"""
+_LEFT_EMPTY = (
+    "id",
+    "data_set",
+    "item_remarks",
+    "general_remarks",
+    "last_update_date_time",
+    "flow_status",
+    "interruption_type",
+    "restoration_information",
+    "capacity_booking_status",
+    "is_cam_relevant",
+    "original_period_from",
+    "is_cmp_relevant",
+    "booking_platform_key",
+    "booking_platform_label",
+    "booking_platform_u_r_l",
+    "interruption_calculation_remark",
+    "point_type",
+    "id_point_type",
+    "is_archived",
+)
 """The platform's columns that it fills itself, or that a run knows nothing of."""
 _KEY = (Column("point", "Point", "text"), Column("direction", "Direction", "text", choices=("entry", "exit")))
+_IDENTIFIER_COLUMNS = [
+    Column(name, f"The platform's {field}", "text", optional=True) for name, field in IDENTIFIERS.items()
+]
 _INPUTS = [
     InputTable(
         "points",
         "The points whose capacity is offered",
-        _POINT,
-        (
-            *_KEY,
-            *(Column(name, f"The platform's {field}", "text", optional=True) for name, field in IDENTIFIERS.items()),
-        ),
+        key=_POINT,
+        columns=(*_KEY, *_IDENTIFIER_COLUMNS),
     ),
     InputTable(
         "published_capacities",
         "Capacities as published on the platform",
-        (*_POINT, "indicator", "first_day"),
-        (
+        key=(*_POINT, "indicator", "first_day"),
+        columns=(
             *_KEY,
             Column("indicator", "Indicator", "text", choices=CAPACITIES),
             Column("first_day", "First gas day", "date"),
@@ -81,61 +100,68 @@ def compute(run: Run) -> None:
 
 
 def _compare(run: Run, ours: Table) -> None:
-    published, key = run.input("published_capacities"), ["gas_day", *_POINT]
-    periods = ours.frame.select(key).join(published.frame.filter(indicator="Firm Available"), on=_POINT)
-    periods = periods.filter(pl.col("gas_day").is_between("first_day", "last_day")).select(
-        *key, "indicator", "first_day"
-    )
-    table = run.table(
-        "entsog_comparison", periods.sort(*key, "first_day").unique(key, keep="last", maintain_order=True)
-    )
+    """Our available capacity beside the published one, on each day that has both."""
+    published = run.input("published_capacities")
+    key = ["gas_day", *_POINT]
+    pairs = ours.frame.select(key).join(published.frame.filter(indicator="Firm Available"), on=_POINT)
+    covering = pairs.filter(pl.col("gas_day").is_between("first_day", "last_day"))
+    # If several published periods cover a day, the one that began last holds.
+    latest = covering.sort(*key, "first_day").unique(key, keep="last", maintain_order=True)
+    table = run.table("entsog_comparison", latest.select(*key, "indicator", "first_day"))
     table.add("available_kwh_d", ours.lookup("available_kwh_d"))
     table.add("published_kwh_d", published.lookup("capacity_kwh_d"), meaning="Available capacity, as published")
     table.compute("difference_kwh_d", difference, C_avail="available_kwh_d", C_pub="published_kwh_d")
     size = pl.col("difference_kwh_d").abs()
-    spells = table.frame.filter(size > _ROUNDING_KWH_D).group_by(_POINT, maintain_order=True)
-    run.flag(DIFFERS, "point {point}", spells.agg(size=size.max(), count=pl.len(), first=pl.min("gas_day")))
+    by_point = table.frame.filter(size > _ROUNDING_KWH_D).group_by(_POINT, maintain_order=True)
+    run.flag(DIFFERS, "point {point}", by_point.agg(size=size.max(), count=pl.len(), first=pl.min("gas_day")))
 
 
 def _export(run: Run, public: Table) -> None:
     """It is made from the table for publication, so a confidential point has no figure here either."""
-
-    def stamp(name: str) -> pl.Expr:
-        return pl.col(name).dt.convert_time_zone(PLATFORM_ZONE).dt.strftime("%Y-%m-%dT%H:%M:%S%:z")
-
-    rows = public.frame.select("gas_day", *_POINT).join(
-        pl.DataFrame({"indicator": list(_INDICATORS)}), how="cross", maintain_order="left_right"
-    )
-    terms = run.table("entsog_terms", rows, key=rows.columns, meaning="Each indicator on each gas day")
-    for indicator, name in _INDICATORS.items():
-        terms.add(f"{name}_kwh_d", public.lookup(f"{name}_kwh_d"), where=pl.col("indicator") == indicator)
-    terms.add(
-        "value_kwh_d", first_of(*(f"{name}_kwh_d" for name in _INDICATORS.values())), meaning="Capacity, as energy"
-    )
+    terms = _terms(run, public)
+    identifiers = run.input("points").frame.select(*_POINT, *IDENTIFIERS)
     rows = terms.frame.join(run.calendar.days(), on="gas_day", maintain_order="left")
-    rows = rows.join(run.input("points").frame.select(*_POINT, *IDENTIFIERS), on=_POINT, maintain_order="left")
+    rows = rows.join(identifiers, on=_POINT, maintain_order="left")
     rows = rows.with_columns(point_label=pl.coalesce("point_label", "point"))
     labels = rows.select(
         *terms.key,
         *IDENTIFIERS,
         period_type=pl.lit("day"),
-        period_from=stamp("start"),
-        period_to=stamp("end"),
+        period_from=_platform_time("start"),
+        period_to=_platform_time("end"),
         direction_key="direction",
         unit=pl.lit("kWh/d"),
-        is_n_a=pl.col("value_kwh_d").is_null().cast(pl.Int64).cast(pl.String),
+        is_n_a=pl.when(pl.col("value_kwh_d").is_null()).then(pl.lit("1")).otherwise(pl.lit("0")),
         is_unlimited=pl.lit("0"),
         capacity_type=pl.lit("Firm"),
-        **dict.fromkeys(_LEFT_EMPTY.split(), pl.lit(None, pl.String)),
+        **dict.fromkeys(_LEFT_EMPTY, pl.lit(None, pl.String)),
     )
-    meaning, value = "Capacity, in the row's unit", terms.lookup("value_kwh_d")
-    run.table("entsog_export", labels).record("value", rows["value_kwh_d"], unit="1", meaning=meaning, rests_on=[value])
+    export = run.table("entsog_export", labels)
+    # The platform keeps the unit in a column of its own, so the value is recorded as a plain number.
+    meaning = "Capacity, in the row's unit"
+    export.record("value", rows["value_kwh_d"], unit="1", meaning=meaning, rests_on=[terms.lookup("value_kwh_d")])
     run.flag(NO_FIGURE, "point {point}", labels.filter(is_n_a="1").select(_POINT).unique(maintain_order=True))
 
 
+def _terms(run: Run, public: Table) -> Table:
+    """Our table has a column for each indicator. This one has a row for each, as the platform does."""
+    indicators = pl.DataFrame({"indicator": list(_INDICATORS)})
+    rows = public.frame.select("gas_day", *_POINT).join(indicators, how="cross", maintain_order="left_right")
+    terms = run.table("entsog_terms", rows, key=rows.columns, meaning="Each indicator on each gas day")
+    for indicator, column in _INDICATORS.items():
+        terms.add(column, public.lookup(column), where=pl.col("indicator") == indicator)
+    terms.add("value_kwh_d", first_of(*_INDICATORS.values()), meaning="Capacity, as energy")
+    return terms
+
+
+def _platform_time(column: str) -> pl.Expr:
+    return pl.col(column).dt.convert_time_zone(PLATFORM_ZONE).dt.strftime("%Y-%m-%dT%H:%M:%S%:z")
+
+
 def _context(report: Report) -> dict[str, object]:
-    largest = pl.col("difference_kwh_d").abs().rank("ordinal", descending=True).over(_POINT) == 1
-    return {"worst": report.rows("entsog_comparison", largest)}
+    """The report shows each point once, on the day of its largest difference."""
+    rank = pl.col("difference_kwh_d").abs().rank("ordinal", descending=True).over(_POINT)
+    return {"worst": report.rows("entsog_comparison", where=rank == 1)}
 
 
 PUBLICATION = Method(

@@ -50,10 +50,13 @@ def test_a_sampled_map_starts_at_the_measured_surge_line(shared, tmp_path):
     maps = gaslib(shared, 135, tmp_path).tables["compressor_maps"]
     station = ElementTree.parse(shared / "data/gaslib/GasLib-135/GasLib-135.cs").getroot()[0]
     measured = station.find(".//{*}surgelineMeasurements")
-    speeds, flows, heads = (
-        [float(each.find(f"{{*}}{name}").get("value")) for each in measured]
-        for name in ("speed", "volumetricFlowrate", "adiabaticHead")
-    )
+
+    def values(name):
+        return [float(each.find(f"{{*}}{name}").get("value")) for each in measured]
+
+    speeds = values("speed")
+    flows = values("volumetricFlowrate")
+    heads = values("adiabaticHead")
     surge = maps.filter(link=station.get("id")).unique("speed_rpm", keep="first").sort("speed_rpm")[2]
     assert surge["flow_m3_h"].item() / 3600 == approx(np.interp(surge["speed_rpm"].item(), speeds, flows), rel=0.05)
     assert surge["head_kj_kg"].item() == approx(np.interp(surge["speed_rpm"].item(), speeds, heads), rel=0.05)
