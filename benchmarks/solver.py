@@ -7,66 +7,120 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from compliance import FlowConditions, Gas
+from compliance import Array, FlowConditions, Gas
+from compliance.physics.gas import BAR
 from compliance.physics.network import Network
 from compliance.physics.solver import NetworkSolver
 from compliance_compressibility import compliance_models as compressibility_models
 from compliance_friction import compliance_models as friction_models
 
-ROWS, COLUMNS, STATES = 40, 50, 31
-GAS, KELVIN = Gas(16.62, 46e5, 193.08), 283.15
-TOLERANCE_BAR, TOLERANCE_KG_S = 1e-5, 1e-5
+ROWS = 40
+COLUMNS = 50
+NODES = ROWS * COLUMNS
+STATES = 31
+GAS = Gas(molar_mass=16.62, critical_pressure=46e5, critical_temperature=193.08)
+KELVIN = 283.15
+ROUGHNESS_M = 5e-5
+TOLERANCE_BAR = 1e-5
+TOLERANCE_KG_S = 1e-5
+HELD_PA = {0: 68e5, COLUMNS - 1: 67e5, NODES // 2 + COLUMNS // 2: 66e5, NODES - COLUMNS: 67.5e5, NODES - 1: 66.5e5}
+"""The pressures that are held, by node: at the four corners and in the middle."""
+Z = next(model for model in compressibility_models() if model.name == "aga")
+FRICTION = next(model for model in friction_models() if model.name == "colebrook")
 
 
-def mesh(random: np.random.Generator, rungs: float) -> Network:
-    """Every row of a grid is a line, and a share of the `rungs` between rows is there."""
-    node = np.arange(ROWS * COLUMNS).reshape(ROWS, COLUMNS)
+@dataclass(frozen=True)
+class Timed:
+    """For each state: the time that it took, and the pressure at each node in Pa."""
+
+    seconds: Array
+    pressures: Array
+
+    @property
+    def later_ms(self) -> float:
+        """The mean time without the first state, which holds our cold start, or numba's compilation for pandapipes."""
+        return float(1e3 * np.mean(self.seconds[1:]))
+
+
+def mesh(random: np.random.Generator, share_of_rungs: float) -> Network:
+    """Every row of a grid is a line. The first column joins them all, and a share of the other rungs is there too."""
+    node = np.arange(NODES).reshape(ROWS, COLUMNS)
     along = np.column_stack([node[:, :-1].ravel(), node[:, 1:].ravel()])
-    across = np.column_stack([node[:-1].ravel(), node[1:].ravel()])
-    ends = np.vstack([along, across[(random.random(len(across)) < rungs) | (across[:, 0] % COLUMNS == 0)]])
-    sizes = random.choice([0.5, 0.6, 0.8, 1.0], len(ends))
-    return Network(np.zeros(node.size), ends, random.uniform(3e3, 15e3, len(ends)), sizes, np.full(len(ends), 5e-5))
+    rungs = np.column_stack([node[:-1].ravel(), node[1:].ravel()])
+    chosen = random.random(len(rungs)) < share_of_rungs
+    in_first_column = rungs[:, 0] % COLUMNS == 0
+    ends = np.vstack([along, rungs[chosen | in_first_column]])
+    diameters = random.choice([0.5, 0.6, 0.8, 1.0], len(ends))
+    lengths = random.uniform(3e3, 15e3, len(ends))
+    return Network(np.zeros(NODES), ends, lengths, diameters, roughness=np.full(len(ends), ROUGHNESS_M))
 
 
-def compare(peer: str, rungs: float) -> str:
-    random = np.random.default_rng(5)
-    network, count = mesh(random, rungs), ROWS * COLUMNS
-    held = np.full(count, np.nan)
-    held[[0, COLUMNS - 1, count // 2 + COLUMNS // 2, count - COLUMNS, count - 1]] = [68e5, 67e5, 66e5, 67.5e5, 66.5e5]
-    # The whole demand swings by 20 %, and each node's by a further 10 % of its own.
+def demand(random: np.random.Generator, held: Array) -> Array:
+    """Each node's draw in each state, in kg/s. The whole demand swings by 20 %, and each node's by a further 10 %."""
+    usual = np.where(np.isnan(held), random.uniform(0.1, 0.7, NODES), 0)
     season = 1 + 0.2 * np.sin(np.arange(STATES) / 3)[:, None]
-    draws = random.uniform(0.1, 0.7, count) * np.isnan(held) * season * random.uniform(0.9, 1.1, (STATES, count))
-    z = next(model for model in compressibility_models() if model.name == "aga")
-    friction = next(model for model in friction_models() if model.name == "colebrook")
-    solver = NetworkSolver(network, z, friction, tolerance_pa=TOLERANCE_BAR * 1e5, tolerance_kg_s=TOLERANCE_KG_S)
-    temperatures, seconds, states = np.full(len(network.lengths), KELVIN), [], []
+    return usual * season * random.uniform(0.9, 1.1, (STATES, NODES))
+
+
+def time_ours(network: Network, held: Array, draws: Array) -> Timed:
+    solver = NetworkSolver(network, Z, FRICTION, tolerance_pa=TOLERANCE_BAR * BAR, tolerance_kg_s=TOLERANCE_KG_S)
+    temperatures = np.full(len(network.lengths), KELVIN)
+    seconds = []
+    pressures = []
     for draw in draws:
         start = time.perf_counter()
-        states.append(solver.solve(FlowConditions(GAS, temperatures, held, -draw)))
+        state = solver.solve(FlowConditions(GAS, temperatures, pressures=held, inflows=-draw))
         seconds.append(time.perf_counter() - start)
+        pressures.append(state.pressures)
+    return Timed(np.array(seconds), np.array(pressures))
 
+
+def time_peer(python: str, network: Network, held: Array, draws: Array) -> Timed:
     with tempfile.TemporaryDirectory() as scratch:
-        job, answer = Path(scratch, "job.npz"), Path(scratch, "answer.npz")
-        slope = (z(GAS, 1e5, KELVIN) - 1).item()
-        constants = np.array([GAS.molar_mass, KELVIN, slope, TOLERANCE_BAR, TOLERANCE_KG_S])
-        np.savez(job, held=held, draws=draws, constants=constants, **vars(network))
-        subprocess.run([peer, Path(__file__).with_name("solver_peer.py"), job, answer], check=True)
+        job = Path(scratch, "job.npz")
+        answer = Path(scratch, "answer.npz")
+        np.savez(
+            job,
+            held=held,
+            draws=draws,
+            molar_mass=GAS.molar_mass,
+            kelvin=KELVIN,
+            # This model of Z is a straight line in the pressure, so pandapipes can be given the same one.
+            z_per_bar=(Z(GAS, BAR, KELVIN) - 1).item(),
+            tolerance_bar=TOLERANCE_BAR,
+            tolerance_kg_s=TOLERANCE_KG_S,
+            **vars(network),
+        )
+        subprocess.run([python, Path(__file__).with_name("solver_peer.py"), job, answer], check=True)
         with np.load(answer) as theirs:
-            peer_seconds, peer_pressures = theirs["seconds"], theirs["pressures"]
-    apart = np.abs(np.array([state.pressures for state in states]) / peer_pressures - 1).max()
-    # The first state holds the cold start here, and numba's compilation there.
-    ours, peers = 1e3 * np.mean(seconds[1:]), 1e3 * np.mean(peer_seconds[1:])
-    times = f"{1e3 * seconds[0]:.0f} ms | {ours:.1f} ms | {peers:.0f} ms"
-    return f"| {len(network.lengths):,} | {times} | {peers / ours:.0f} | {apart:.0e} |"
+            return Timed(theirs["seconds"], theirs["pressures"])
+
+
+def compare(peer_python: str, share_of_rungs: float) -> str:
+    """One row of the table."""
+    random = np.random.default_rng(5)
+    network = mesh(random, share_of_rungs)
+    held = np.full(NODES, np.nan)
+    held[list(HELD_PA)] = list(HELD_PA.values())
+    draws = demand(random, held)
+    ours = time_ours(network, held, draws)
+    peer = time_peer(peer_python, network, held, draws)
+    apart = np.abs(ours.pressures / peer.pressures - 1).max()
+    times = f"{1e3 * ours.seconds[0]:.0f} ms | {ours.later_ms:.1f} ms | {peer.later_ms:.0f} ms"
+    return f"| {len(network.lengths):,} | {times} | {peer.later_ms / ours.later_ms:.0f} | {apart:.0e} |"
+
+
+def main(peer_python: str) -> None:
+    print("| Pipes | Cold start | Each later state | pandapipes | Times faster | Pressures differ by |")
+    print("|--:|--:|--:|--:|--:|--:|")
+    for share_of_rungs in (0.25, 1):
+        print(compare(peer_python, share_of_rungs))
 
 
 if __name__ == "__main__":
-    print(
-        "| Pipes | Cold start | Each later state | pandapipes | Times faster | Pressures differ by |\n|--:|--:|--:|--:|--:|--:|"
-    )
-    for share in (0.25, 1):
-        print(compare(sys.argv[1], share))
+    main(sys.argv[1])
