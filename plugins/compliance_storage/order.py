@@ -16,7 +16,11 @@ BEST_PRESSURE = ORDER_72.at(
     "the gain over an ideal gas. Where it peaks is computed for the operator's gas.",
 )
 LEVELLING = ORDER_72.at("Art. 24(1)")
-_P_0, _T_0 = constant("p_0", 101_325, "Pa", "Normal pressure"), constant("T_0", 273.15, "K", "Normal temperature")
+
+_P_0 = constant("p_0", 101_325, "Pa", "Normal pressure")
+_T_0 = constant("T_0", 273.15, "K", "Normal temperature")
+_ROUNDING = 1e-9
+"""A need of exactly three tanks must not become four through an error of rounding."""
 
 
 @formula("V_0", unit="Nm3", cites=ORDER_72.at("Art. 23(1)"), takes={"V": "m3", "Z": "1", "T": "K", "p": "Pa"})
@@ -70,7 +74,7 @@ def needed(S_max: Array, S_min: Array) -> Array:
 @formula("n", unit="1", cites=LEVELLING, takes={"C_need": "Nm3", "C": "Nm3"})
 def tanks_needed(C_need: Array, C: Array) -> Array:
     """Tanks of this kind that would level the day."""
-    return np.ceil(C_need / C - 1e-9)
+    return np.ceil(C_need / C - _ROUNDING)
 
 
 @formula("f", unit="%", cites=LEVELLING, takes={"C": "Nm3", "C_need": "Nm3"})

@@ -3,12 +3,12 @@
 import polars as pl
 from pydantic import Field
 
-from compliance import Column, InputError, InputTable, RowCheck, Rule, Run, Settings, tables
+from compliance import Column, InputError, InputTable, RowCheck, Rule, Run, Settings, Table, tables
 from compliance_sources import ORDER_72
 
 from . import order
 from .profile import add_cover, levelling_need
-from .tanks import add_stored
+from .stored import PRESSURE_TOLERANCE_BAR, add_stored
 
 BEYOND_LIMITS = Rule(
     "ring-beyond-limits",
@@ -26,13 +26,13 @@ class RingSettings(Settings):
 RINGS = InputTable(
     "rings",
     "Ring mains",
-    ("ring",),
-    (
+    key=("ring",),
+    columns=(
         Column("ring", "Ring", "text"),
         tables.pressure("night_pressure_bara", "Mean pressure at the end of the night"),
         tables.pressure("day_pressure_bara", "Mean pressure after the day's peak"),
     ),
-    (
+    checks=(
         RowCheck(
             pl.col("day_pressure_bara") < pl.col("night_pressure_bara"),
             "limits-reversed",
@@ -51,38 +51,44 @@ RING_PIPES = tables.PIPES.ask(
 
 
 def compute_rings(run: Run) -> None:
-    rings, pipes, serving = run.input("rings"), run.input("pipes"), run.pipes_in_service()
-    empty = ~pl.col("ring").is_in(serving["ring"].drop_nulls().implode())
-    if problems := rings.problems(
-        empty, "unknown-ring", "ring", "no pipe in service belongs to it", "Name it in the ring column of pipes.csv."
-    ):
-        raise InputError(problems)
-    members = run.table(
-        "ring_pipes",
-        serving.drop_nulls("ring").select("pipe", "ring"),
-        key=["pipe"],
-        meaning="The pipes of each ring",
-    )
-    members.compute("volume_m3", order.pipe_volume, D=pipes.lookup("diameter_mm"), L=pipes.lookup("length_km"))
-    table, gas = run.table("ring_storage", rings.frame.select("ring")), run.gas("ring_gas")
+    rings = run.input("rings")
+    in_service = run.pipes_in_service()
+    _require_pipes(rings, in_service)
+    members = _member_pipes(run, in_service)
+
+    table = run.table("ring_storage", rings.frame.select("ring"))
+    gas = run.gas("ring_gas")
+    temperature = run.setting("temperature_c")
     table.add("volume_m3", members.aggregate("sum", "volume_m3"))
-    for name, meaning in (("night", "Gas held at night"), ("day", "Gas held after the peak")):
-        table.add(f"{name}_pressure_bara", rings.lookup(f"{name}_pressure_bara"))
-        add_stored(
-            run,
-            table,
-            name,
-            gas,
-            {"V": "volume_m3", "p": f"{name}_pressure_bara", "T": run.setting("temperature_c")},
-            meaning,
-        )
+    for stem, meaning in (("night", "Gas held at night"), ("day", "Gas held after the peak")):
+        pressure = f"{stem}_pressure_bara"
+        table.add(pressure, rings.lookup(pressure))
+        add_stored(run, table, stem, gas, pressure=pressure, temperature=temperature, meaning=meaning)
     table.compute("usable_nm3", order.usable, V_high="night_nm3", V_low="day_nm3")
-    add_cover(run, table, "usable_nm3", levelling_need(run, "ring"), pl.col("ring"))
-    beyond = (pl.col("night_pressure_bara") > pl.col("max_pressure_bara") + 1e-9) | (
-        pl.col("day_pressure_bara") < pl.col("min_pressure_bara") - 1e-9
-    )
-    run.flag(
-        BEYOND_LIMITS,
-        "pipe {pipe}",
-        serving.join(rings.frame, on="ring", maintain_order="left").filter(beyond).select("ring", "pipe"),
-    )
+
+    need = levelling_need(run, "ring")
+    add_cover(run, table, capacity="usable_nm3", need=need, name=pl.col("ring"))
+    _report_pipes_beyond_limits(run, in_service)
+
+
+def _require_pipes(rings: Table, in_service: pl.DataFrame) -> None:
+    has_pipes = pl.col("ring").is_in(in_service["ring"].drop_nulls().implode())
+    message = "no pipe in service belongs to it"
+    mend = "Name it in the ring column of pipes.csv."
+    if problems := rings.problems(~has_pipes, "unknown-ring", "ring", message, mend):
+        raise InputError(problems)
+
+
+def _member_pipes(run: Run, in_service: pl.DataFrame) -> Table:
+    pipes = run.input("pipes")
+    rows = in_service.drop_nulls("ring").select("pipe", "ring")
+    members = run.table("ring_pipes", rows, key=["pipe"], meaning="The pipes of each ring")
+    members.compute("volume_m3", order.pipe_volume, D=pipes.lookup("diameter_mm"), L=pipes.lookup("length_km"))
+    return members
+
+
+def _report_pipes_beyond_limits(run: Run, in_service: pl.DataFrame) -> None:
+    members = in_service.join(run.input("rings").frame, on="ring", maintain_order="left")
+    too_high = pl.col("night_pressure_bara") > pl.col("max_pressure_bara") + PRESSURE_TOLERANCE_BAR
+    too_low = pl.col("day_pressure_bara") < pl.col("min_pressure_bara") - PRESSURE_TOLERANCE_BAR
+    run.flag(BEYOND_LIMITS, "pipe {pipe}", members.filter(too_high | too_low).select("ring", "pipe"))

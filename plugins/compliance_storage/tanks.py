@@ -9,7 +9,6 @@ from compliance import (
     Column,
     GasSource,
     InputTable,
-    Operand,
     RowCheck,
     Rule,
     Run,
@@ -24,9 +23,14 @@ from compliance_sources import ORDER_72
 
 from . import order
 from .profile import add_cover, levelling_need
+from .stored import PRESSURE_TOLERANCE_BAR, add_stored
 
 _CURVE_BARA = np.arange(10, 301, 10)
 _SEARCHED_BARA = np.linspace(10, 300, 2901)
+"""The range of the curve, in steps of 0.1 bar."""
+_ORDER_BEST_BARA = 160
+_PA_PER_BAR = 1e5
+
 NO_PEAK = Rule(
     "storage-no-peak",
     "info",
@@ -43,8 +47,8 @@ class TankSettings(Settings):
 TANKS = InputTable(
     "tanks",
     "Above-ground tanks",
-    ("tank",),
-    (
+    key=("tank",),
+    columns=(
         Column("tank", "Tank", "text"),
         Column("volume_m3", "Geometric volume", above=0, plausible=(0.01, 1e6)),
         tables.pressure("max_pressure_bara", "Greatest working pressure"),
@@ -52,7 +56,7 @@ TANKS = InputTable(
         tables.pressure("pressure_bara", "Present pressure", optional=True),
         tables.temperature("temperature_k", "Temperature, if not the setting's", optional=True),
     ),
-    (
+    checks=(
         RowCheck(
             pl.col("inlet_pressure_bara") < pl.col("max_pressure_bara"),
             "limits-reversed",
@@ -62,7 +66,8 @@ TANKS = InputTable(
         ),
         RowCheck(
             pl.col("pressure_bara").is_between(
-                pl.col("inlet_pressure_bara") - 1e-9, pl.col("max_pressure_bara") + 1e-9
+                pl.col("inlet_pressure_bara") - PRESSURE_TOLERANCE_BAR,
+                pl.col("max_pressure_bara") + PRESSURE_TOLERANCE_BAR,
             ),
             "impossible-value",
             "pressure_bara",
@@ -74,78 +79,93 @@ TANKS = InputTable(
 
 
 def compute_tanks(run: Run) -> None:
-    source, gas = run.input("tanks"), run.gas("tank_gas")
-    table = run.table("tank_capacities", source.frame.select("tank"))
-    for column in ("volume_m3", "max_pressure_bara", "inlet_pressure_bara", "pressure_bara"):
-        table.add(column, source.lookup(column))
-    table.add(
-        "temperature_k",
-        first_of(source.lookup("temperature_k"), run.setting("temperature_c")),
-        meaning="Temperature of the gas",
-    )
-    for name, pressure, meaning in (
-        ("full", "max_pressure_bara", "Gas held when full"),
-        ("cushion", "inlet_pressure_bara", "Gas left at the inlet pressure"),
-        ("held", "pressure_bara", "Gas held"),
-    ):
-        add_stored(run, table, name, gas, {"V": "volume_m3", "p": pressure, "T": "temperature_k"}, meaning)
-    full = {"V_r": "volume_m3", "p_i": "max_pressure_bara"}
-    table.compute("working_capacity_nm3", order.working_capacity, full, p="inlet_pressure_bara")
-    table.compute("real_working_capacity_nm3", order.usable, V_high="full_nm3", V_low="cushion_nm3")
-    table.compute("withdrawn_nm3", order.withdrawn, full, p_f="pressure_bara")
-    table.compute("utilisation", order.utilisation, V_e="withdrawn_nm3", C="working_capacity_nm3")
+    gas = run.gas("tank_gas")
+    tanks = _start_tanks(run)
+    _add_gas_held(run, tanks, gas)
+    _add_working_capacity(tanks)
     need = levelling_need(run, "tank")
-    table.compute("tanks_needed", order.tanks_needed, C_need=need, C="working_capacity_nm3")
+    tanks.compute("tanks_needed", order.tanks_needed, C_need=need, C="working_capacity_nm3")
 
     park = run.table("tank_park", pl.DataFrame({"park": ["all"]}))
     for column in ("held_nm3", "working_capacity_nm3"):
-        park.add(column, table.aggregate("sum", column, ()))
-    add_cover(run, park, "working_capacity_nm3", need, pl.lit(source.file))
-    _storage_curve(run, gas, park)
+        park.add(column, tanks.aggregate("sum", column, on=()))
+    add_cover(run, park, capacity="working_capacity_nm3", need=need, name=pl.lit(run.input("tanks").file))
+
+    curve = _storage_curve(run, gas)
+    has_peak = _gain_peaks_within(curve)
+    _add_best_pressure(run, park, gas, has_peak=has_peak)
+    if not has_peak:
+        run.flag(NO_PEAK, "gas")
 
 
-def add_stored(run: Run, table: Table, name: str, gas: GasSource, state: dict[str, Operand], meaning: str) -> None:
-    """`state` has operands for V, p and T."""
-    run.compressibility(run.settings.compressibility).add(
-        table, f"{name}_z", gas, state["p"], state["T"], about=table.key[0]
-    )
-    table.compute(f"{name}_nm3", order.stored, state, Z=f"{name}_z", meaning=meaning)
+def _start_tanks(run: Run) -> Table:
+    given = run.input("tanks")
+    tanks = run.table("tank_capacities", given.frame.select("tank"))
+    for column in ("volume_m3", "max_pressure_bara", "inlet_pressure_bara", "pressure_bara"):
+        tanks.add(column, given.lookup(column))
+    temperature = first_of(given.lookup("temperature_k"), run.setting("temperature_c"))
+    tanks.add("temperature_k", temperature, meaning="Temperature of the gas")
+    return tanks
 
 
-def _storage_curve(run: Run, gas: GasSource, park: Table) -> None:
-    compressibility, T = run.compressibility(run.settings.compressibility), run.setting("temperature_c")
+def _add_gas_held(run: Run, tanks: Table, gas: GasSource) -> None:
+    def add(stem: str, pressure: str, meaning: str) -> None:
+        add_stored(run, tanks, stem, gas, pressure=pressure, temperature="temperature_k", meaning=meaning)
+
+    add("full", "max_pressure_bara", meaning="Gas held when full")
+    add("cushion", "inlet_pressure_bara", meaning="Gas left at the inlet pressure")
+    add("held", "pressure_bara", meaning="Gas held")
+
+
+def _add_working_capacity(tanks: Table) -> None:
+    """Art. 24 allows for neither Z nor the temperature, so the real gas's working capacity is set beside its own."""
+    full = {"V_r": "volume_m3", "p_i": "max_pressure_bara"}
+    tanks.compute("working_capacity_nm3", order.working_capacity, full, p="inlet_pressure_bara")
+    tanks.compute("real_working_capacity_nm3", order.usable, V_high="full_nm3", V_low="cushion_nm3")
+    tanks.compute("withdrawn_nm3", order.withdrawn, full, p_f="pressure_bara")
+    tanks.compute("utilisation", order.utilisation, V_e="withdrawn_nm3", C="working_capacity_nm3")
+
+
+def _storage_curve(run: Run, gas: GasSource) -> Table:
+    """What a cubic metre of tank holds at each pressure."""
+    compressibility = run.compressibility(run.settings.compressibility)
+    temperature = run.setting("temperature_c")
+    cubic_metre = fixed(1, "m3", "One cubic metre of tank", order.BEST_PRESSURE)
     curve = run.table("tank_curve", pl.DataFrame({"point": _CURVE_BARA}))
     curve.record("pressure_bara", _CURVE_BARA.astype(float), unit="bara", meaning="Pressure", rests_on=["point"])
-    compressibility.add(curve, "z", gas, "pressure_bara", T)
+    compressibility.add(curve, "z", gas, "pressure_bara", temperature)
     curve.compute("gain", order.gain, Z="z")
-    curve.compute(
-        "stored_nm3",
-        order.stored,
-        V=fixed(1, "m3", "One cubic metre of tank", order.BEST_PRESSURE),
-        Z="z",
-        T=T,
-        p="pressure_bara",
-    )
+    curve.compute("stored_nm3", order.stored, V=cubic_metre, Z="z", T=temperature, p="pressure_bara")
+    return curve
 
-    def peak(T: Array, **known: Array) -> Array:
-        z = compressibility.model(gas_from(known).take(0), _SEARCHED_BARA * 1e5, T[0])
-        return _SEARCHED_BARA[[np.argmin(z)]]
 
-    inside = 0 < int(curve.frame["z"].arg_min() or 0) < len(curve) - 1
-    meaning = "Pressure at which 1/Z peaks, to 0.1 bar"
-    inputs = {"T": (T, "K"), **compressibility.inputs(gas)}
+def _gain_peaks_within(curve: Table) -> bool:
+    """If Z is least at an end of the curve, any peak of 1/Z is taken to lie beyond it."""
+    least_z_at = curve.frame["z"].arg_min()
+    return least_z_at is not None and 0 < least_z_at < len(curve) - 1
+
+
+def _add_best_pressure(run: Run, park: Table, gas: GasSource, *, has_peak: bool) -> None:
+    """The pressure at which this gas's gain peaks, and the one that Art. 23(3) names, each with its gain."""
+    compressibility = run.compressibility(run.settings.compressibility)
+    temperature = run.setting("temperature_c")
+
+    def pressure_of_least_z(T: Array, **properties: Array) -> Array:
+        # The park is a single row, so each argument holds one value, and so does the result.
+        z = compressibility.model(gas_from(properties).take(0), _SEARCHED_BARA * _PA_PER_BAR, T[0])
+        return np.array([_SEARCHED_BARA[np.argmin(z)]])
+
     park.solve(
         "best_pressure_bara",
-        peak,
+        pressure_of_least_z,
         unit="bara",
-        meaning=meaning,
+        meaning="Pressure at which 1/Z peaks, to 0.1 bar",
         cites=order.BEST_PRESSURE,
-        inputs=inputs,
-        where=pl.lit(inside),
+        inputs={"T": (temperature, "K"), **compressibility.inputs(gas)},
+        where=pl.lit(has_peak),
     )
-    park.add("order_pressure_bara", fixed(160, "bara", "The Order's best pressure", ORDER_72.at("Art. 23(3)")))
-    for whose in ("best", "order"):
-        compressibility.add(park, f"{whose}_z", gas, f"{whose}_pressure_bara", T)
-        park.compute(f"{whose}_gain", order.gain, Z=f"{whose}_z")
-    if not inside:
-        run.flag(NO_PEAK, "gas")
+    order_pressure = fixed(_ORDER_BEST_BARA, "bara", "The Order's best pressure", ORDER_72.at("Art. 23(3)"))
+    park.add("order_pressure_bara", order_pressure)
+    for stem in ("best", "order"):
+        compressibility.add(park, f"{stem}_z", gas, f"{stem}_pressure_bara", temperature)
+        park.compute(f"{stem}_gain", order.gain, Z=f"{stem}_z")
