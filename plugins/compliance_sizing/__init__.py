@@ -3,23 +3,24 @@
 from compliance import Method, ResultTable, Run, Section, hookimpl
 
 from .lines import capacities, diameters, outlets, size_table
-from .routes import check_routes
+from .routes import VARIANT_KEY, check_routes
 from .section import context
 from .settings import DUTIES, LINES, ROUTES, SizingSettings
-from .throughput import Sizing
+from .sizing import Sizing
 
 
 def compute(run: Run) -> None:
     sizing = Sizing(run)
-    for question in (capacities, diameters, outlets):
-        question(sizing)
+    capacities(sizing)
+    diameters(sizing)
+    outlets(sizing)
     if run.settings.table:
         size_table(sizing)
     if len(run.input("routes")):
         check_routes(sizing)
 
 
-_LINE, _VARIANT = ("line", "formula"), ("variant", "duty", "formula")
+_LINE_KEY = ("line", "formula")
 PIPE_SIZING = Method(
     name="pipe-sizing",
     title="Sizing of lines",
@@ -27,12 +28,12 @@ PIPE_SIZING = Method(
     settings=SizingSettings,
     inputs=[LINES, ROUTES, DUTIES],
     results=[
-        ResultTable("line_capacities", "Throughput of each line", _LINE, ("capacity_sm3_d",)),
-        ResultTable("line_diameters", "The diameter for each flow", _LINE, ("needed_mm",)),
-        ResultTable("line_outlets", "The outlet pressure for each flow", _LINE),
-        ResultTable("line_table", "Throughput by diameter and length", _LINE, ("capacity_sm3_d",), optional=True),
-        ResultTable("route_segments", "Each segment of each variant", (*_VARIANT, "segment"), optional=True),
-        ResultTable("route_variants", "Each route variant", _VARIANT, ("capacity_sm3_d",), optional=True),
+        ResultTable("line_capacities", "Throughput of each line", _LINE_KEY, ("capacity_sm3_d",)),
+        ResultTable("line_diameters", "The diameter for each flow", _LINE_KEY, ("needed_mm",)),
+        ResultTable("line_outlets", "The outlet pressure for each flow", _LINE_KEY),
+        ResultTable("line_table", "Throughput by diameter and length", _LINE_KEY, ("capacity_sm3_d",), optional=True),
+        ResultTable("route_segments", "Each segment of each variant", (*VARIANT_KEY, "segment"), optional=True),
+        ResultTable("route_variants", "Each route variant", VARIANT_KEY, ("capacity_sm3_d",), optional=True),
     ],
     section=Section(__name__, context=context),
 )

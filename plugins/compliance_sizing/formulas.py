@@ -1,8 +1,8 @@
-"""Three formulas for the throughput of a line, and the findings of `pipe-sizing`."""
+"""Three formulas for the throughput of a line, and the small ones that go with them."""
 
 import numpy as np
 
-from compliance import Array, Rule, Source, constant, formula
+from compliance import Array, Source, constant, formula
 from compliance_sources import GTE_REPORT
 
 PAPER = Source(
@@ -21,12 +21,16 @@ HANDBOOK = PAPER.at(
 )
 EQ_2 = GTE_REPORT.at("eq. 2")
 SIZING = PAPER.at("Table 2")
-FITTED_MM, FITTED_KM = (250, 1200), (25, 100)
+
 _G = constant("g", 9.8, "m/s2", "Acceleration of gravity")
 _H_V = constant("H_v", 10_330, "kgf/m2", "Atmospheric pressure")
 _RHO_AIR = constant("rho_a", 1.292, "kg/m3", "Density of air at normal conditions")
-_T_0, _T_S = constant("T_0", 273.15, "K", "Normal temperature"), constant("T_s", 288.15, "K", "Standard temperature")
+_T_0 = constant("T_0", 273.15, "K", "Normal temperature")
+_T_S = constant("T_s", 288.15, "K", "Standard temperature")
 _P_0 = constant("P_0", 101_325, "Pa", "Normal pressure")
+# These two are printed in the equations as numbers, and not as symbols.
+_VISCOSITY_PA_S = 1e-5
+_MOLAR_VOLUME_NM3_KMOL = 22.414
 
 
 @formula(
@@ -57,15 +61,14 @@ def handbook(D: Array, L: Array, p_1: Array, p_2: Array, delta: Array, T: Array)
 )
 def gte(D: Array, L: Array, p_1: Array, p_2: Array, delta: Array, T: Array, K: Array, lambda_: Array) -> Array:
     """Throughput by the real-gas equation of the GTE report."""
-    return (
-        np.pi / 4 * np.sqrt((p_1**2 - p_2**2) * _T_0 / (_P_0 * delta * _RHO_AIR * L * K * T)) * np.sqrt(D**5 / lambda_)
-    )
+    root = np.sqrt((p_1**2 - p_2**2) * _T_0 / (_P_0 * delta * _RHO_AIR * L * K * T))
+    return np.pi / 4 * root * np.sqrt(D**5 / lambda_)
 
 
 @formula("Re", unit="1", cites=EQ_2, takes={"q_0": "Nm3/s", "delta": "1", "D": "m"})
 def reynolds(q_0: Array, delta: Array, D: Array) -> Array:
     """Reynolds number."""
-    return 4 * delta * _RHO_AIR * q_0 / (np.pi * 1e-5 * D)
+    return 4 * delta * _RHO_AIR * q_0 / (np.pi * _VISCOSITY_PA_S * D)
 
 
 @formula("p_m", unit="Pa", cites=EQ_2, takes={"p_1": "Pa", "p_2": "Pa"})
@@ -77,7 +80,7 @@ def mean_pressure(p_1: Array, p_2: Array) -> Array:
 @formula("delta", unit="1", cites=SUSLOV, takes={"M": "kg/kmol"})
 def relative_density(M: Array) -> Array:
     """Relative density."""
-    return M / (22.414 * _RHO_AIR)
+    return M / (_MOLAR_VOLUME_NM3_KMOL * _RHO_AIR)
 
 
 @formula("p_2", unit="Pa", cites=SIZING, takes={"p_1": "Pa", "f": "1"})
@@ -96,36 +99,3 @@ def margin(Q_max: Array, Q: Array) -> Array:
 def side_by_side(n: Array, Q: Array) -> Array:
     """Throughput of equal pipes side by side."""
     return n * Q
-
-
-SHORTFALL = Rule(
-    "sizing-shortfall",
-    "warning",
-    "By {formula}, line {line} carries {percent:.1f} % less than the {flow:.0f} Sm³/d wanted.",
-    SIZING,
-)
-NO_SIZE = Rule(
-    "sizing-no-catalogue-size",
-    "warning",
-    "By {formula}, line {line} needs {diameter:.0f} mm, and the largest catalogue size is {largest:.0f} mm. "
-    "Lay pipes side by side, or allow a larger loss.",
-    SIZING,
-)
-NO_OUTLET = Rule(
-    "sizing-flow-not-carried",
-    "warning",
-    "By {formula}, line {line} cannot carry {flow:.0f} Sm³/d at any outlet pressure.",
-    SIZING,
-)
-ROUTE_SHORT = Rule(
-    "sizing-route-short",
-    "warning",
-    "By {formula}, variant {variant} falls {percent:.1f} % short in {duty:words}. The limiting segment is {segment}.",
-    SIZING,
-)
-BEYOND_THE_FIT = Rule(
-    "sizing-beyond-the-fit",
-    "info",
-    "The handbook formula is a fit for 250 to 1200 mm and 25 to 100 km, and is used outside them (cases in {table}: {count}).",
-    HANDBOOK,
-)

@@ -35,6 +35,11 @@ class SizingSettings(Settings):
     table: Chart | None = Field(None, description="A section that asks for the table of diameter by length")
 
 
+def _count_given(*columns: str) -> pl.Expr:
+    """How many of the columns a row fills in."""
+    return pl.sum_horizontal(pl.col(column).is_not_null() for column in columns)
+
+
 _LENGTH = Column("length_km", "Length", above=0, plausible=(1e-3, 3000))
 _INLET = tables.pressure("inlet_pressure_bara", "Inlet pressure")
 _OUTLET = (
@@ -47,9 +52,7 @@ _OUTLET = (
         plausible=(0.01, 99),
     ),
 )
-_OUTLETS = pl.col("outlet_pressure_bara").is_not_null().cast(int) + pl.col("pressure_loss_percent").is_not_null().cast(
-    int
-)
+_OUTLETS_GIVEN = _count_given("outlet_pressure_bara", "pressure_loss_percent")
 _OUTLET_CHECKS = (
     RowCheck(
         pl.col("outlet_pressure_bara") < pl.col("inlet_pressure_bara"),
@@ -59,7 +62,7 @@ _OUTLET_CHECKS = (
         "Correct one of the two.",
     ),
     RowCheck(
-        _OUTLETS < 2,
+        _OUTLETS_GIVEN < 2,
         "one-of-two",
         "pressure_loss_percent",
         "the outlet is given twice",
@@ -69,8 +72,8 @@ _OUTLET_CHECKS = (
 LINES = InputTable(
     "lines",
     "Lines to size or to check",
-    ("line",),
-    (
+    key=("line",),
+    columns=(
         Column("line", "Line", "text"),
         _LENGTH,
         _INLET,
@@ -78,11 +81,10 @@ LINES = InputTable(
         Column("diameter_mm", "Inner diameter", optional=True, above=0, plausible=(15, 3000)),
         Column("flow_sm3_d", "Flow wanted", optional=True, above=0, plausible=(100, 1e9)),
     ),
-    (
+    checks=(
         *_OUTLET_CHECKS,
         RowCheck(
-            _OUTLETS + pl.col("diameter_mm").is_not_null().cast(int) + pl.col("flow_sm3_d").is_not_null().cast(int)
-            >= 2,
+            _OUTLETS_GIVEN + _count_given("diameter_mm", "flow_sm3_d") >= 2,
             "empty-cell",
             "diameter_mm",
             "the row asks no question",
@@ -94,8 +96,8 @@ LINES = InputTable(
 ROUTES = InputTable(
     "routes",
     "The segments of each route variant, in order from the storage site outwards",
-    ("variant", "segment"),
-    (
+    key=("variant", "segment"),
+    columns=(
         Column("variant", "Variant", "text"),
         Column("segment", "Segment", "text"),
         _LENGTH,
@@ -110,23 +112,27 @@ ROUTES = InputTable(
             choices=("both", "injection", "withdrawal"),
         ),
     ),
-    (RowCheck(pl.col("pipes") % 1 == 0, "impossible-value", "pipes", "the count must be whole", "Correct the count."),),
+    checks=(
+        RowCheck(
+            pl.col("pipes") % 1 == 0, "impossible-value", "pipes", "the count must be whole", "Correct the count."
+        ),
+    ),
     optional=True,
 )
 DUTIES = InputTable(
     "route_duties",
     "What every route variant must carry",
-    ("duty",),
-    (
+    key=("duty",),
+    columns=(
         Column("duty", "Duty", "text", choices=("injection", "withdrawal")),
         Column("flow_sm3_d", "Flow wanted", above=0, plausible=(100, 1e9)),
         _INLET,
         *_OUTLET,
     ),
-    (
+    checks=(
         *_OUTLET_CHECKS,
         RowCheck(
-            _OUTLETS > 0,
+            _OUTLETS_GIVEN > 0,
             "empty-cell",
             "outlet_pressure_bara",
             "the outlet is not given",

@@ -9,11 +9,11 @@ from compliance import Gas
 from compliance_compressibility.correlations import MODELS
 from compliance_friction import compliance_models
 from compliance_sizing import formulas
-from compliance_sizing.throughput import Line
+from compliance_sizing.throughput import Line, RealGas
 from projects import MONTH, SETTINGS, mean_of, z_aga
 
 HEADER = "line,length_km,diameter_mm,inlet_pressure_bara,outlet_pressure_bara,pressure_loss_percent,flow_sm3_d"
-REAL_GAS = (Gas(17.4, 46e5, 195), MODELS[1], compliance_models()[1])
+REAL_GAS = RealGas(gas=Gas(17.4, 46e5, 195), compressibility=MODELS[1], friction=compliance_models()[1])
 LINES = [
     Line(formulas.suslov, 0.6, 283, 3e-5),
     Line(formulas.handbook, 0.6, 283, 3e-5),
@@ -47,10 +47,8 @@ def test_the_papers_study(sized):
 def test_the_real_gas_formula_against_fluids(sized):
     sized.compute()
     near = sized.row("line_capacities", formula="gte")
-    kg_s, z = (
-        near["capacity_sm3_d"] / 86_400 * 0.6 * 1.292 * 273.15 / 288.15,
-        z_aga(mean_of(55.72875e5, 39.010125e5), 288.15),
-    )
+    kg_s = near["capacity_sm3_d"] / 86_400 * 0.6 * 1.292 * 273.15 / 288.15
+    z = z_aga(mean_of(55.72875e5, 39.010125e5), 288.15)
     friction = fluids.Colebrook(4 * kg_s / (np.pi * 0.6 * 1e-5), 5e-5)
     density = 0.6 * 1.292 * 273.15 / 288.15 * 55 / z
     # fluids keeps the acceleration term, which is 0.04 % here.
@@ -60,7 +58,10 @@ def test_the_real_gas_formula_against_fluids(sized):
 @pytest.mark.parametrize("line", LINES, ids=lambda line: line.formula.name)
 @given(D=st.floats(0.1, 1.4), L=st.floats(1e3, 3e5), p_1=st.floats(8e5, 70e5), loss=st.floats(0.01, 0.8))
 def test_each_inverse_returns_to_its_input(line, D, L, p_1, loss):
-    D, L, p_1, p_2 = (np.array([each]) for each in (D, L, p_1, p_1 * (1 - loss)))
+    D = np.array([D])
+    L = np.array([L])
+    p_1 = np.array([p_1])
+    p_2 = p_1 * (1 - loss)
     Q = line.flow(D, L, p_1, p_2)
     assert line.diameter(Q, L, p_1, p_2).values == approx(D, rel=1e-9)
     assert line.outlet(Q, D, L, p_1).values == approx(p_2, rel=1e-7)
