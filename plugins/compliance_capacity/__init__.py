@@ -2,34 +2,43 @@
 
 from compliance import Method, ResultTable, Run, Section, hookimpl
 
-from .available import available_capacity, points_to_compute, publication
+from .available import available_capacity
 from .flow import compute_flows
+from .points import POINT_KEY, points_to_compute
+from .publication import publication
 from .sections import capacity_context, flow_context
 from .settings import CAPACITY_INPUTS, FLOW_INPUTS, CapacitySettings, NetworkSettings
+from .state_tables import CAPACITY_TABLES, FLOW_TABLES, StateTableNames
 from .study import Study
 from .technical import pipe_capacities, point_capacities
 
 
 def compute_capacity(run: Run) -> None:
-    points, firm = points_to_compute(run), None
-    if len(points) or (len(run.input("pipes")) and run.settings.temperature_c is not None):
+    """The network is needed only for points with no declared capacity. Single pipes are rated whenever they can be."""
+    points = points_to_compute(run)
+    can_rate_pipes = len(run.input("pipes")) > 0 and run.settings.temperature_c is not None
+    firm = None
+    if len(points) or can_rate_pipes:
         study = Study(run, "capacity")
         pipe_capacities(study)
-        firm = point_capacities(study, points) if len(points) else None
-    publication(run, available_capacity(run, firm))
+        if len(points):
+            firm = point_capacities(study, points)
+    capacities = available_capacity(run, firm)
+    publication(run, capacities)
 
 
-def _states(names: tuple[str, ...], case: tuple[str, ...], of: str, *, optional: bool) -> list[ResultTable]:
-    nodes, pipes, links, stations = names
+def _state_results(
+    names: StateTableNames, case_key: tuple[str, ...], when: str, *, optional: bool
+) -> list[ResultTable]:
+    """The table of stations is always optional, since there may be no station that runs."""
     return [
-        ResultTable(nodes, f"Each node {of}", (*case, "node"), optional=optional),
-        ResultTable(pipes, f"Each pipe {of}", (*case, "pipe"), optional=optional),
-        ResultTable(links, f"Each link {of}", (*case, "link"), optional=optional),
-        ResultTable(stations, f"Each running station {of}", (*case, "link"), optional=True),
+        ResultTable(names.nodes, f"Each node {when}", (*case_key, "node"), optional=optional),
+        ResultTable(names.pipes, f"Each pipe {when}", (*case_key, "pipe"), optional=optional),
+        ResultTable(names.links, f"Each link {when}", (*case_key, "link"), optional=optional),
+        ResultTable(names.stations, f"Each running station {when}", (*case_key, "link"), optional=True),
     ]
 
 
-_POINT = ("point", "direction")
 NETWORK_FLOW = Method(
     name="network-flow",
     title="Network flow",
@@ -38,12 +47,7 @@ NETWORK_FLOW = Method(
     inputs=FLOW_INPUTS,
     results=[
         ResultTable("flow_scenarios", "How the solver fared in each scenario", ("scenario",), ("status", "iterations")),
-        *_states(
-            ("flow_nodes", "flow_pipes", "flow_links", "flow_stations"),
-            ("scenario",),
-            "in each scenario",
-            optional=False,
-        ),
+        *_state_results(FLOW_TABLES, ("scenario",), "in each scenario", optional=False),
     ],
     section=Section(__name__, "flow.html", flow_context),
 )
@@ -54,19 +58,14 @@ GTE_CAPACITY = Method(
     settings=CapacitySettings,
     inputs=CAPACITY_INPUTS,
     results=[
-        ResultTable("capacity_points", "Each point's capacity on each gas day", ("gas_day", *_POINT)),
-        ResultTable("capacity_publication", "Capacities and traffic lights, for publication", ("gas_day", *_POINT)),
+        ResultTable("capacity_points", "Each point's capacity on each gas day", ("gas_day", *POINT_KEY)),
+        ResultTable("capacity_publication", "Capacities and traffic lights, for publication", ("gas_day", *POINT_KEY)),
         ResultTable(
-            "capacity_scenarios", "Each point's maximum in each scenario", (*_POINT, "scenario"), optional=True
+            "capacity_scenarios", "Each point's maximum in each scenario", (*POINT_KEY, "scenario"), optional=True
         ),
-        ResultTable("capacity_firm", "Each point's firm technical capacity", _POINT, optional=True),
+        ResultTable("capacity_firm", "Each point's firm technical capacity", POINT_KEY, optional=True),
         ResultTable("capacity_pipes", "Technical capacity of each single pipe", ("pipe", "direction"), optional=True),
-        *_states(
-            ("capacity_nodes", "capacity_flows", "capacity_links", "capacity_stations"),
-            _POINT,
-            "at each point's firm capacity",
-            optional=True,
-        ),
+        *_state_results(CAPACITY_TABLES, POINT_KEY, "at each point's firm capacity", optional=True),
     ],
     section=Section(__name__, "capacity.html", capacity_context),
 )

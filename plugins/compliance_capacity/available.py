@@ -1,17 +1,23 @@
-"""Available capacity = technical − contracts and own use − public service obligations − margin (section 3)."""
+"""Available capacity = technical − contracts and own use − public service obligations − margin (section 3).
+
+The sum is made twice, in volume and in energy, so that amounts all given in one of them need no calorific value.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
-from compliance import Array, Formula, InputError, Operand, Problem, Run, Table, first_of, fixed, formula
+from compliance import Array, Formula, InputError, Operand, Run, Table, first_of, fixed, formula
 from compliance_sources import GTE_REPORT
 
-from . import gte
+from . import findings
+from .points import POINT_KEY, in_force, on_each_day
 
+UNIT_OF_SUFFIX = {"nm3_h": "Nm3/h", "kwh_d": "kWh/d"}
+NEGLIGIBLE_CAPACITY = 1e-3
+"""In either unit, an amount no larger than this is taken to be an error of rounding."""
 _DEFINITION = GTE_REPORT.at("section 3")
-_POINT = ["point", "direction"]
-_UNITS = {"nm3_h": "Nm3/h", "kwh_d": "kWh/d"}
-_PUBLISHED = ("technical", "booked", "available")
 
 
 @formula("E", unit="kWh/d", cites=_DEFINITION, takes={"Q": "Nm3/d", "H_S": "kWh/Nm3"})
@@ -26,7 +32,16 @@ def as_volume(E: Array, H_S: Array) -> Array:
     return E / H_S
 
 
-def _ledger(unit: str) -> tuple[Formula, Formula, Formula]:
+@dataclass(frozen=True)
+class _Ledger:
+    """The formulas of section 3, in one unit."""
+
+    margin: Formula
+    available: Formula
+    overbooked: Formula
+
+
+def _ledger_in(unit: str) -> _Ledger:
     takes = dict.fromkeys(("C_tech", "C_booked", "C_pso", "C_margin"), unit)
 
     @formula("C_margin", unit=unit, cites=_DEFINITION, takes={"f": "1", "C_tech": unit})
@@ -44,48 +59,82 @@ def _ledger(unit: str) -> tuple[Formula, Formula, Formula]:
         """Overbooking."""
         return np.maximum(C_booked + C_pso + C_margin - C_tech, 0)
 
-    return margin, available, overbooked
+    return _Ledger(margin=margin, available=available, overbooked=overbooked)
 
 
-def in_force(run: Run, table: Table) -> pl.DataFrame:
-    """Each row of a table of periods, on each gas day of the month that it covers."""
-    rows = (
-        run.calendar.days()
-        .select("gas_day")
-        .join(table.frame.with_row_index("n"), how="cross", maintain_order="left_right")
+def available_capacity(run: Run, firm: Table | None) -> Table:
+    """Each point's capacity on each gas day. `firm` has the technical capacities that were computed, if any were."""
+    points = run.input("points")
+    gcv = first_of(points.lookup("gcv_kwh_sm3"), run.setting("gas.gcv_kwh_sm3"))
+    point_days = on_each_day(run, points.frame.select(POINT_KEY))
+    terms = _start_terms(run, point_days)
+    _add_technical_capacity(run, terms, firm, gcv)
+    _add_given_margin(run, terms, gcv)
+    bookings = _daily_bookings(run, gcv)
+
+    capacities = run.table("capacity_points", point_days)
+    for suffix in UNIT_OF_SUFFIX:
+        _add_ledger(capacities, terms, bookings, suffix)
+    _require_a_common_unit(capacities)
+    _report_overbooking(run, capacities)
+    return capacities
+
+
+def _start_terms(run: Run, point_days: pl.DataFrame) -> Table:
+    """Where a declared period covers the gas day, `first_day` says which one."""
+    periods = in_force(run, run.input("declared_capacities")).select("gas_day", *POINT_KEY, "first_day")
+    key = point_days.columns
+    labels = point_days.join(periods, on=key, how="left", maintain_order="left")
+    return run.table("capacity_terms", labels, key=key, meaning="Technical capacity and margin of each gas day")
+
+
+def _add_technical_capacity(run: Run, terms: Table, firm: Table | None, gcv: Operand) -> None:
+    """A capacity declared for a period comes first, then the point's standing one, and last the computed one."""
+    points = run.input("points")
+    declared = run.input("declared_capacities")
+    outside_periods = terms.mask(pl.col("first_day").is_null())
+    terms.add("standing_nm3_h", points.lookup("technical_nm3_h"), where=outside_periods)
+    terms.add("standing_kwh_d", points.lookup("technical_kwh_d"), where=outside_periods)
+
+    energy = first_of(declared.lookup("capacity_kwh_d"), "standing_kwh_d")
+    volumes: list[Operand] = [declared.lookup("capacity_nm3_h"), "standing_nm3_h"]
+    if firm is not None:
+        volumes.append(firm.lookup("technical_nm3_h"))
+    # A capacity that is declared as energy must not lose to a computed volume.
+    has_no_energy = np.isnan(terms.numbers(energy, "kWh/d"))
+    terms.add("volume_nm3_h", first_of(*volumes), where=has_no_energy)
+    _add_in_both_units(terms, "technical", volume="volume_nm3_h", energy=energy, gcv=gcv, meaning="Technical capacity")
+
+
+def _add_given_margin(run: Run, terms: Table, gcv: Operand) -> None:
+    """A point's own margin, whether a share or a flow, replaces that of the settings."""
+    points = run.input("points")
+    own_share = terms.numbers(points.lookup("margin_percent"), "1")
+    own_flow = terms.numbers(points.lookup("margin_nm3_h"), "Nm3/h")
+    has_none_of_its_own = np.isnan(own_share) & np.isnan(own_flow)
+    for column in ("margin_percent", "margin_nm3_h"):
+        terms.add(f"usual_{column}", run.setting(column), where=has_none_of_its_own)
+        terms.add(f"given_{column}", first_of(points.lookup(column), f"usual_{column}"))
+    terms.compute("given_margin_kwh_d", as_energy, Q="given_margin_nm3_h", H_S=gcv)
+    share = first_of("given_margin_percent", fixed(0, "%", "No margin is set", _DEFINITION))
+    terms.add("share_percent", share, where=pl.col("given_margin_nm3_h").is_null())
+
+
+def _daily_bookings(run: Run, gcv: Operand) -> Table:
+    bookings = run.input("bookings")
+    rows = in_force(run, bookings).select("gas_day", "row", *POINT_KEY, pso=pl.col("kind") == "pso")
+    table = run.table(
+        "capacity_bookings", rows, key=["gas_day", "row"], meaning="The bookings in force on each gas day"
     )
-    return rows.filter(pl.col("gas_day").is_between("first_day", "last_day"))
+    volume = bookings.lookup("capacity_nm3_h", "row")
+    energy = bookings.lookup("capacity_kwh_d", "row")
+    _add_in_both_units(table, "capacity", volume=volume, energy=energy, gcv=gcv, meaning="Capacity")
+    return table
 
 
-def points_to_compute(run: Run) -> pl.DataFrame:
-    """The points that lack a declared capacity on some gas day. Raises InputError for whatever is amiss in the tables."""
-    points, declared = run.input("points"), in_force(run, run.input("declared_capacities"))
-    problems: list[Problem] = []
-    for table in (run.input("bookings"), run.input("declared_capacities")):
-        stray = ~pl.struct(_POINT).is_in(points.frame.select(pl.struct(_POINT)).to_series().implode())
-        problems += table.problems(
-            stray, "unknown-point", "direction", "the point has no such direction", "Add it to points.csv."
-        )
-    twice = declared.filter(pl.struct("gas_day", *_POINT).is_duplicated())["n"].implode()
-    message, mend = "another period of this point covers the same days", "Let each gas day have one declared capacity."
-    problems += run.input("declared_capacities").problems(
-        pl.int_range(pl.len()).is_in(twice), "duplicate-key", "first_day", message, mend
-    )
-    covered = declared.group_by(_POINT).len().filter(len=len(run.calendar.days())).select(pl.struct(_POINT)).to_series()
-    computed = (
-        pl.col("technical_nm3_h").is_null()
-        & pl.col("technical_kwh_d").is_null()
-        & ~pl.struct(_POINT).is_in(covered.implode())
-    )
-    unsolvable = pl.col("node").is_null() | pl.lit(not len(run.input("pipes")) or not len(run.input("scenarios")))
-    message = "the point has no declared capacity on some gas days, and none can be computed"
-    mend = "Declare one, or give its node, with pipes.csv and scenarios.csv."
-    if problems := problems + points.problems(computed & unsolvable, "no-capacity", "point", message, mend):
-        raise InputError(problems)
-    return points.frame.filter(computed)
-
-
-def _in_both_units(table: Table, stem: str, volume: Operand, energy: Operand, gcv: Operand, meaning: str) -> None:
+def _add_in_both_units(
+    table: Table, stem: str, *, volume: Operand, energy: Operand, gcv: Operand, meaning: str
+) -> None:
     """An amount that is given in one unit is converted to the other, if the calorific value is known."""
     table.compute(f"converted_{stem}_nm3_h", as_volume, E=energy, H_S=gcv)
     table.compute(f"converted_{stem}_kwh_d", as_energy, Q=volume, H_S=gcv)
@@ -93,116 +142,47 @@ def _in_both_units(table: Table, stem: str, volume: Operand, energy: Operand, gc
     table.add(f"{stem}_kwh_d", first_of(energy, f"converted_{stem}_kwh_d"), meaning=meaning)
 
 
-def available_capacity(run: Run, firm: Table | None) -> Table:
-    points, declared = run.input("points"), run.input("declared_capacities")
-    gcv = first_of(points.lookup("gcv_kwh_sm3"), run.setting("gas.gcv_kwh_sm3"))
-    rows = (
-        run.calendar.days()
-        .select("gas_day")
-        .join(points.frame.select(_POINT), how="cross", maintain_order="left_right")
-    )
-    periods = in_force(run, declared).select("gas_day", *_POINT, "first_day")
-    labels = rows.join(periods, on=rows.columns, how="left", maintain_order="left")
-    terms = run.table(
-        "capacity_terms", labels, key=rows.columns, meaning="Technical capacity and margin of each gas day"
-    )
-    dated = terms.mask(pl.col("first_day").is_not_null())
-    terms.add("standing_nm3_h", points.lookup("technical_nm3_h"), where=~dated)
-    terms.add("standing_kwh_d", points.lookup("technical_kwh_d"), where=~dated)
-    energy = first_of(declared.lookup("capacity_kwh_d"), "standing_kwh_d")
-    undeclared = np.isnan(terms.numbers(energy, "kWh/d"))
-    volumes: list[Operand] = [
-        declared.lookup("capacity_nm3_h"),
-        "standing_nm3_h",
-        *([firm.lookup("technical_nm3_h")] if firm else []),
-    ]
-    terms.add("volume_nm3_h", first_of(*volumes), where=undeclared)
-    _in_both_units(terms, "technical", "volume_nm3_h", energy, gcv, "Technical capacity")
-    own = ~np.isnan(terms.numbers(points.lookup("margin_percent"), "1")) | ~np.isnan(
-        terms.numbers(points.lookup("margin_nm3_h"), "Nm3/h")
-    )
-    for column in ("margin_percent", "margin_nm3_h"):
-        terms.add(f"usual_{column}", run.setting(column), where=~own)
-        terms.add(f"given_{column}", first_of(points.lookup(column), f"usual_{column}"))
-    terms.compute("given_margin_kwh_d", as_energy, Q="given_margin_nm3_h", H_S=gcv)
-    terms.add(
-        "share_percent",
-        first_of("given_margin_percent", fixed(0, "%", "No margin is set", _DEFINITION)),
-        where=pl.col("given_margin_nm3_h").is_null(),
-    )
+def _add_ledger(capacities: Table, terms: Table, bookings: Table, suffix: str) -> None:
+    """The sum of section 3, in the unit that the columns' `suffix` names."""
+    ledger = _ledger_in(UNIT_OF_SUFFIX[suffix])
 
-    bookings, table = _daily_bookings(run, gcv), run.table("capacity_points", rows)
-    for suffix, unit in _UNITS.items():
-        margin, available, overbooked = _ledger(unit)
-        table.add(f"technical_{suffix}", terms.lookup(f"technical_{suffix}"))
-        for name, meaning in (("booked", "Contracts and own use"), ("pso", "Public service obligations")):
-            total = bookings.aggregate(
-                "sum", f"capacity_{suffix}", where={"pso": name == "pso"}, cites=_DEFINITION, empty=0
-            )
-            table.add(f"{name}_{suffix}", total, meaning=meaning)
-        terms.compute(f"share_{suffix}", margin, f="share_percent", C_tech=f"technical_{suffix}")
-        table.add(f"margin_{suffix}", first_of(terms.lookup(f"share_{suffix}"), terms.lookup(f"given_margin_{suffix}")))
-        operands = {
-            f"C_{symbol}": f"{name}_{suffix}"
-            for symbol, name in (("tech", "technical"), *((n, n) for n in ("booked", "pso", "margin")))
-        }
-        table.compute(f"available_{suffix}", available, operands)
-        table.compute(f"overbooked_{suffix}", overbooked, operands)
-    unknown = pl.col("available_nm3_h").is_null() & pl.col("available_kwh_d").is_null()
-    given = pl.col("technical_nm3_h").is_not_null() | pl.col("technical_kwh_d").is_not_null()
+    def total_booked(*, pso: bool) -> Operand:
+        return bookings.aggregate("sum", f"capacity_{suffix}", where={"pso": pso}, cites=_DEFINITION, empty=0)
+
+    capacities.add(f"technical_{suffix}", terms.lookup(f"technical_{suffix}"))
+    capacities.add(f"booked_{suffix}", total_booked(pso=False), meaning="Contracts and own use")
+    capacities.add(f"pso_{suffix}", total_booked(pso=True), meaning="Public service obligations")
+
+    terms.compute(f"share_{suffix}", ledger.margin, f="share_percent", C_tech=f"technical_{suffix}")
+    margin = first_of(terms.lookup(f"share_{suffix}"), terms.lookup(f"given_margin_{suffix}"))
+    capacities.add(f"margin_{suffix}", margin)
+
+    amounts = {
+        "C_tech": f"technical_{suffix}",
+        "C_booked": f"booked_{suffix}",
+        "C_pso": f"pso_{suffix}",
+        "C_margin": f"margin_{suffix}",
+    }
+    capacities.compute(f"available_{suffix}", ledger.available, amounts)
+    capacities.compute(f"overbooked_{suffix}", ledger.overbooked, amounts)
+
+
+def _require_a_common_unit(capacities: Table) -> None:
+    """Stop the run if a technical capacity is known, and yet the sum could be made in neither unit."""
+    has_technical = pl.col("technical_nm3_h").is_not_null() | pl.col("technical_kwh_d").is_not_null()
+    has_no_sum = pl.col("available_nm3_h").is_null() & pl.col("available_kwh_d").is_null()
+    message = "some amounts are volumes and some energies"
     mend = "Give the point's gcv_kwh_sm3, or set it under [gas]."
-    if problems := table.problems(
-        unknown & given, "needs-calorific-value", "", "some amounts are volumes and some energies", mend
-    ):
+    if problems := capacities.problems(has_no_sum & has_technical, "needs-calorific-value", "", message, mend):
         raise InputError(problems)
-    _report_overbooking(run, table.frame)
-    return table
 
 
-def _daily_bookings(run: Run, gcv: Operand) -> Table:
-    bookings = run.input("bookings")
-    rows = in_force(run, bookings).select("gas_day", "row", *_POINT, pso=pl.col("kind") == "pso")
-    table = run.table(
-        "capacity_bookings", rows, key=["gas_day", "row"], meaning="The bookings in force on each gas day"
-    )
-    volume, energy = (bookings.lookup(f"capacity_{suffix}", "row") for suffix in _UNITS)
-    _in_both_units(table, "capacity", volume, energy, gcv, "Capacity")
-    return table
-
-
-def _report_overbooking(run: Run, frame: pl.DataFrame) -> None:
+def _report_overbooking(run: Run, capacities: Table) -> None:
+    """One finding for each overbooked point, in volume where that is known."""
+    size = pl.coalesce("overbooked_nm3_h", "overbooked_kwh_d")
     unit = pl.when(pl.col("overbooked_nm3_h").is_null()).then(pl.lit("kWh/d")).otherwise(pl.lit("Nm³/h"))
-    sizes = frame.select("gas_day", *_POINT, size=pl.coalesce("overbooked_nm3_h", "overbooked_kwh_d"), unit=unit)
-    spells = sizes.filter(pl.col("size") > 1e-3).group_by(*_POINT, "unit", maintain_order=True)
-    run.flag(gte.OVERBOOKED, "point {point}", spells.agg(pl.max("size"), count=pl.len(), first=pl.min("gas_day")))
-
-
-def publication(run: Run, capacities: Table) -> None:
-    """The one table that is meant for the public: a confidential point has a traffic light, and no figure."""
-    frame = capacities.frame.join(
-        run.input("points").frame.select(*_POINT, "confidential"), on=_POINT, maintain_order="left"
-    )
-    table, public = (
-        run.table("capacity_publication", frame.select(capacities.key)),
-        frame["confidential"].ne_missing("yes"),
-    )
-    for column in (f"{name}_{suffix}" for suffix in _UNITS for name in _PUBLISHED):
-        table.add(column, capacities.lookup(column), where=public)
-    available, technical = (pl.coalesce(f"{name}_{suffix}" for suffix in _UNITS) for name in ("available", "technical"))
-    green = available > technical * run.settings.green_above_percent / 100
-    light = (
-        pl.when(available <= 1e-3)
-        .then(pl.lit("red"))
-        .when(green)
-        .then(pl.lit("green"))
-        .when(~green)
-        .then(pl.lit("amber"))
-    )
-    meaning = "Green above the set share of technical capacity, red if none is available, and amber between"
-    table.record(
-        "light",
-        frame.select(light).to_series(),
-        meaning=meaning,
-        cites=GTE_REPORT.at("section 1"),
-        rests_on=[run.setting("green_above_percent")],
-    )
+    days = capacities.frame.select("gas_day", *POINT_KEY, size=size, unit=unit)
+    overbooked_days = days.filter(pl.col("size") > NEGLIGIBLE_CAPACITY)
+    by_point = overbooked_days.group_by(*POINT_KEY, "unit", maintain_order=True)
+    summary = by_point.agg(pl.max("size"), count=pl.len(), first=pl.min("gas_day"))
+    run.flag(findings.OVERBOOKED, "point {point}", summary)

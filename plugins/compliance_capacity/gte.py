@@ -1,8 +1,8 @@
-"""The formulas of the GTE report, and the findings of both methods."""
+"""The formulas of the GTE report, with its own symbols."""
 
 import numpy as np
 
-from compliance import Array, Rule, constant, formula
+from compliance import Array, constant, formula
 from compliance_sources import GTE_REPORT
 
 STEADY_FLOW = GTE_REPORT.at("eq. 1")
@@ -15,21 +15,30 @@ POWER = GTE_REPORT.at(
     "section 5.1", departure="The report's second form of the absorbed power lacks the mass flow. It is put back."
 )
 _PROCESS = GTE_REPORT.at("section 5.1")
-_P_0, _T_0 = constant("P_0", 101_325, "Pa", "Normal pressure"), constant("T_0", 273.15, "K", "Normal temperature")
+
+_P_0 = constant("P_0", 101_325, "Pa", "Normal pressure")
+_T_0 = constant("T_0", 273.15, "K", "Normal temperature")
 _G = constant("g", 9.81, "m/s2", "Acceleration of gravity")
-_COMPRESSION = {"P_1": "Pa", "P_2": "Pa", "T_1": "K", "m": "1"}
+# These two are printed in the equations as numbers, and not as symbols.
+_MOLAR_VOLUME_NM3_KMOL = 22.414
+_GAS_CONSTANT_J_KMOL_K = 8314
+
+_COMPRESSION_UNITS = {"P_1": "Pa", "P_2": "Pa", "T_1": "K", "m": "1"}
 
 
 @formula("rho_0", unit="kg/Nm3", cites=STEADY_FLOW, takes={"M": "kg/kmol"})
 def normal_density(M: Array) -> Array:
     """Density at normal conditions."""
-    return M / 22.414
+    return M / _MOLAR_VOLUME_NM3_KMOL
 
 
 @formula("R", unit="J/(kg K)", cites=_PROCESS, takes={"M": "kg/kmol"})
 def gas_constant(M: Array) -> Array:
     """Specific gas constant."""
-    return 8314 / M
+    return _GAS_CONSTANT_J_KMOL_K / M
+
+
+# Pipes (section 4).
 
 
 @formula("p_m", unit="Pa", cites=STEADY_FLOW, takes={"p_1": "Pa", "p_2": "Pa"})
@@ -82,8 +91,12 @@ def pipe_capacity(
     p_1: Array, p_2: Array, s: Array, rho_0: Array, l_e: Array, K: Array, T: Array, d: Array, lambda_: Array
 ) -> Array:
     """Technical capacity of a single pipe."""
+    # A pipe that climbs too steeply for its two pressures carries nothing.
     drive = np.maximum(p_1**2 - np.exp(s) * p_2**2, 0)
     return np.pi / 4 * np.sqrt(drive * _T_0 / (_P_0 * rho_0 * l_e * K * T)) * np.sqrt(d**5 / lambda_)
+
+
+# Compressor stations (section 5).
 
 
 @formula("Q", unit="kg/s", cites=_PROCESS, takes={"q_0": "Nm3/s", "rho_0": "kg/Nm3"})
@@ -110,13 +123,13 @@ def polytropic_exponent(k: Array, eta_pol: Array) -> Array:
     return (k - 1) / (k * eta_pol)
 
 
-@formula("H_pol", unit="J/kg", cites=_PROCESS, takes={**_COMPRESSION, "Z_1": "1", "R": "J/(kg K)"})
+@formula("H_pol", unit="J/kg", cites=_PROCESS, takes={**_COMPRESSION_UNITS, "Z_1": "1", "R": "J/(kg K)"})
 def polytropic_head(P_1: Array, P_2: Array, T_1: Array, m: Array, Z_1: Array, R: Array) -> Array:
     """Polytropic head."""
     return Z_1 * R * T_1 / m * ((P_2 / P_1) ** m - 1)
 
 
-@formula("T_2", unit="K", cites=_PROCESS, takes=_COMPRESSION)
+@formula("T_2", unit="K", cites=_PROCESS, takes=_COMPRESSION_UNITS)
 def discharge_temperature(P_1: Array, P_2: Array, T_1: Array, m: Array) -> Array:
     """Discharge temperature."""
     return T_1 * (P_2 / P_1) ** m
@@ -145,66 +158,3 @@ def absorbed_power(Q: Array, n: Array, H_pol: Array, eta_pol: Array, P_f: Array,
 def available_power(W_r: Array, c: Array, T_air: Array, T_r: Array) -> Array:
     """Power that each driver can give at the air temperature."""
     return W_r * (1 - c * np.maximum(T_air - T_r, 0))
-
-
-_FLOW, _CAPACITY = GTE_REPORT.at("section 6"), GTE_REPORT.at("section 3")
-UNSOLVED = {
-    "infeasible": Rule(
-        "flow-infeasible", "error", "Scenario {scenario} cannot be carried: the pressure gives out at {nodes}.", _FLOW
-    ),
-    "no-reference": Rule(
-        "flow-no-reference",
-        "error",
-        "In scenario {scenario}, gas enters or leaves a part that no given pressure reaches: {nodes}.",
-        _FLOW,
-    ),
-    "conflict": Rule(
-        "flow-conflict",
-        "error",
-        "Scenario {scenario} gives different pressures to nodes that are joined without loss: {nodes}.",
-        _FLOW,
-    ),
-    "not-converged": Rule(
-        "flow-not-converged",
-        "error",
-        "Scenario {scenario} did not converge. Check the set points, and the models' ranges.",
-        _FLOW,
-    ),
-}
-INFEASIBLE, NO_REFERENCE, CONFLICT, NOT_CONVERGED = UNSOLVED.values()
-SHUT_IN = Rule(
-    "flow-shut-in",
-    "warning",
-    "In scenario {scenario}, no given pressure reaches {nodes}, which are left without one.",
-    _FLOW,
-)
-LINK_GAVE_WAY = Rule(
-    "flow-link-gave-way", "warning", "In scenario {scenario}, {kind:words} {link} {what:words}.", _FLOW
-)
-LIMIT_PASSED = Rule(
-    "flow-limit-passed", "warning", "In scenario {scenario}, the {limit:words} of {element} is passed.", _FLOW
-)
-NO_STATION = Rule(
-    "flow-station-unknown",
-    "warning",
-    "Compressor {link} has no row in stations, so no limit of power or map is checked.",
-    GTE_REPORT.at("section 5"),
-)
-NO_FLOW_FITS = Rule(
-    "capacity-none",
-    "warning",
-    "In scenario {scenario}, no flow at {point} keeps the {limit:words} of {element}, so its capacity is zero.",
-    _FLOW,
-)
-UNLIMITED = Rule(
-    "capacity-no-pressure-limit",
-    "warning",
-    "In scenario {scenario}, {point} meets no limit until the pressure gives out at {element}. Give the nodes' least pressures.",
-    _FLOW,
-)
-OVERBOOKED = Rule(
-    "capacity-overbooked",
-    "warning",
-    "Point {point} ({direction:words}) is overbooked by up to {size:.0f} {unit} (days: {count}, first {first:date}).",
-    _CAPACITY,
-)

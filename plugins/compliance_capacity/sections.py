@@ -1,147 +1,178 @@
 """The charts and selections of the two report sections."""
 
+from collections.abc import Collection
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from compliance import Report
 
-from .drawing import draw_map, draw_network
+from .drawing import LIGHT_GREY, RED, THOUSAND, draw_map, draw_network
+from .points import POINT_KEY
+from .state_tables import CAPACITY_TABLES, FLOW_TABLES, StateTableNames
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_POINTS_SHOWN, _DRAWINGS = 12, 2
-_STACK = {
-    "booked": ("contracts and own use", "#17507d"),
-    "pso": ("public service", "#7566a8"),
-    "margin": ("margin", "#9fb0c0"),
-    "available": ("available", "#2e8b6f"),
-}
+_ROWS_SHOWN = 12
+_SCENARIOS_SHOWN = 6
+_DRAWINGS_SHOWN = 2
+_LETTERS_OF_A_NAME = 24
+_CHART_FRAME_MM = 24
+"""The height that a bar chart needs besides its bars."""
 
 
-def _maps(report: Report, table: str, name: str) -> list[Any]:
-    if not (report.has(table) and report.has("compressor_maps")):
-        return []
-    maps, charts = report.frame("compressor_maps"), []
-    for duties in report.frame(table).drop_nulls("speed_rpm").partition_by("link")[:_DRAWINGS]:
-        draw = partial(draw_map, report=report, points=maps.filter(link=duties["link"][0]), duties=duties, name=name)
-        charts.append(
-            report.chart(
-                draw, report.text("Map of one unit of {link}, with its operating points", link=duties["link"][0])
-            )
-        )
-    return charts
+class _Unit(NamedTuple):
+    suffix: str
+    label: str
 
 
-def _drawing(report: Report, tables: tuple[str, ...], case: dict[str, str], marked: list[str], caption: str) -> Any:
-    nodes, pipes, links = (report.frame(table).filter(**case) for table in tables)
-    if nodes["pressure_bara"].is_null().all():
-        return ""
-    return report.chart(lambda axes: draw_network(axes, report, nodes, pipes, links, marked), caption, height_mm=78)
+class _Part(NamedTuple):
+    """One of the amounts into which technical capacity is divided."""
+
+    stem: str
+    label: str
+    colour: str
+
+
+_VOLUME = _Unit(suffix="nm3_h", label="Nm³/h")
+_ENERGY = _Unit(suffix="kwh_d", label="kWh/d")
+_PARTS = (
+    _Part(stem="booked", label="contracts and own use", colour="#17507d"),
+    _Part(stem="pso", label="public service", colour="#7566a8"),
+    _Part(stem="margin", label="margin", colour=LIGHT_GREY),
+    _Part(stem="available", label="available", colour="#2e8b6f"),
+)
 
 
 def flow_context(report: Report) -> dict[str, Any]:
     solved = report.frame("flow_scenarios").filter(status="solved")["scenario"]
-    lowest = pl.col("pressure_bara").rank("ordinal").over("scenario") == 1
+    drawings = []
+    for scenario in solved[:_DRAWINGS_SHOWN]:
+        caption = report.text("Scenario {scenario}: pressures in bara, flows in 10³ Nm³/h", scenario=scenario)
+        drawings.append(_network_chart(report, FLOW_TABLES, {"scenario": scenario}, caption))
+    is_lowest = pl.col("pressure_bara").rank("ordinal").over("scenario") == 1
     return {
-        "lowest": report.rows("flow_nodes", lowest, limit=_POINTS_SHOWN),
-        "drawings": [
-            _drawing(
-                report,
-                ("flow_nodes", "flow_pipes", "flow_links"),
-                {"scenario": name},
-                [],
-                report.text("Scenario {scenario}: pressures in bara, flows in 10³ Nm³/h", scenario=name),
-            )
-            for name in solved[:_DRAWINGS]
-        ],
-        "maps": _maps(report, "flow_stations", "scenario"),
+        "lowest": report.rows(FLOW_TABLES.nodes, is_lowest, limit=_ROWS_SHOWN),
+        "drawings": drawings,
+        "maps": _map_charts(report, FLOW_TABLES.stations, label_column="scenario"),
     }
 
 
 def capacity_context(report: Report) -> dict[str, Any]:
     days = report.frame("capacity_points")
-    suffix, unit = (
-        ("kwh_d", "kWh/d")
-        if days["available_nm3_h"].has_nulls() and not days["available_kwh_d"].has_nulls()
-        else ("nm3_h", "Nm³/h")
-    )
-    room = (pl.col(f"available_{suffix}") - pl.col(f"overbooked_{suffix}")).fill_null(-np.inf)
-    tightest = room.rank("ordinal").over("point", "direction") == 1
-    shown = days.filter(tightest).sort("point", "direction").head(_POINTS_SHOWN)
-
-    def names(frame: pl.DataFrame) -> list[str]:
-        return [f"{point[:24]}, {report.text(way)}" for point, way in frame.select("point", "direction").iter_rows()]
-
-    def sideways(axes: "Axes", labels: list[str], unit: str) -> None:
-        axes.set_position((0.24, axes.get_position().y0, 0.74, axes.get_position().height))
-        axes.set_yticks(range(len(labels)), labels)
-        axes.set(xlabel=f"10³ {unit}", ylim=(len(labels) - 0.5, -0.5))
-        axes.grid(axis="x")
-        axes.grid(False, axis="y")
-
-    def stacked(axes: "Axes") -> None:
-        left, rows = np.zeros(len(shown)), np.arange(len(shown))
-        for column, (label, colour) in _STACK.items():
-            widths = shown[f"{column}_{suffix}"].to_numpy() / 1e3
-            axes.barh(rows, widths, 0.6, left, color=colour, label=report.text(label))
-            left = left + widths
-        axes.plot(
-            shown[f"technical_{suffix}"].to_numpy() / 1e3,
-            rows,
-            "|",
-            color="#a83c4b",
-            markersize=15,
-            markeredgewidth=1.5,
-            label=report.text("technical"),
-        )
-        sideways(axes, names(shown), unit)
-
-    context: dict[str, Any] = {
-        "suffix": suffix,
-        "tightest": report.rows("capacity_points", tightest, sort=["point", "direction"], limit=_POINTS_SHOWN),
-        "published": report.rows("capacity_publication", pl.col("gas_day") == pl.min("gas_day"), limit=_POINTS_SHOWN),
-        "stacked": report.chart(
-            stacked, report.text("Each point on its tightest gas day"), height_mm=24 + 7 * len(shown)
-        ),
-        "charts": [],
+    unit = _unit_to_show(days)
+    # A day whose capacity is unknown counts as the tightest, so that it is not hidden.
+    room = (pl.col(f"available_{unit.suffix}") - pl.col(f"overbooked_{unit.suffix}")).fill_null(-np.inf)
+    is_tightest = room.rank("ordinal").over(POINT_KEY) == 1
+    is_first_day = pl.col("gas_day") == pl.min("gas_day")
+    tightest_days = days.filter(is_tightest).sort(POINT_KEY).head(_ROWS_SHOWN)
+    return {
+        "suffix": unit.suffix,
+        "tightest": report.rows("capacity_points", is_tightest, sort=POINT_KEY, limit=_ROWS_SHOWN),
+        "published": report.rows("capacity_publication", is_first_day, limit=_ROWS_SHOWN),
+        "stacked": _stacked_chart(report, tightest_days, unit),
+        "charts": _firm_capacity_charts(report),
     }
-    if report.has("capacity_firm"):
-        firm = report.frame("capacity_firm").head(_POINTS_SHOWN)
-        scenarios = (
-            report.frame("capacity_scenarios")
-            .join(firm, on=["point", "direction"], how="semi", maintain_order="left")
-            .partition_by("scenario")[:6]
-        )
 
-        def side_by_side(axes: "Axes") -> None:
-            height = 0.75 / len(scenarios)
-            for n, each in enumerate(scenarios):
-                rows = np.arange(len(firm)) + (n - (len(scenarios) - 1) / 2) * height
-                axes.barh(rows, each["physical_nm3_h"].to_numpy() / 1e3, height, label=each["scenario"][0])
-            sideways(axes, names(firm), "Nm³/h")
 
-        context["charts"].append(
-            report.chart(
-                side_by_side, report.text("Each point's maximum in each scenario"), height_mm=24 + 9 * len(firm)
-            )
+def _unit_to_show(days: pl.DataFrame) -> _Unit:
+    """Volume, unless only the energies are complete."""
+    if days["available_nm3_h"].has_nulls() and not days["available_kwh_d"].has_nulls():
+        return _ENERGY
+    return _VOLUME
+
+
+def _stacked_chart(report: Report, days: pl.DataFrame, unit: _Unit) -> str:
+    """A bar of the parts for each of `days`, with a mark at its technical capacity."""
+
+    def draw(axes: "Axes") -> None:
+        rows = np.arange(len(days))
+        left = np.zeros(len(days))
+        for part in _PARTS:
+            widths = days[f"{part.stem}_{unit.suffix}"].to_numpy() / THOUSAND
+            axes.barh(rows, widths, height=0.6, left=left, color=part.colour, label=report.text(part.label))
+            left = left + widths
+        technical = days[f"technical_{unit.suffix}"].to_numpy() / THOUSAND
+        axes.plot(technical, rows, "|", color=RED, markersize=15, markeredgewidth=1.5, label=report.text("technical"))
+        _name_the_bars(axes, report, days, unit)
+
+    caption = report.text("Each point on its tightest gas day")
+    return report.chart(draw, caption, height_mm=_CHART_FRAME_MM + 7 * len(days))
+
+
+def _firm_capacity_charts(report: Report) -> list[str]:
+    if not report.has("capacity_firm"):
+        return []
+    firm = report.frame("capacity_firm").head(_ROWS_SHOWN)
+    charts = [_scenarios_chart(report, firm)]
+    for row in firm.head(_DRAWINGS_SHOWN).iter_rows(named=True):
+        caption = report.text(
+            "{point} at its firm capacity, in scenario {scenario}: pressures in bara, flows in 10³ Nm³/h", **row
         )
-        for row in firm.head(_DRAWINGS).iter_rows(named=True):
-            caption = report.text(
-                "{point} at its firm capacity, in scenario {scenario}: pressures in bara, flows in 10³ Nm³/h", **row
-            )
-            case = {"point": row["point"], "direction": row["direction"]}
-            context["charts"].append(
-                _drawing(
-                    report,
-                    ("capacity_nodes", "capacity_flows", "capacity_links"),
-                    case,
-                    [row["element"] or ""],
-                    caption,
-                )
-            )
-        context["charts"] += _maps(report, "capacity_stations", "point")
-    return context
+        case = {"point": row["point"], "direction": row["direction"]}
+        bottleneck = row["element"] or ""
+        charts.append(_network_chart(report, CAPACITY_TABLES, case, caption, marked=[bottleneck]))
+    return charts + _map_charts(report, CAPACITY_TABLES.stations, label_column="point")
+
+
+def _scenarios_chart(report: Report, points: pl.DataFrame) -> str:
+    """A group of bars for each of `points`, with one bar for each scenario."""
+    maxima = report.frame("capacity_scenarios").join(points, on=POINT_KEY, how="semi", maintain_order="left")
+    scenarios = maxima.partition_by("scenario")[:_SCENARIOS_SHOWN]
+
+    def draw(axes: "Axes") -> None:
+        height = 0.75 / len(scenarios)
+        middle = (len(scenarios) - 1) / 2
+        for number, scenario in enumerate(scenarios):
+            rows = np.arange(len(points)) + (number - middle) * height
+            widths = scenario["physical_nm3_h"].to_numpy() / THOUSAND
+            axes.barh(rows, widths, height=height, label=scenario["scenario"][0])
+        _name_the_bars(axes, report, points, _VOLUME)
+
+    caption = report.text("Each point's maximum in each scenario")
+    return report.chart(draw, caption, height_mm=_CHART_FRAME_MM + 9 * len(points))
+
+
+def _name_the_bars(axes: "Axes", report: Report, points: pl.DataFrame, unit: _Unit) -> None:
+    """List the points down the left side, with the first at the top."""
+    names = [
+        f"{point[:_LETTERS_OF_A_NAME]}, {report.text(direction)}"
+        for point, direction in points.select("point", "direction").iter_rows()
+    ]
+    # The axes move to the right, to leave room for the names.
+    box = axes.get_position()
+    axes.set_position((0.24, box.y0, 0.74, box.height))
+    axes.set_yticks(range(len(names)), names)
+    axes.set(xlabel=f"10³ {unit.label}", ylim=(len(names) - 0.5, -0.5))
+    axes.grid(axis="x")
+    axes.grid(False, axis="y")
+
+
+def _network_chart(
+    report: Report, tables: StateTableNames, case: dict[str, str], caption: str, marked: Collection[str] = ()
+) -> str:
+    """The network in one case, or nothing if that case was not solved."""
+    nodes = report.frame(tables.nodes).filter(**case)
+    pipes = report.frame(tables.pipes).filter(**case)
+    links = report.frame(tables.links).filter(**case)
+    if nodes["pressure_bara"].is_null().all():
+        return ""
+    return report.chart(lambda axes: draw_network(axes, report, nodes, pipes, links, marked), caption, height_mm=78)
+
+
+def _map_charts(report: Report, stations_table: str, *, label_column: str) -> list[str]:
+    if not (report.has(stations_table) and report.has("compressor_maps")):
+        return []
+    maps = report.frame("compressor_maps")
+    # Only a station that has a map has a speed.
+    duties_by_station = report.frame(stations_table).drop_nulls("speed_rpm").partition_by("link")
+    charts: list[str] = []
+    for duties in duties_by_station[:_DRAWINGS_SHOWN]:
+        link = duties["link"][0]
+        draw = partial(draw_map, report=report, points=maps.filter(link=link), duties=duties, label_column=label_column)
+        caption = report.text("Map of one unit of {link}, with its operating points", link=link)
+        charts.append(report.chart(draw, caption))
+    return charts

@@ -38,15 +38,24 @@ class CapacitySettings(NetworkSettings):
 
 
 def _one_of(first: str, second: str, *, or_neither: bool = False) -> RowCheck:
+    """A check that a row fills in one of two columns, and never both."""
     given = pl.col(first).is_not_null().cast(int) + pl.col(second).is_not_null().cast(int)
     holds = given <= 1 if or_neither else given == 1
     return RowCheck(holds, "one-of-two", first, f"the row needs either {first} or {second}", "Fill in one of the two.")
 
 
-def _amount(name: str, meaning: str, most: float | None = None) -> Column:
-    return Column(name, meaning, optional=True, at_least=0, plausible=(0, most) if most else None)
+def _amount(name: str, meaning: str, *, most: float | None = None) -> Column:
+    """An optional number that cannot be negative, and is plausible up to `most`."""
+    plausible = None if most is None else (0, most)
+    return Column(name, meaning, optional=True, at_least=0, plausible=plausible)
 
 
+def _is_whole(column: str) -> pl.Expr:
+    return pl.col(column) % 1 == 0
+
+
+_MOST_NM3_H = 5e7
+_MOST_KWH_D = 2e10
 _SCENARIO = Column("scenario", "Scenario", "text")
 _LINK = Column("link", "Link", "text", refers_to=("links.link",))
 _DIRECTION = Column("direction", "Direction", "text", choices=("entry", "exit"))
@@ -54,8 +63,8 @@ _POINT = Column("point", "Point", "text", refers_to=("points.point",))
 _PERIOD = (
     Column("first_day", "First gas day", "date"),
     Column("last_day", "Last gas day, included", "date"),
-    _amount("capacity_nm3_h", "Capacity", 5e7),
-    _amount("capacity_kwh_d", "Capacity, as energy", 2e10),
+    _amount("capacity_nm3_h", "Capacity", most=_MOST_NM3_H),
+    _amount("capacity_kwh_d", "Capacity, as energy", most=_MOST_KWH_D),
 )
 _PERIOD_CHECKS = (
     RowCheck(
@@ -71,28 +80,28 @@ _PERIOD_CHECKS = (
 SCENARIOS = InputTable(
     "scenarios",
     "The pressures and offtakes of each flow scenario",
-    ("scenario", "node"),
-    (
+    key=("scenario", "node"),
+    columns=(
         _SCENARIO,
         tables.node("Node"),
         tables.pressure("pressure_bara", "Pressure held", optional=True),
         tables.flow("offtake_nm3_h", "Offtake; a negative one feeds in", optional=True),
     ),
-    (_one_of("pressure_bara", "offtake_nm3_h"),),
+    checks=(_one_of("pressure_bara", "offtake_nm3_h"),),
 )
 SCENARIO_LINKS = InputTable(
     "scenario_links",
     "States and set points that a scenario changes",
-    ("scenario", "link"),
-    (Column("scenario", "Scenario", "text", refers_to=("scenarios.scenario",)), _LINK, *tables.LINK_SETTINGS),
-    (_one_of("outlet_pressure_bara", "pressure_ratio", or_neither=True),),
+    key=("scenario", "link"),
+    columns=(Column("scenario", "Scenario", "text", refers_to=("scenarios.scenario",)), _LINK, *tables.LINK_SETTINGS),
+    checks=(_one_of("outlet_pressure_bara", "pressure_ratio", or_neither=True),),
     optional=True,
 )
 STATIONS = InputTable(
     "stations",
     "Compressor stations, each of equal units in parallel",
-    ("link",),
-    (
+    key=("link",),
+    columns=(
         _LINK,
         Column("units", "Units installed", at_least=1, plausible=(1, 30)),
         Column("spare_units", "Units held as spares", at_least=0),
@@ -104,15 +113,15 @@ STATIONS = InputTable(
         ),
         _amount("leak_loss_kw", "Power lost by leakage in each unit"),
         _amount("mechanical_loss_kw", "Power lost by friction in each unit"),
-        _amount("derating_percent", "Loss of driver power for each degree of air temperature", 5),
+        _amount("derating_percent", "Loss of driver power for each degree of air temperature", most=5),
         tables.temperature(
             "rated_air_temperature_k", "Air temperature up to which the rated power holds", optional=True
         ),
         Column("max_discharge_temperature_k", "Greatest discharge temperature", optional=True, plausible=(290, 500)),
     ),
-    (
+    checks=(
         RowCheck(
-            (pl.col("spare_units") < pl.col("units")) & (pl.col("units") % 1 == 0) & (pl.col("spare_units") % 1 == 0),
+            (pl.col("spare_units") < pl.col("units")) & _is_whole("units") & _is_whole("spare_units"),
             "impossible-value",
             "spare_units",
             "the counts must be whole, and leave a unit to run",
@@ -131,8 +140,8 @@ STATIONS = InputTable(
 MAPS = InputTable(
     "compressor_maps",
     "Points of each unit's speed lines, from surge to choke",
-    ("link", "speed_rpm", "flow_m3_h"),
-    (
+    key=("link", "speed_rpm", "flow_m3_h"),
+    columns=(
         Column("link", "Link", "text", refers_to=("stations.link",)),
         Column("speed_rpm", "Speed", above=0, fixed_unit="rpm"),
         Column("flow_m3_h", "Volume flow at suction", above=0),
@@ -144,21 +153,21 @@ MAPS = InputTable(
 POINTS = InputTable(
     "points",
     "The points whose capacity is offered",
-    ("point", "direction"),
-    (
+    key=("point", "direction"),
+    columns=(
         Column("point", "Point", "text"),
         _DIRECTION,
         tables.node("Node, unless the capacity is declared", optional=True),
-        _amount("technical_nm3_h", "Declared technical capacity", 5e7),
-        _amount("technical_kwh_d", "Declared technical capacity, as energy", 2e10),
-        _amount("margin_percent", "The point's own margin, as a share", 100),
+        _amount("technical_nm3_h", "Declared technical capacity", most=_MOST_NM3_H),
+        _amount("technical_kwh_d", "Declared technical capacity, as energy", most=_MOST_KWH_D),
+        _amount("margin_percent", "The point's own margin, as a share", most=100),
         _amount("margin_nm3_h", "The point's own margin, as a flow"),
         tables.calorific_value("gcv_kwh_sm3", "Gross calorific value"),
         Column(
             "confidential", "Whether only a traffic light is published", "text", optional=True, choices=("yes", "no")
         ),
     ),
-    (
+    checks=(
         _one_of("technical_nm3_h", "technical_kwh_d", or_neither=True),
         _one_of("margin_percent", "margin_nm3_h", or_neither=True),
     ),
@@ -166,20 +175,26 @@ POINTS = InputTable(
 BOOKINGS = InputTable(
     "bookings",
     "Capacity that is committed",
-    (),
-    (_POINT, _DIRECTION, Column("kind", "Kind of booking", "text", choices=("contract", "own-use", "pso")), *_PERIOD),
-    _PERIOD_CHECKS,
+    key=(),
+    columns=(
+        _POINT,
+        _DIRECTION,
+        Column("kind", "Kind of booking", "text", choices=("contract", "own-use", "pso")),
+        *_PERIOD,
+    ),
+    checks=_PERIOD_CHECKS,
     may_be_empty=True,
 )
 DECLARED = InputTable(
     "declared_capacities",
     "Technical capacity declared for a period",
-    ("point", "direction", "first_day"),
-    (_POINT, _DIRECTION, *_PERIOD),
-    _PERIOD_CHECKS,
+    key=("point", "direction", "first_day"),
+    columns=(_POINT, _DIRECTION, *_PERIOD),
+    checks=_PERIOD_CHECKS,
     optional=True,
 )
 FLOW_INPUTS = [*tables.network(), SCENARIOS, SCENARIO_LINKS, STATIONS, MAPS]
+# The network is optional here, since every capacity may be declared.
 CAPACITY_INPUTS = [
     POINTS,
     BOOKINGS,

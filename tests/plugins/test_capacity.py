@@ -7,7 +7,9 @@ from scipy.optimize import brentq
 
 from projects import MONTH, SETTINGS, M, mean_of, z_aga
 
-T, R, KG_S = 283.15, 8314 / M, M / 22.414 / 3600
+T = 283.15
+R = 8314 / M
+KG_S = M / 22.414 / 3600
 # Eq. 2 takes its gas constant from 22.414 m³/kmol, which is 8314.47 and not the Order's 8314.
 ROUNDED = 5e-5
 BOOKINGS = "point,direction,kind,first_day,last_day,capacity_nm3_h"
@@ -16,7 +18,9 @@ STATION = "link,units,spare_units,driver_power_kw,suction_loss_bar,discharge_los
 
 def carried(bara1, bara2, km, mm):
     """Nm3/h by eq. 1, with the friction factor of the fluids package."""
-    D, area, z = mm / 1e3, math.pi * mm**2 / 4e6, z_aga(mean_of(bara1, bara2) * 1e5, T)
+    D = mm / 1e3
+    area = math.pi * mm**2 / 4e6
+    z = z_aga(mean_of(bara1, bara2) * 1e5, T)
 
     def error(flow):
         friction = fluids.Colebrook(flow * D / area / 1e-5, 0.05 / mm)
@@ -222,7 +226,8 @@ def test_the_map_binds_though_small_flows_would_surge(compressing, top_rpm, limi
     compressing.change("scenarios.csv", "300000", "50000")
     compressing.run(MONTH, reports=["html"])
     assert "surge line of CS" in compressing.message("flow-limit-passed")
-    station, head = compressing.row("capacity_stations"), head_of(0.8) / 1e3
+    station = compressing.row("capacity_stations")
+    head = head_of(0.8) / 1e3
     assert compressing.row("capacity_firm")["limit"] == limit
     if limit == "choke line":
         assert (station["unit_flow_m3_h"], station["speed_rpm"]) == approx([9000 * math.sqrt(head / 34)] * 2, rel=1e-5)
