@@ -4,7 +4,7 @@ from compliance import Method, ResultTable, Run, Section, hookimpl
 
 from .comparison import compare_models
 from .coverage import cover
-from .entries import can_close, entry_problems, entry_table, system_gas
+from .entries import closing_gas_is_known, entry_problems, entry_table, system_gas
 from .hydraulic import modelled_states
 from .monitoring import monitor
 from .network import describe_network
@@ -15,14 +15,27 @@ from .system import month_summary, system_records, system_totals
 
 
 def compute(run: Run) -> None:
-    coverage = cover(run, entry_problems(run), can_close(run))
-    entries = entry_table(run, coverage.days["gas_day"])
-    network = describe_network(run, coverage, system_gas(run, entries, coverage.days["gas_day"]))
-    states = (modelled_states if run.settings.model == "hydraulic" else measured_states)(run, network, coverage)
+    # Which readings stand for 07:00 (Art. 52(2)). Every gap is reported here, before anything is computed.
+    coverage = cover(run, entry_problems(run), closing_gas_is_known(run))
+    days = coverage.days["gas_day"]
+
+    # The gas, the pipes' sizes and the zones' temperatures (Art. 29(c), 39, 40, 43 and 46).
+    entries = entry_table(run, days)
+    gas = system_gas(run, entries, days)
+    network = describe_network(run, coverage, gas)
+
+    # Each pipe, by the hydraulic model (Art. 28 to 35) or from its own end pressures (Art. 36 to 45).
+    if run.settings.model == "hydraulic":
+        states = modelled_states(run, network, coverage)
+    else:
+        states = measured_states(run, network, coverage)
     pipes = pipe_records(run, network, states)
+
+    # The whole system (Art. 47 to 51 and Art. 54(2)).
     totals = system_totals(run, network, states, entries)
     system = system_records(run, totals, pipes)
     month_summary(run, totals, system)
+
     monitor(run, network, pipes)
     compare_models(run, network, pipes, system)
 
@@ -38,31 +51,43 @@ LINEPACK = Method(
         ResultTable(
             "linepack_pipes",
             "Each pipe at the start of each gas day",
-            ("gas_day", "pipe"),
-            ("from_pressure_bara", "to_pressure_bara", "mean_pressure_bara", "temperature_k", "z", "linepack_sm3"),
+            key=("gas_day", "pipe"),
+            columns=(
+                "from_pressure_bara",
+                "to_pressure_bara",
+                "mean_pressure_bara",
+                "temperature_k",
+                "z",
+                "linepack_sm3",
+            ),
         ),
         ResultTable(
             "linepack_system",
             "The system at the start of each gas day",
-            ("gas_day",),
-            ("linepack_sm3", "gcv_kwh_sm3", "energy_mwh", "mean_pressure_bara", "mean_temperature_k"),
+            key=("gas_day",),
+            columns=("linepack_sm3", "gcv_kwh_sm3", "energy_mwh", "mean_pressure_bara", "mean_temperature_k"),
         ),
         ResultTable(
             "linepack_month",
             "The month's line-pack and energy",
-            ("month",),
-            ("opening_linepack_sm3",),
+            key=("month",),
+            columns=("opening_linepack_sm3",),
             adds_up=("linepack_change_sm3", "energy_change_mwh"),
         ),
-        ResultTable("linepack_monitoring", "Each pipe's pressures over the month", ("pipe",), ("peak_pressure_bara",)),
-        ResultTable("linepack_overpressure", "Spells above the maximum operating pressure", ("pipe", "start")),
+        ResultTable(
+            "linepack_monitoring",
+            "Each pipe's pressures over the month",
+            key=("pipe",),
+            columns=("peak_pressure_bara",),
+        ),
+        ResultTable("linepack_overpressure", "Spells above the maximum operating pressure", key=("pipe", "start")),
         ResultTable(
             "linepack_mismatch",
             "Flow mismatch at each gauge of the hydraulic model",
-            ("gas_day", "node"),
+            key=("gas_day", "node"),
             optional=True,
         ),
-        ResultTable("linepack_models", "The month under each compressibility model", ("model",), optional=True),
+        ResultTable("linepack_models", "The month under each compressibility model", key=("model",), optional=True),
     ],
     section=Section(__name__, context=context),
 )

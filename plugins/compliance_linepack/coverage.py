@@ -1,24 +1,34 @@
 """Whether the readings are enough for every gas day, decided before any figure is computed."""
 
-from dataclasses import dataclass
-from datetime import timedelta
+from dataclasses import dataclass, replace
+from datetime import date
 
 import polars as pl
 
 from compliance import InputError, Problem, Run, tables
 
 from . import findings
-from .readings import FILLED, GAUGES, METERS, SENSORS, SUBSTITUTE, days_by, plan
+from .frames import days_by, end_nodes
+from .pressure_plan import PressurePlan, plan_for_hydraulic_model, plan_for_pipes
+from .readings import FILLED
+from .settings import SYSTEM
+from .temperature_plan import plan_temperatures, temperature_gaps, zone_problems, zones_of_pipes
 
-SYSTEM = "system"
 _GAP_MEND = (
     "Add the readings; or enter a value and its reason in substitutes.csv (gas_day, item, {column}, reason); or, under "
     '[methods.anre-linepack], widen window_minutes or set fill = "previous" or "linear".'
 )
+_PRESSURE_MEND = (
+    _GAP_MEND.format(column="pressure_barg") + " A flow reading on a pipe that ends there will also do (Art. 42)."
+)
+_TEMPERATURE_MEND = _GAP_MEND.format(column="temperature_c")
+_MOST_DAYS_LISTED = 6
 
 
 @dataclass(frozen=True)
 class Coverage:
+    """Where each value of the month will come from. The readings are rows of `readings.plan`."""
+
     days: pl.DataFrame
     """The month's gas days, and the one after it if its readings are complete."""
     serving: pl.DataFrame
@@ -31,166 +41,128 @@ class Coverage:
     derivations: list[pl.DataFrame]
     """Pipes whose missing end pressure follows by Art. 42. Each round may start from the results of earlier ones."""
 
-
-def cover(run: Run, other_problems: list[Problem], can_close: bool) -> Coverage:
-    """Raises InputError with every gap in the month, and with `other_problems`."""
-    days, pipes = run.calendar.days(closing=True), run.input("pipes").frame
-    hydraulic = run.settings.model == "hydraulic"
-    joints = [pipes, run.input("links").frame] if hydraulic else [pipes]
-    nodes = pl.concat([each[end] for each in joints for end in ("from_node", "to_node")]).unique(maintain_order=True)
-    serving = _pipes_in_service(run, days)
-    temperatures = _plan_temperatures(run, days)
-    zones, problems = _zones(run, temperatures["zone"].unique())
-    problems += _unknown_substitutes(run, nodes, temperatures["sensor"], pipes["pipe"])
-    metered = pl.concat([run.input("flows").frame["pipe"].unique(), run.input("substitutes").frame["item"]])
-    flows = plan(run, METERS, days, pipes["pipe"].filter(pipes["pipe"].is_in(metered.implode())))
-    ends = pl.concat(serving.select("gas_day", node=end) for end in ("from_node", "to_node"))
-    if hydraulic:
-        linked = pl.concat(joints[1].select(node=end) for end in ("from_node", "to_node"))
-        ends = pl.concat([ends, days.select("gas_day").join(linked, how="cross")])
-        pressures = _plan_gauges(run, days, nodes).join(ends, on=ends.columns, how="semi", maintain_order="left")
-        flows, derivations = flows.clear(), list[pl.DataFrame]()
-        pressure_gaps = pressures.filter(pl.col("basis").is_null())
-        # The model draws a day's own mean flows, so the month's close needs the next day's quantities.
-        can_close &= run.calendar.closing_day in run.input("quantities").frame["gas_day"]
-    else:
-        gauges = plan(run, GAUGES, days, nodes).join(ends, on=ends.columns, how="semi", maintain_order="left")
-        flows = flows.join(serving, on=["gas_day", "pipe"], how="semi", maintain_order="left")
-        pressures, flows, derivations, pressure_gaps = _plan_pressures(pipes, gauges, flows)
-    temperature_gaps = temperatures.filter(pl.col("basis").is_null())
-    if run.settings.missing_sensor == "omit":
-        temperature_gaps = temperatures.filter(pl.col("basis").is_null().all().over("gas_day", "zone"))
-
-    closing = pl.col("gas_day") == run.calendar.closing_day
-    problems += _gap_problems(pressure_gaps.filter(~closing), "node", run.input("pressures").file, "pressure_barg")
-    problems += _gap_problems(
-        temperature_gaps.filter(~closing), "sensor", run.input("temperatures").file, "temperature_c"
-    )
-    if problems or other_problems:
-        raise InputError([*problems, *other_problems])
-    # A fill rule bridges gaps. It does not stand in for an export that ends before the month does.
-    exported = pressures.filter(closing & ((pl.col("basis") != FILLED) | pl.col("after").is_not_null()))
-    if len(pressure_gaps) or len(temperature_gaps) or exported.is_empty() or not can_close:
-        run.flag(findings.NO_CLOSING, "system", day=run.calendar.closing_day)
-        days, serving, pressures, temperatures, flows = (
-            each.filter(~closing) for each in (days, serving, pressures, temperatures, flows)
+    def without(self, day: date) -> "Coverage":
+        kept = pl.col("gas_day") != day
+        rounds = [rows.filter(kept) for rows in self.derivations]
+        return replace(
+            self,
+            days=self.days.filter(kept),
+            serving=self.serving.filter(kept),
+            pressures=self.pressures.filter(kept),
+            temperatures=self.temperatures.filter(kept),
+            flows=self.flows.filter(kept),
+            derivations=[rows for rows in rounds if not rows.is_empty()],
         )
-        derivations = [kept for each in derivations if len(kept := each.filter(~closing))]
-    omitted = temperatures.filter(pl.col("basis").is_null()).rename({"sensor": "item"})
+
+
+def cover(run: Run, other_problems: list[Problem], closing_gas_known: bool) -> Coverage:
+    """Raises InputError with every gap in the month, and with `other_problems`.
+
+    The month closes at the start of the next one. A gap on that closing day does not stop the run: the day is left
+    out, with a finding.
+    """
+    days = run.calendar.days(closing=True)
+    nodes = _nodes(run)
+    serving = _pipes_in_service(run, days)
+    temperatures = plan_temperatures(run, days)
+    measured_zones = temperatures["zone"].unique()
+    zones = zones_of_pipes(run, measured_zones)
+    if run.settings.model == "hydraulic":
+        plan = plan_for_hydraulic_model(run, days, nodes, serving)
+    else:
+        plan = plan_for_pipes(run, days, nodes, serving)
+    sensor_gaps = temperature_gaps(run, temperatures)
+
+    problems = [
+        *zone_problems(run, zones, measured_zones),
+        *_unknown_substitutes(run, nodes, temperatures["sensor"]),
+        *_gap_problems(run, plan.gaps, item="node", table="pressures", mend=_PRESSURE_MEND),
+        *_gap_problems(run, sensor_gaps, item="sensor", table="temperatures", mend=_TEMPERATURE_MEND),
+        *other_problems,
+    ]
+    if problems:
+        raise InputError(problems)
+
+    coverage = Coverage(
+        days=days,
+        serving=serving,
+        zones=zones,
+        pressures=plan.pressures,
+        temperatures=temperatures,
+        flows=plan.flows,
+        derivations=plan.derivations,
+    )
+    if not (closing_gas_known and _closing_day_is_read(run, plan, sensor_gaps)):
+        run.flag(findings.NO_CLOSING, "system", day=run.calendar.closing_day)
+        coverage = coverage.without(run.calendar.closing_day)
+    omitted = coverage.temperatures.filter(pl.col("basis").is_null()).rename({"sensor": "item"})
     run.flag(findings.SENSOR_OMITTED, "sensor {item}", days_by(omitted, "item", "zone"))
-    return Coverage(days, serving, zones, pressures, temperatures, flows, derivations)
+    return coverage
+
+
+def _nodes(run: Run) -> pl.Series:
+    """The nodes whose pressure can count. Only the hydraulic model knows of links."""
+    pipes = run.input("pipes").frame
+    if run.settings.model == "hydraulic":
+        return end_nodes(pipes, run.input("links").frame)
+    return end_nodes(pipes)
 
 
 def _pipes_in_service(run: Run, days: pl.DataFrame) -> pl.DataFrame:
-    pipes, serves = run.input("pipes"), tables.in_service(pl.col("gas_day"))
-    rows = days.select("gas_day").join(pipes.frame, how="cross", maintain_order="left_right")
-    if len(idle := rows.group_by("gas_day").agg(serves.any().alias("any")).filter(any=False)):
-        message = f"no pipe is in service on {idle['gas_day'].min()!s}"
-        raise InputError([Problem("not-in-service", message, "Correct the service dates, or --month.", pipes.file)])
-    run.flag(findings.NOT_IN_SERVICE, "pipe {pipe}", days_by(rows.filter(~serves), "pipe"))
-    return rows.filter(serves).select("gas_day", "pipe", "from_node", "to_node")
-
-
-def _plan_temperatures(run: Run, days: pl.DataFrame) -> pl.DataFrame:
-    """A sensor counts if it has a row in the month, and is in one zone throughout."""
-    log, window = run.input("temperatures"), timedelta(minutes=run.settings.window_minutes)
-    times = log.frame["time"]
-    in_month = times.is_between(days["start"][0] - window, days["start"][-1] - window, "left")
-    if not in_month.any():
-        message = f"no reading is in {run.calendar.month}: they run from {times.min()!s} to {times.max()!s}"
-        raise InputError([Problem("reading-gap", message, "Check --month, or add the month's readings.", log.file)])
-    zones = log.frame.filter(in_month).group_by("sensor", "zone", maintain_order=True).len()
-    if zones["sensor"].is_duplicated().any():
-        usual = zones.sort("len", maintain_order=True).unique("sensor", keep="last").select(pl.struct("sensor", "zone"))
-        strays = pl.lit(in_month) & ~pl.struct("sensor", "zone").is_in(usual.to_series().implode())
-        message, mend = "the sensor's other rows name another zone", "Keep each sensor in one zone for the month."
-        raise InputError(log.problems(strays, "two-zones", "zone", message, mend))
-    return plan(run, SENSORS, days, zones["sensor"]).join(zones.drop("len"), on="sensor", maintain_order="left")
-
-
-def _zones(run: Run, measured: pl.Series) -> tuple[pl.Series, list[Problem]]:
     pipes = run.input("pipes")
-    zones = pipes.frame["zone"]
-    if len(measured) == 1:
-        zones = zones.fill_null(measured[0])
-    run.flag(
-        findings.EMPTY_ZONE, "zone {zone}", measured.filter(~measured.is_in(zones.implode())).sort().to_frame("zone")
-    )
-    mend = f"Give each pipe one of the zones that have readings this month: {', '.join(measured.sort()[:20])}."
-    unknown = ~zones.is_in(measured.implode()).fill_null(False)
-    return zones, pipes.problems(unknown.to_numpy(), "no-zone", "zone", "the pipe has no zone with a sensor", mend)
+    in_service = tables.in_service(pl.col("gas_day"))
+    rows = days.select("gas_day").join(pipes.frame, how="cross", maintain_order="left_right")
+    idle_days = rows.group_by("gas_day").agg(has_pipes=in_service.any()).filter(has_pipes=False)
+    if not idle_days.is_empty():
+        message = f"no pipe is in service on {idle_days['gas_day'].min()!s}"
+        raise InputError([Problem("not-in-service", message, "Correct the service dates, or --month.", pipes.file)])
+    run.flag(findings.NOT_IN_SERVICE, "pipe {pipe}", days_by(rows.filter(~in_service), "pipe"))
+    return rows.filter(in_service).select("gas_day", "pipe", "from_node", "to_node")
 
 
-def _unknown_substitutes(run: Run, nodes: pl.Series, sensors: pl.Series, pipes: pl.Series) -> list[Problem]:
-    known = {
-        "pressure_bara": (nodes, "a node at the end of a pipe"),
-        "temperature_k": (sensors.unique(), "a sensor with readings this month"),
-        "flow_sm3_h": (pipes, "a pipe"),
-        "gcv_kwh_sm3": (pl.Series([SYSTEM]), f"the word {SYSTEM}"),
-    }
+def _closing_day_is_read(run: Run, plan: PressurePlan, sensor_gaps: pl.DataFrame) -> bool:
+    closing_day = run.calendar.closing_day
+    # A gap on any other day has stopped the run by now.
+    if not plan.gaps.is_empty() or not sensor_gaps.is_empty():
+        return False
+    # The model draws a day's own mean flows, so the month's close needs the next day's quantities.
+    if run.settings.model == "hydraulic" and closing_day not in run.input("quantities").frame["gas_day"]:
+        return False
+    # A fill rule bridges gaps. It does not stand in for an export that ends before the month does.
+    exported = (pl.col("basis") != FILLED) | pl.col("after").is_not_null()
+    return not plan.pressures.filter(exported, gas_day=closing_day).is_empty()
+
+
+def _unknown_substitutes(run: Run, nodes: pl.Series, sensors: pl.Series) -> list[Problem]:
+    """A value entered for an item that does not exist would otherwise be ignored without a word."""
+    substitutes = run.input("substitutes")
     current = pl.col("gas_day").is_between(run.calendar.first_day, run.calendar.closing_day)
+    mend = "Correct the name, or move the value to the column of its kind."
+
+    def unknown(column: str, known_items: pl.Series, expected: str) -> list[Problem]:
+        wrong = current & pl.col(column).is_not_null() & ~pl.col("item").is_in(known_items.implode())
+        return substitutes.problems(wrong, "unknown-item", "item", f"this is not {expected}", mend)
+
     return [
-        problem
-        for column, (names, what) in known.items()
-        for problem in run.input("substitutes").problems(
-            current & pl.col(column).is_not_null() & ~pl.col("item").is_in(names.implode()),
-            "unknown-item",
-            "item",
-            f"this is not {what}",
-            "Correct the name, or move the value to the column of its kind.",
-        )
+        *unknown("pressure_bara", nodes, "a node at the end of a pipe"),
+        *unknown("temperature_k", sensors.unique(), "a sensor with readings this month"),
+        *unknown("flow_sm3_h", run.input("pipes").frame["pipe"], "a pipe"),
+        *unknown("gcv_kwh_sm3", pl.Series([SYSTEM]), f"the word {SYSTEM}"),
     ]
 
 
-def _plan_gauges(run: Run, days: pl.DataFrame, nodes: pl.Series) -> pl.DataFrame:
-    """For the hydraulic model: a node read in the month must be known every day; any other only where it is entered."""
-    window = timedelta(minutes=run.settings.window_minutes)
-    log = run.input("pressures").frame.filter(
-        pl.col("time").is_between(days["start"][0] - window, days["start"][-1] - window, "left")
-    )
-    gauged = pl.col("node").is_in(log["node"].unique().implode())
-    return plan(run, GAUGES, days, nodes).filter(gauged | (pl.col("basis") == SUBSTITUTE))
+def _gap_problems(run: Run, gaps: pl.DataFrame, *, item: str, table: str, mend: str) -> list[Problem]:
+    """One problem for each node or sensor that has gaps within the month."""
+    in_month = gaps.filter(pl.col("gas_day") != run.calendar.closing_day)
+    problems = []
+    for name, days in in_month.group_by(item, maintain_order=True).agg("gas_day").iter_rows():
+        message = f"{item} {name} has no reading at the start of gas day {_listed(days)}"
+        problems.append(Problem("reading-gap", message, mend, run.input(table).file))
+    return problems
 
 
-def _plan_pressures(
-    pipes: pl.DataFrame, pressures: pl.DataFrame, flows: pl.DataFrame
-) -> tuple[pl.DataFrame, pl.DataFrame, list[pl.DataFrame], pl.DataFrame]:
-    """Readings come first, then Art. 42, and the fill rule only for what is still unknown."""
-    key, direct = ["gas_day", "node"], pl.col("basis") != FILLED
-    metered = flows.join(pipes.select("pipe", "from_node", "to_node"), on="pipe", maintain_order="left")
-    known, rounds = _derive(pressures.filter(direct).select(key), metered.filter(direct))
-    fills = pressures.filter(basis=FILLED).join(known, on=key, how="anti", maintain_order="left")
-    known, later_rounds = _derive(pl.concat([known, fills.select(key)]), metered.drop_nulls("basis"))
-    rounds += later_rounds
-    is_filled = pl.struct(key).is_in(fills.select(pl.struct(key)).to_series().implode())
-    needed = pl.concat([flows.select("gas_day", "pipe").clear(), *(each.select("gas_day", "pipe") for each in rounds)])
-    is_needed = pl.struct("gas_day", "pipe").is_in(needed.to_struct().implode())
-    gaps = pressures.join(known, on=key, how="anti", maintain_order="left")
-    return pressures.filter(direct | is_filled), flows.filter(direct | is_needed), rounds, gaps
-
-
-def _derive(known: pl.DataFrame, metered: pl.DataFrame) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
-    both_ways = pl.concat(
-        metered.select("gas_day", "pipe", known_node=near, node=far)
-        for near, far in (("from_node", "to_node"), ("to_node", "from_node"))
-    ).sort("gas_day", "pipe")
-    rounds: list[pl.DataFrame] = []
-    while True:
-        found = both_ways.join(known, left_on=["gas_day", "known_node"], right_on=known.columns, how="semi")
-        found = found.join(known, on=known.columns, how="anti").sort("gas_day", "pipe")
-        if found.is_empty():
-            return known, rounds
-        rounds.append(found.with_columns(sets_node=pl.struct("gas_day", "node").is_first_distinct()))
-        known = pl.concat([known, found.select(known.columns).unique()])
-
-
-def _gap_problems(gaps: pl.DataFrame, item: str, file: str, column: str) -> list[Problem]:
-    def listed(days: list[object]) -> str:
-        return ", ".join(map(str, days[:6])) + f" and {len(days) - 6} more days" * (len(days) > 6)
-
-    mend = _GAP_MEND.format(column=column)
-    mend += " A flow reading on a pipe that ends there will also do (Art. 42)." * (item == "node")
-    return [
-        Problem("reading-gap", f"{item} {name} has no reading at the start of gas day {listed(days)}", mend, file)
-        for name, days in gaps.group_by(item, maintain_order=True).agg("gas_day").iter_rows()
-    ]
+def _listed(days: list[date]) -> str:
+    text = ", ".join(str(day) for day in days[:_MOST_DAYS_LISTED])
+    if len(days) > _MOST_DAYS_LISTED:
+        text += f" and {len(days) - _MOST_DAYS_LISTED} more days"
+    return text

@@ -7,87 +7,126 @@ import polars as pl
 from compliance import GasSource, InputError, Problem, Run, Table, first_of
 
 from . import findings, order
-from .coverage import SYSTEM
-from .readings import days_by
+from .frames import day_before, days_by
+from .settings import SYSTEM
 
 _ENTRY = pl.col("direction") == "entry"
 _FLOWING = _ENTRY & (pl.col("volume_sm3") > 0)
 _DAY_BEFORE = {"previous_day": "gas_day"}
+_ONE_DAY = timedelta(days=1)
 
 
 def _with_gases(run: Run) -> pl.DataFrame:
     """`quantities`, row for row, with the gas in force at each point."""
-    rows = run.input("quantities").frame.with_row_index("n").sort("gas_day")
-    dated = run.input("entry_gases").frame.sort("first_day")
-    return rows.join_asof(dated, left_on="gas_day", right_on="first_day", by="point", check_sortedness=False).sort("n")
+    rows = run.input("quantities").frame.with_row_index("position").sort("gas_day")
+    gases = run.input("entry_gases").frame.sort("first_day")
+    rows = rows.join_asof(gases, left_on="gas_day", right_on="first_day", by="point", check_sortedness=False)
+    return rows.sort("position")
 
 
 def _substitutes(run: Run) -> pl.DataFrame:
+    """The mean calorific values that the operator entered."""
     return run.input("substitutes").frame.filter(item=SYSTEM).drop_nulls("gcv_kwh_sm3")
 
 
+def _flowing_on(days: pl.Series) -> pl.Expr:
+    return _FLOWING & pl.col("gas_day").is_in(days.implode())
+
+
 def entry_problems(run: Run) -> list[Problem]:
-    quantities, mixed = run.input("quantities"), run.settings.gas == "entries"
-    if (mixed or len(run.input("entry_gases"))) and not run.has_result("gas_quality"):
+    """What the entries lack for the month's gas days."""
+    gas_from_entries = run.settings.gas == "entries"
+    needs_compositions = gas_from_entries or len(run.input("entry_gases")) > 0
+    if needs_compositions and not run.has_result("gas_quality"):
         mend = "Add a section [methods.gas-properties], and the gases to compositions.csv."
         raise InputError([Problem("missing-method", "the gases at the entry points need gas-properties", mend)])
-    rows, days = _with_gases(run), run.calendar.days()
-    for_heat = days.join(_substitutes(run), on="gas_day", how="anti")["gas_day"].sort().dt.offset_by("-1d")
-    needed = days["gas_day"].dt.offset_by("-1d") if mixed else for_heat
+    if gas_from_entries:
+        return _composition_problems(run)
+    return _calorific_value_problems(run)
 
-    def lacking(column: pl.Expr, on_days: pl.Series) -> pl.Series:
-        return rows.select(_FLOWING & pl.col("gas_day").is_in(on_days.implode()) & column.is_null()).to_series()
 
+def _composition_problems(run: Run) -> list[Problem]:
+    """Art. 29(c) needs the gas of every entry, even where a mean calorific value is entered."""
+    rows = _with_gases(run)
+    needed_days = day_before(run.calendar.days()["gas_day"])
+    lacking = rows.select(_flowing_on(needed_days) & pl.col("gas").is_null()).to_series()
+    mend = "Add the entries, and give each point a gas in entry_gases.csv (point, first_day, gas)."
+    problems = run.input("quantities").problems(lacking, "no-gas", "point", "the point has no gas that day", mend)
+    return problems + _days_without_entries(run, needed_days, mend)
+
+
+def _calorific_value_problems(run: Run) -> list[Problem]:
+    """Art. 51 needs each entry's calorific value, measured or from its gas, unless the day's mean is entered."""
+    rows = _with_gases(run)
+    without_substitute = run.calendar.days().join(_substitutes(run), on="gas_day", how="anti")
+    needed_days = day_before(without_substitute["gas_day"].sort())
+    unknown = pl.col("gcv_kwh_sm3").is_null() & pl.col("gas").is_null()
+    lacking = rows.select(_flowing_on(needed_days) & unknown).to_series()
+    message = "the entry has no calorific value"
     mend = (
         "Add the entries with their calorific values or gases, or enter the next day's mean in substitutes.csv "
         f"(gas_day, item = {SYSTEM}, gcv_kwh_sm3, reason)."
     )
-    if mixed:
-        mend = "Add the entries, and give each point a gas in entry_gases.csv (point, first_day, gas)."
-        problems = quantities.problems(
-            lacking(pl.col("gas"), needed), "no-gas", "point", "the point has no gas that day", mend
-        )
-    else:
-        heat = pl.coalesce(pl.col("gcv_kwh_sm3").cast(pl.String), "gas")
-        problems = quantities.problems(
-            lacking(heat, needed), "empty-cell", "gcv_kwh_sm3", "the entry has no calorific value", mend
-        )
-    for day in needed.filter(~needed.is_in(rows.filter(_FLOWING)["gas_day"].implode())):
-        message = f"no gas entered on {day}, and Art. 51 takes the gas of {day + timedelta(1)} from it"
+    problems = run.input("quantities").problems(lacking, "empty-cell", "gcv_kwh_sm3", message, mend)
+    return problems + _days_without_entries(run, needed_days, mend)
+
+
+def _days_without_entries(run: Run, needed_days: pl.Series, mend: str) -> list[Problem]:
+    quantities = run.input("quantities")
+    days_with_entries = quantities.frame.filter(_FLOWING)["gas_day"]
+    problems = []
+    for day in needed_days.filter(~needed_days.is_in(days_with_entries.implode())):
+        message = f"no gas entered on {day}, and Art. 51 takes the gas of {day + _ONE_DAY} from it"
         problems.append(Problem("no-entries", message, mend, quantities.file))
     return problems
 
 
-def can_close(run: Run) -> bool:
-    """Whether the gas at the month's close is known."""
-    last = _with_gases(run).filter(_FLOWING, gas_day=run.calendar.closing_day - timedelta(1))
-    return run.settings.gas != "entries" or (len(last) > 0 and not last["gas"].has_nulls())
+def closing_gas_is_known(run: Run) -> bool:
+    """Whether the gas in the pipes at the month's close is known."""
+    if run.settings.gas != "entries":
+        return True
+    last_entries = _with_gases(run).filter(_FLOWING, gas_day=run.calendar.closing_day - _ONE_DAY)
+    return not last_entries.is_empty() and not last_entries["gas"].has_nulls()
 
 
 def entry_table(run: Run, days: pl.Series) -> Table:
-    quantities, earlier = run.input("quantities"), days.dt.offset_by("-1d")
-    rows = _with_gases(run).filter(_FLOWING & pl.col("gas_day").is_in(earlier.implode())).select(*quantities.key, "gas")
+    """The volume and energy that entered at each point, on the day before each of `days`."""
+    quantities = run.input("quantities")
+    entry_days = day_before(days)
+    rows = _with_gases(run).filter(_flowing_on(entry_days)).select(*quantities.key, "gas")
     entries = run.table("linepack_entries", rows, key=["gas_day", "point"], meaning="Gas that entered the system")
     entries.add("volume_sm3", quantities.lookup("volume_sm3"))
     entries.add("measured_gcv_kwh_sm3", quantities.lookup("gcv_kwh_sm3"))
-    computed = [run.result("gas_quality").lookup("gcv_kwh_sm3")] if run.has_result("gas_quality") else []
-    entries.add("gcv_kwh_sm3", first_of("measured_gcv_kwh_sm3", *computed))
+    if run.has_result("gas_quality"):
+        from_composition = run.result("gas_quality").lookup("gcv_kwh_sm3")
+        entries.add("gcv_kwh_sm3", first_of("measured_gcv_kwh_sm3", from_composition))
+    else:
+        entries.add("gcv_kwh_sm3", first_of("measured_gcv_kwh_sm3"))
     entries.compute("energy_kwh", order.entry_energy, H_f="gcv_kwh_sm3", V_f="volume_sm3")
+
     unmeasured = entries.frame.filter(pl.col("measured_gcv_kwh_sm3").is_null() & pl.col("gas").is_not_null())
     run.flag(findings.COMPUTED_GCV, "point {point}", days_by(unmeasured, "point"))
-
-    reported = quantities.frame.filter(pl.col("gas_day").is_between(earlier[0], run.calendar.closing_day, "left"))
-    points, reported_days = (reported.filter(_ENTRY).select(name).unique().sort(name) for name in ("point", "gas_day"))
-    absent = points.join(reported_days, how="cross").join(reported, on=["point", "gas_day"], how="anti")
-    run.flag(findings.ENTRY_UNREPORTED, "point {point}", days_by(absent.sort("point"), "point"))
+    _report_unreported_points(run, entry_days)
     return entries
 
 
+def _report_unreported_points(run: Run, entry_days: pl.Series) -> None:
+    """Flags each entry point that has no row on a day on which another has one."""
+    in_period = pl.col("gas_day").is_between(entry_days[0], run.calendar.closing_day, closed="left")
+    reported = run.input("quantities").frame.filter(in_period)
+    entries = reported.filter(_ENTRY)
+    points = entries.select("point").unique().sort("point")
+    days = entries.select("gas_day").unique().sort("gas_day")
+    absent = points.join(days, how="cross").join(reported, on=["point", "gas_day"], how="anti")
+    run.flag(findings.ENTRY_UNREPORTED, "point {point}", days_by(absent.sort("point"), "point"))
+
+
 def with_previous_day(days: pl.Series) -> pl.DataFrame:
-    return pl.DataFrame({"gas_day": days, "previous_day": days.dt.offset_by("-1d")})
+    return pl.DataFrame({"gas_day": days, "previous_day": day_before(days)})
 
 
 def system_gas(run: Run, entries: Table, days: pl.Series) -> GasSource:
+    """The gas of the settings, or each day's mean of the entries' gases weighted by volume (Art. 29(c))."""
     if run.settings.gas == "settings":
         return run.gas("linepack_gas")
     quality = run.result("gas_quality")
@@ -99,15 +138,19 @@ def system_gas(run: Run, entries: Table, days: pl.Series) -> GasSource:
 
 
 def add_calorific_value(run: Run, totals: Table, entries: Table) -> None:
-    for column, meaning in (("volume_sm3", "Entries of the day before"), ("energy_kwh", "Energy of those entries")):
-        totals.add(f"entered_{column}", entries.aggregate("sum", column, _DAY_BEFORE), meaning=meaning)
+    """The system's mean calorific value (Art. 51). One that the operator entered goes before it."""
+    volume = entries.aggregate("sum", "volume_sm3", _DAY_BEFORE)
+    totals.add("entered_volume_sm3", volume, meaning="Entries of the day before")
+    energy = entries.aggregate("sum", "energy_kwh", _DAY_BEFORE)
+    totals.add("entered_energy_kwh", energy, meaning="Energy of those entries")
     totals.compute(
         "entered_gcv_kwh_sm3", order.mean_calorific_value, E_in="entered_energy_kwh", V_in="entered_volume_sm3"
     )
+
     substitute = run.input("substitutes").lookup("gcv_kwh_sm3", "gas_day", where={"item": SYSTEM})
     totals.add("substitute_gcv_kwh_sm3", substitute, estimate=True)
-    totals.add(
-        "gcv_kwh_sm3", first_of("substitute_gcv_kwh_sm3", "entered_gcv_kwh_sm3"), meaning="Mean gross calorific value"
-    )
-    entered = _substitutes(run).join(totals.frame, on="gas_day", how="semi").select("item", "gas_day", "reason")
-    run.flag(findings.SUBSTITUTE, SYSTEM, entered, kind="Calorific value of the", place="in place of the entries' mean")
+    chosen = first_of("substitute_gcv_kwh_sm3", "entered_gcv_kwh_sm3")
+    totals.add("gcv_kwh_sm3", chosen, meaning="Mean gross calorific value")
+
+    used = _substitutes(run).join(totals.frame, on="gas_day", how="semi").select("item", "gas_day", "reason")
+    run.flag(findings.SUBSTITUTE, SYSTEM, used, kind="Calorific value of the", place="in place of the entries' mean")

@@ -7,10 +7,12 @@ import polars as pl
 from compliance import Run
 
 from . import findings
+from .frames import SECONDS_PER_HOUR
 from .readings import METERS, SENSORS, Instruments
 
-_CLOSE_BY = timedelta(hours=3)
-_FROZEN_READINGS = 6
+_LONGEST_STEP = timedelta(hours=3)
+"""Readings further apart than this are not compared."""
+_LEAST_FROZEN_READINGS = 6
 
 
 def check_instruments(run: Run, pressures: pl.DataFrame) -> None:
@@ -19,45 +21,62 @@ def check_instruments(run: Run, pressures: pl.DataFrame) -> None:
     gauges = _with_steps(pressures.rename({"pressure_bara": "value"}))
     run.flag(findings.SPIKE, "node {node}", _spikes(gauges, "node", settings.spike_bar))
     run.flag(findings.FROZEN, "node {node}", _frozen(gauges, "node", settings.frozen_h))
-    sensors = _log(run, SENSORS)
+
+    sensors = _with_steps(_month_log(run, SENSORS))
     run.flag(findings.SENSOR_SPIKE, "sensor {sensor}", _spikes(sensors, "sensor", settings.spike_k))
     run.flag(findings.FROZEN_SENSOR, "sensor {sensor}", _frozen(sensors, "sensor", settings.frozen_sensor_h))
+
+    # The hydraulic model does not use the pipes' meters.
     if settings.model != "hydraulic":
-        # A flow may well jump, or stay at zero.
-        meters = _log(run, METERS).with_columns(pl.when(pl.col("value") != 0).then("step"))
+        # A flow may well jump, or stay at zero, so neither is reported.
+        meters = _with_steps(_month_log(run, METERS))
+        meters = meters.with_columns(step=pl.when(pl.col("value") != 0).then("step"))
         run.flag(findings.FROZEN_METER, "pipe {pipe}", _frozen(meters, "pipe", settings.frozen_h))
 
 
-def _log(run: Run, instruments: Instruments) -> pl.DataFrame:
-    days, item = run.calendar.days(), instruments.item
+def _month_log(run: Run, instruments: Instruments) -> pl.DataFrame:
+    """The month's readings, sorted by instrument and time, with the instruments numbered in `series`."""
+    days = run.calendar.days()
+    item = instruments.item
     log = run.input(instruments.table).frame.select(item, "time", value=instruments.column).drop_nulls()
     log = log.filter(pl.col("time").is_between(days["start"][0], days["end"][-1])).sort(item, "time")
-    return _with_steps(log.with_columns(series=pl.col(item).rle_id()))
+    return log.with_columns(series=pl.col(item).rle_id())
 
 
 def _with_steps(log: pl.DataFrame) -> pl.DataFrame:
-    time, series = pl.col("time"), pl.col("series")
-    follows = ((series == series.shift()) & (time - time.shift() <= _CLOSE_BY)).fill_null(False)
-    return log.with_columns(step=pl.when(follows).then(pl.col("value").diff()))
+    """Adds `step`, the change since the instrument's previous reading. It is null if there is no recent one."""
+    same_instrument = pl.col("series") == pl.col("series").shift()
+    recent = pl.col("time") - pl.col("time").shift() <= _LONGEST_STEP
+    comparable = (same_instrument & recent).fill_null(False)
+    return log.with_columns(step=pl.when(comparable).then(pl.col("value").diff()))
 
 
-def _spikes(log: pl.DataFrame, item: str, least: float) -> pl.DataFrame:
-    step, back = pl.col("step"), pl.col("step").shift(-1)
-    height = pl.min_horizontal(step.abs(), back.abs())
-    spikes = log.with_columns(height=height).filter((step * back < 0) & (height > least))
+def _spikes(log: pl.DataFrame, item: str, least_height: float) -> pl.DataFrame:
+    """The instruments with readings that stand out from both their neighbours, on the same side."""
+    step_in = pl.col("step")
+    step_out = pl.col("step").shift(-1)
+    turns_back = step_in * step_out < 0
+    height = pl.min_horizontal(step_in.abs(), step_out.abs())
+    spikes = log.with_columns(height=height).filter(turns_back & (height > least_height))
     return spikes.group_by(item, maintain_order=True).agg(
         pl.max("height"), count=pl.len(), first=pl.min("time").dt.date()
     )
 
 
-def _frozen(log: pl.DataFrame, item: str, hours: float) -> pl.DataFrame:
-    step, time = pl.col("step"), pl.col("time")
-    still = log.with_columns(spell=step.ne_missing(0).cum_sum(), since=time.shift()).filter(step == 0)
-    spells = still.group_by("spell", maintain_order=True).agg(
+def _frozen(log: pl.DataFrame, item: str, least_hours: float) -> pl.DataFrame:
+    """The instruments that repeat one value for a long spell."""
+    # A step that is not zero, or not known, begins a new spell.
+    begins_spell = pl.col("step").ne_missing(0)
+    log = log.with_columns(spell=begins_spell.cum_sum(), previous_time=pl.col("time").shift())
+    repeats = log.filter(pl.col("step") == 0)
+
+    # A spell includes the reading that its first repeat repeats.
+    began = pl.min("previous_time")
+    spells = repeats.group_by("spell", maintain_order=True).agg(
         pl.first(item),
-        hours=(time.max() - pl.min("since")).dt.total_seconds() / 3600,
+        hours=(pl.max("time") - began).dt.total_seconds() / SECONDS_PER_HOUR,
         readings=pl.len() + 1,
-        first=pl.min("since").dt.date(),
+        first=began.dt.date(),
     )
-    frozen = spells.filter(pl.col("hours") >= hours, pl.col("readings") >= _FROZEN_READINGS)
+    frozen = spells.filter(pl.col("hours") >= least_hours, pl.col("readings") >= _LEAST_FROZEN_READINGS)
     return frozen.group_by(item, maintain_order=True).agg(pl.max("hours"), pl.min("first"))

@@ -18,48 +18,58 @@ from compliance import (
 )
 
 from . import findings, order
+from .frames import days_by, is_among
 from .network import Network
-from .readings import days_by
 
 
-def end_pressure(end: str, gauges: Table, derived: list[Table], *, own: bool = False) -> Operand:
-    """The pressure at the node in column `end`. With `own`, a pipe's own flow goes before a neighbour's."""
-    node = {"gas_day": "gas_day", end: "node"}
-    options = [gauges.lookup("pressure_bara", node)]
-    options += [table.lookup("pressure_bara", {**node, "pipe": "pipe"}) for table in derived if own]
-    options += [table.lookup("pressure_bara", node, where={"sets_node": True}) for table in derived]
+def end_pressure(node_column: str, gauges: Table, derived: list[Table], *, own_flow_first: bool = False) -> Operand:
+    """The pressure at the node in `node_column`: its gauge's, or else a derived one.
+
+    With `own_flow_first`, a pressure derived from the pipe's own flow goes before one derived from a neighbour's.
+    """
+    at_node = {"gas_day": "gas_day", node_column: "node"}
+    options = [gauges.lookup("pressure_bara", at_node)]
+    if own_flow_first:
+        options += [table.lookup("pressure_bara", {**at_node, "pipe": "pipe"}) for table in derived]
+    options += [table.lookup("pressure_bara", at_node, where={"sets_node": True}) for table in derived]
     return first_of(*options)
 
 
 def derive_pressures(
     run: Run, network: Network, rounds: list[pl.DataFrame], gauges: Table, meters: Table
 ) -> list[Table]:
+    """One table for each round, since a round may start from the pressures that earlier ones derived."""
     if not rounds:
         return []
-    every = pl.concat(rounds)
-    smooth = np.isnan(network.geometry.numbers("roughness_mm", "mm")) & network.geometry.mask(
-        pl.col("pipe").is_in(every["pipe"].unique().implode())
-    )
-    message = "the pipe needs a roughness, because one of its end pressures is derived from its flow"
-    mend = "Give it here, or set roughness_mm under [methods.anre-linepack]."
-    if problems := run.input("pipes").problems(smooth, "empty-cell", "roughness_mm", message, mend):
-        raise InputError(problems)
+    all_rounds = pl.concat(rounds)
+    _require_roughness(run, network, all_rounds["pipe"].unique())
+    pipes = network.geometry.frame.select("pipe", "from_node", "zone")
     tables: list[Table] = []
     for number, rows in enumerate(rounds, 1):
-        rows = rows.join(network.geometry.frame.select("pipe", "from_node", "zone"), on="pipe", maintain_order="left")
-        name = "linepack_derived" + f"_{number}" * (number > 1)
-        table = run.table(name, rows, key=["gas_day", "pipe"], meaning="End pressures derived from flows")
-        table.add(
-            "known_pressure_bara", end_pressure("known_node", gauges, tables), meaning="Pressure at the known end"
-        )
-        table.add("flow_sm3_h", meters.lookup("flow_sm3_h"))
-        _solve(run, network, table, meters)
+        name = "linepack_derived" if number == 1 else f"linepack_derived_{number}"
+        labels = rows.join(pipes, on="pipe", maintain_order="left")
+        table = run.table(name, labels, key=["gas_day", "pipe"], meaning="End pressures derived from flows")
+        known_pressure = end_pressure("known_node", gauges, tables)
+        table.add("known_pressure_bara", known_pressure, meaning="Pressure at the known end")
+        _add_flow_and_friction(network, table, meters)
+        _add_pressure(run, network, table, meters)
         tables.append(table)
-    run.flag(findings.DERIVED_PRESSURE, "pipe {pipe}", days_by(every, "pipe", "node"))
+    run.flag(findings.DERIVED_PRESSURE, "pipe {pipe}", days_by(all_rounds, "pipe", "node"))
     return tables
 
 
-def _solve(run: Run, network: Network, table: Table, meters: Table) -> None:
+def _require_roughness(run: Run, network: Network, pipes: pl.Series) -> None:
+    needed = network.geometry.mask(pl.col("pipe").is_in(pipes.implode()))
+    not_given = np.isnan(network.geometry.numbers("roughness_mm", "mm"))
+    message = "the pipe needs a roughness, because one of its end pressures is derived from its flow"
+    mend = "Give it here, or set roughness_mm under [methods.anre-linepack]."
+    if problems := run.input("pipes").problems(needed & not_given, "empty-cell", "roughness_mm", message, mend):
+        raise InputError(problems)
+
+
+def _add_flow_and_friction(network: Network, table: Table, meters: Table) -> None:
+    """The flow is metered, so its Reynolds number (Art. 45) and friction factor (Art. 44) need no iteration."""
+    table.add("flow_sm3_h", meters.lookup("flow_sm3_h"))
     table.add("temperature_k", network.zones.lookup("temperature_k"))
     table.record(
         "direction",
@@ -69,31 +79,38 @@ def _solve(run: Run, network: Network, table: Table, meters: Table) -> None:
         rests_on=["known_node", "from_node"],
     )
     diameter = network.pipe("diameter_mm")
-    table.compute(
-        "reynolds", order.reynolds, rho_s=network.gas.lookup("standard_density_kg_m3"), Q="flow_sm3_h", D=diameter
-    )
+    density = network.gas.lookup("standard_density_kg_m3")
+    table.compute("reynolds", order.reynolds, rho_s=density, Q="flow_sm3_h", D=diameter)
     network.friction.add(table, "friction_factor", "reynolds", network.pipe("roughness_mm"), diameter)
+
+
+def _add_pressure(run: Run, network: Network, table: Table, meters: Table) -> None:
+    """Art. 42 needs Z at the mean pressure, which depends on the pressure sought. So Z is found first, by iteration."""
     operands: dict[str, Operand] = {
         "p_k": "known_pressure_bara",
         "s": "direction",
         "Q": "flow_sm3_h",
         "lambda_": "friction_factor",
+        **network.flow_terms(),
     }
-    operands |= network.flow_terms()
-    inputs = {name: (operand, order.missing_pressure.takes[name]) for name, operand in operands.items()}
 
     def consistent_z(**given: Array) -> Solution:
+        terms = {symbol: given[symbol] for symbol in operands}
+        known_pressure = given["p_k"]
+
         def z_at(pressure: Array) -> Array:
             return network.compressibility.model(gas_from(given), pressure, given["T_med"])
 
-        terms, known = {name: given[name] for name in operands}, given["p_k"]
-        return fixed_point(
-            lambda z: z_at(order.mean_pressure(known, order.missing_pressure(Z_med=z, **terms))), z_at(known)
-        )
+        def next_z(z: Array) -> Array:
+            derived_pressure = order.missing_pressure(Z_med=z, **terms)
+            return z_at(order.mean_pressure(known_pressure, derived_pressure))
 
+        return fixed_point(next_z, z_at(known_pressure))
+
+    inputs = {symbol: (operand, order.missing_pressure.takes[symbol]) for symbol, operand in operands.items()}
+    inputs |= network.compressibility.inputs(network.gas)
+    meaning = "Compressibility factor at the mean of the known and the derived pressure"
     try:
-        meaning = "Compressibility factor at the mean of the known and the derived pressure"
-        inputs |= network.compressibility.inputs(network.gas)
         table.solve("z", consistent_z, unit="1", meaning=meaning, cites=order.ART_42_ITERATED, inputs=inputs)
     except NoResultError as failure:
         raise InputError(_impossible_flows(run, table.frame.filter(failure.rows), meters)) from None
@@ -101,12 +118,13 @@ def _solve(run: Run, network: Network, table: Table, meters: Table) -> None:
 
 
 def _impossible_flows(run: Run, failed: pl.DataFrame, meters: Table) -> list[Problem]:
+    """A flow that was read is blamed on its cell. One that was entered or filled is blamed on its day and pipe."""
     message = "the pipe cannot carry this flow from the pressure at its known end: Art. 42 has no solution"
     mend = "Check the flow, its unit and its sign, and the pipe's diameter and length."
-    failed = meters.frame.join(failed, on=["gas_day", "pipe"], how="semi")
-    read = pl.struct("time", "pipe").is_in(failed.select(pl.struct(time="read_at", pipe="pipe")).to_series().implode())
-    estimated = pl.struct("gas_day", "pipe").is_in(failed.select("gas_day", "pipe").to_struct().implode())
+    flows = meters.frame.join(failed, on=["gas_day", "pipe"], how="semi")
+    read = is_among(flows.select(time="read_at", pipe="pipe"))
+    estimated = is_among(flows.select("gas_day", "pipe")) & pl.col("read_at").is_null()
     return [
         *run.input("flows").problems(read, "impossible-flow", "flow_sm3_h", message, mend),
-        *meters.problems(estimated & pl.col("read_at").is_null(), "impossible-flow", "flow_sm3_h", message, mend),
+        *meters.problems(estimated, "impossible-flow", "flow_sm3_h", message, mend),
     ]

@@ -49,8 +49,9 @@ ART_54_INFLOW = ORDER_72.at(
     departure="Entries are metered by gas day, so the flow into the system is the day's mean, and not its value at "
     "the start of the day.",
 )
-_PIPE = {"D": "m", "L": "m"}
-_FLOW = {"delta_g": "1", "T_med": "K", "Z_med": "1", "lambda_": "1", **_PIPE}
+
+# The units of the symbols that Art. 42 and its inverse share.
+_FLOW = {"delta_g": "1", "T_med": "K", "Z_med": "1", "lambda_": "1", "D": "m", "L": "m"}
 
 
 @formula("rho_n", unit="kg/m3", cites=ORDER_72.at("Art. 40"), takes={"M": "kg/kmol"})
@@ -120,6 +121,7 @@ def missing_pressure(
     p_k: Array, s: Array, Q: Array, D: Array, L: Array, delta_g: Array, T_med: Array, Z_med: Array, lambda_: Array
 ) -> Array:
     """Pressure at the end that has no reading."""
+    # This is Art. 42(2) solved for one pressure. `s` is 1 if the known pressure p_k is at the start, and −1 if not.
     resistance = delta_g * L * T_med * Z_med * lambda_ / (R_AIR * D**5)
     return np.sqrt(p_k**2 - s * Q * abs(Q) * (4 * P_S / (np.pi * T_S)) ** 2 * resistance)
 
@@ -132,6 +134,7 @@ def missing_pressure(
 )
 def mean_velocity(Q: Array, L: Array, LP: Array) -> Array:
     """Velocity at the pipe's mean density."""
+    # LP / L is the standard volume in a metre of pipe, so this is the flow at working conditions over the area.
     return Q * L / LP
 
 

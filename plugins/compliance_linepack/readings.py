@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Literal
 
 import polars as pl
 
@@ -9,13 +10,175 @@ from compliance import Array, Formula, Operand, Run, Table, first_of, formula
 from compliance_sources import ORDER_72
 
 from . import findings
+from .frames import days_by, in_hours
 
-MEASURED, NEAREST, SUBSTITUTE, FILLED, DERIVED = "measured", "nearest", "substitute", "filled", "derived"
+# The basis of a value says how it was obtained.
+MEASURED = "measured"
+"""Read at the very start of the gas day."""
+NEAREST = "nearest"
+"""Read within `window_minutes` of it."""
+SUBSTITUTE = "substitute"
+"""Entered by the operator, with a reason."""
+FILLED = "filled"
+"""Estimated by the fill rule."""
+DERIVED = "derived"
+"""Computed by Art. 42."""
+MODELLED = "modelled"
+"""Computed by the hydraulic model."""
+
+_SECONDS_PER_MINUTE = 60
 _FILLING = ORDER_72.at(
     "Art. 52(2)",
     departure="The Order has no rule for a missing reading. Where the operator chose one, the value is an estimate, "
     "and so is every figure that rests on it.",
 )
+
+
+@dataclass(frozen=True)
+class Instruments:
+    """One kind of instrument, and the input table that holds its readings."""
+
+    kind: str
+    """What a finding calls the item."""
+    table: str
+    item: str
+    """The column that says where the instrument is."""
+    column: str
+    """The column of its values."""
+    unit: str
+
+
+GAUGES = Instruments(kind="Node", table="pressures", item="node", column="pressure_bara", unit="bara")
+SENSORS = Instruments(kind="Sensor", table="temperatures", item="sensor", column="temperature_k", unit="K")
+METERS = Instruments(kind="Pipe", table="flows", item="pipe", column="flow_sm3_h", unit="Sm3/h")
+
+
+def read_in_month(run: Run, days: pl.DataFrame) -> pl.Expr:
+    """Whether a reading belongs to the month. The last of `days` is the closing day, whose readings do not."""
+    window = timedelta(minutes=run.settings.window_minutes)
+    starts = days["start"]
+    return pl.col("time").is_between(starts[0] - window, starts[-1] - window, closed="left")
+
+
+def plan(run: Run, instruments: Instruments, days: pl.DataFrame, items: pl.Series) -> pl.DataFrame:
+    """One row, or slot, per gas day and item. It holds the times of the readings to use, and not yet their values.
+
+    `before` and `after` are the times of the readings on either side of the day's `start`, and `read_at` is the nearer
+    of them if it is within the window. `basis` is null where there is no reading and the fill rule gives none.
+    """
+    item = instruments.item
+    times = run.input(instruments.table).frame.drop_nulls(instruments.column).select(item, "time").sort("time")
+    slots = days.select("gas_day", "start").join(items.to_frame(item), how="cross", maintain_order="left_right")
+    slots = _with_adjacent_time(slots, times, item, name="before", strategy="backward")
+    slots = _with_adjacent_time(slots, times, item, name="after", strategy="forward")
+
+    substitutes = run.input("substitutes").frame.drop_nulls(instruments.column)
+    reasons = substitutes.select("gas_day", pl.col("item").alias(item), "reason")
+    slots = slots.join(reasons, on=["gas_day", item], how="left", maintain_order="left")
+    return _with_basis(run, slots)
+
+
+def _with_adjacent_time(
+    slots: pl.DataFrame, times: pl.DataFrame, item: str, *, name: str, strategy: Literal["backward", "forward"]
+) -> pl.DataFrame:
+    times = times.rename({"time": name})
+    return slots.join_asof(times, left_on="start", right_on=name, by=item, strategy=strategy, check_sortedness=False)
+
+
+def _with_basis(run: Run, slots: pl.DataFrame) -> pl.DataFrame:
+    start = pl.col("start")
+    since = start - pl.col("before")
+    until = pl.col("after") - start
+    # Of two readings that are equally near, the earlier is taken.
+    nearest = pl.when(until.is_null() | (since <= until)).then("before").otherwise("after")
+    within_window = (nearest - start).abs() <= timedelta(minutes=run.settings.window_minutes)
+
+    reach = timedelta(hours=run.settings.fill_limit_h)
+    fillable_by_rule = {
+        "none": pl.lit(False),
+        "previous": since <= reach,
+        "linear": (since <= reach) & (until <= reach),
+    }
+    basis = (
+        pl.when(pl.col("reason").is_not_null())
+        .then(pl.lit(SUBSTITUTE))
+        .when(nearest == start)
+        .then(pl.lit(MEASURED))
+        .when(within_window)
+        .then(pl.lit(NEAREST))
+        .when(fillable_by_rule[run.settings.fill])
+        .then(pl.lit(FILLED))
+    )
+    return slots.with_columns(basis=basis, read_at=pl.when(within_window).then(nearest))
+
+
+def tabulate(run: Run, instruments: Instruments, slots: pl.DataFrame) -> Table:
+    """The table of the planned values, with a finding for each that is not a reading on the hour."""
+    slots = slots.drop_nulls("basis")
+    table = run.table(
+        f"linepack_{instruments.table}",
+        _with_only_times_used(slots),
+        key=["gas_day", instruments.item],
+        meaning=f"{run.input(instruments.table).meaning} at the start of each gas day",
+    )
+    sources = [_reading_at(run, instruments, "read_at")]
+    if SUBSTITUTE in slots["basis"]:
+        sources.append(_add_substitutes(run, instruments, table))
+    if FILLED in slots["basis"]:
+        sources.append(_add_filled(run, instruments, table))
+    table.add(instruments.column, first_of(*sources))
+    _report(run, instruments, slots)
+    return table
+
+
+def _with_only_times_used(slots: pl.DataFrame) -> pl.DataFrame:
+    """Empties each time that a row's basis does not use, so that the row finds its value in one source only."""
+    basis = pl.col("basis")
+    rows = slots.drop("reason").with_columns(read_at=pl.when(basis != SUBSTITUTE).then("read_at"))
+    if FILLED not in slots["basis"]:
+        return rows.drop("before", "after")
+    filled = basis == FILLED
+    return rows.with_columns(before=pl.when(filled).then("before"), after=pl.when(filled).then("after"))
+
+
+def _reading_at(run: Run, instruments: Instruments, time_column: str) -> Operand:
+    on = {time_column: "time", instruments.item: instruments.item}
+    return run.input(instruments.table).lookup(instruments.column, on)
+
+
+def _add_substitutes(run: Run, instruments: Instruments, table: Table) -> str:
+    """Adds a column of the values that the operator entered, and gives its name."""
+    name = f"substitute_{instruments.column}"
+    entered = run.input("substitutes").lookup(instruments.column, {"gas_day": "gas_day", instruments.item: "item"})
+    table.add(name, entered, estimate=True)
+    return name
+
+
+def _add_filled(run: Run, instruments: Instruments, table: Table) -> str:
+    """Adds a column of the values by the fill rule, and gives its name."""
+    name = f"filled_{instruments.column}"
+    if run.settings.fill == "linear":
+        table.add(name, _add_interpolated(run, instruments, table), estimate=True)
+    else:
+        table.add(name, _reading_at(run, instruments, "before"), estimate=True)
+    return name
+
+
+def _add_interpolated(run: Run, instruments: Instruments, table: Table) -> str:
+    """Adds a column of the values between the readings before and after, and gives its name."""
+    for side, meaning in (("before", "Time since the reading before"), ("after", "Time to the reading after")):
+        distance = (pl.col(side) - pl.col("start")).abs()
+        table.record(f"{side}_h", in_hours(distance), unit="h", meaning=meaning, rests_on=["start", side])
+    name = f"interpolated_{instruments.column}"
+    table.compute(
+        name,
+        _interpolation(instruments.unit),
+        x_a=_reading_at(run, instruments, "before"),
+        x_b=_reading_at(run, instruments, "after"),
+        t_a="before_h",
+        t_b="after_h",
+    )
+    return name
 
 
 def _interpolation(unit: str) -> Formula:
@@ -27,108 +190,17 @@ def _interpolation(unit: str) -> Formula:
     return interpolated
 
 
-@dataclass(frozen=True)
-class Instruments:
-    """One kind of instrument, and the input table that holds its readings."""
-
-    kind: str
-    table: str
-    item: str
-    column: str
-    unit: str
-
-
-GAUGES = Instruments("Node", "pressures", "node", "pressure_bara", "bara")
-SENSORS = Instruments("Sensor", "temperatures", "sensor", "temperature_k", "K")
-METERS = Instruments("Pipe", "flows", "pipe", "flow_sm3_h", "Sm3/h")
-
-
-def plan(run: Run, instruments: Instruments, days: pl.DataFrame, items: pl.Series) -> pl.DataFrame:
-    """One row per gas day and item. `basis` is null where there is no reading and the fill rule gives none."""
-    settings, item = run.settings, instruments.item
-    log = run.input(instruments.table).frame.drop_nulls(instruments.column).select(item, "time").sort("time")
-    slots = days.select("gas_day", "start").join(items.to_frame(item), how="cross", maintain_order="left_right")
-    for name, strategy in (("before", "backward"), ("after", "forward")):
-        slots = slots.join_asof(
-            log.rename({"time": name}),
-            left_on="start",
-            right_on=name,
-            by=item,
-            strategy=strategy,  # type: ignore[arg-type]
-            check_sortedness=False,
-        )
-    entered = run.input("substitutes").frame.drop_nulls(instruments.column)
-    entered = entered.select("gas_day", pl.col("item").alias(item), "reason")
-    since, until = pl.col("start") - pl.col("before"), pl.col("after") - pl.col("start")
-    nearest = pl.when(until.is_null() | (since <= until)).then("before").otherwise("after")
-    near = (nearest - pl.col("start")).abs() <= timedelta(minutes=settings.window_minutes)
-    reach = timedelta(hours=settings.fill_limit_h)
-    fillable = {"none": pl.lit(False), "previous": since <= reach, "linear": (since <= reach) & (until <= reach)}
-    basis = (
-        pl.when(pl.col("reason").is_not_null())
-        .then(pl.lit(SUBSTITUTE))
-        .when(nearest == pl.col("start"))
-        .then(pl.lit(MEASURED))
-        .when(near)
-        .then(pl.lit(NEAREST))
-        .when(fillable[settings.fill])
-        .then(pl.lit(FILLED))
-    )
-    slots = slots.join(entered, on=["gas_day", item], how="left", maintain_order="left")
-    return slots.with_columns(basis=basis, read_at=pl.when(near).then(nearest))
-
-
-def tabulate(run: Run, instruments: Instruments, slots: pl.DataFrame) -> Table:
-    """The table of the planned values, with a finding for each that is not a reading on the hour."""
-    item, column, log = instruments.item, instruments.column, run.input(instruments.table)
-    slots = slots.drop_nulls("basis")
-    filled, entered = pl.col("basis") == FILLED, pl.col("basis") == SUBSTITUTE
-    times = [
-        pl.when(~entered).then("read_at").alias("read_at"),
-        pl.when(filled).then(pl.col("before", "after")).name.keep(),
-    ]
-    rows = slots.with_columns(times).drop("reason", *([] if FILLED in slots["basis"] else ["before", "after"]))
-    meaning = f"{log.meaning} at the start of each gas day"
-    table = run.table(f"linepack_{instruments.table}", rows, key=["gas_day", item], meaning=meaning)
-
-    def reading_at(time: str) -> Operand:
-        return log.lookup(column, {time: "time", item: item})
-
-    options = [reading_at("read_at")]
-    if SUBSTITUTE in slots["basis"]:
-        entry = run.input("substitutes").lookup(column, {"gas_day": "gas_day", item: "item"})
-        table.add(f"substitute_{column}", entry, estimate=True)
-        options.append(f"substitute_{column}")
-    if FILLED in slots["basis"]:
-        source = reading_at("before")
-        if run.settings.fill == "linear":
-            for name, meaning in (("before", "Time since the reading before"), ("after", "Time to the reading after")):
-                hours = (pl.col(name) - pl.col("start")).abs().dt.total_microseconds() / 3.6e9
-                table.record(f"{name}_h", hours, unit="h", meaning=meaning, rests_on=["start", name])
-            ends: dict[str, Operand] = {
-                "x_a": reading_at("before"),
-                "x_b": reading_at("after"),
-                "t_a": "before_h",
-                "t_b": "after_h",
-            }
-            table.compute(source := f"interpolated_{column}", _interpolation(instruments.unit), ends)
-        table.add(f"filled_{column}", source, estimate=True)
-        options.append(f"filled_{column}")
-    table.add(column, first_of(*options))
-    _report(run, instruments, slots.rename({item: "item"}))
-    return table
-
-
-def days_by(frame: pl.DataFrame, *groups: str, **more: pl.Expr) -> pl.DataFrame:
-    """For findings: how many gas days each group has, and its first."""
-    return frame.group_by(groups, maintain_order=True).agg(count=pl.len(), first=pl.min("gas_day"), **more)
-
-
 def _report(run: Run, instruments: Instruments, slots: pl.DataFrame) -> None:
-    about, kind = f"{instruments.item} {{item}}", instruments.kind
-    minutes = (pl.col("read_at") - pl.col("start")).abs().max().dt.total_seconds() / 60
-    run.flag(findings.NEAREST, about, days_by(slots.filter(basis=NEAREST), "item", minutes=minutes), kind=kind)
-    run.flag(findings.FILLED, about, days_by(slots.filter(basis=FILLED), "item"), kind=kind, rule=run.settings.fill)
+    slots = slots.rename({instruments.item: "item"})
+    about = instruments.item + " {item}"
+
+    farthest = (pl.col("read_at") - pl.col("start")).abs().max()
+    nearest = days_by(slots.filter(basis=NEAREST), "item", minutes=farthest.dt.total_seconds() / _SECONDS_PER_MINUTE)
+    run.flag(findings.NEAREST, about, nearest, kind=instruments.kind)
+
+    filled = days_by(slots.filter(basis=FILLED), "item")
+    run.flag(findings.FILLED, about, filled, kind=instruments.kind, rule=run.settings.fill)
+
     place = pl.when(pl.col("read_at").is_null()).then(pl.lit("in a gap")).otherwise(pl.lit("in place of the reading"))
     entered = slots.filter(basis=SUBSTITUTE).select("item", "gas_day", "reason", place=place)
-    run.flag(findings.SUBSTITUTE, about, entered, kind=kind)
+    run.flag(findings.SUBSTITUTE, about, entered, kind=instruments.kind)

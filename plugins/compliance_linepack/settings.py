@@ -1,5 +1,6 @@
 """The settings and input tables of `anre-linepack`."""
 
+from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 from typing import Literal, Self
@@ -9,14 +10,29 @@ from pydantic import Field, model_validator
 
 from compliance import Column, InputTable, RowCheck, Settings, tables
 
-BAND_EDGES = (
-    "pre_alert_min_sm3",
-    "normal_min_sm3",
-    "optimal_min_sm3",
-    "optimal_max_sm3",
-    "normal_max_sm3",
-    "pre_alert_max_sm3",
+SYSTEM = "system"
+"""The item under which the substitutes table gives the system's mean calorific value."""
+
+
+@dataclass(frozen=True)
+class OperatingBand:
+    """A state of the system, and the names of the two settings that bound it."""
+
+    state: str
+    foot: str
+    top: str
+
+
+OPERATING_BANDS = (
+    OperatingBand("pre-alert", foot="pre_alert_min_sm3", top="pre_alert_max_sm3"),
+    OperatingBand("normal", foot="normal_min_sm3", top="normal_max_sm3"),
+    OperatingBand("optimal", foot="optimal_min_sm3", top="optimal_max_sm3"),
 )
+"""From the outermost to the innermost."""
+_FEET = [band.foot for band in OPERATING_BANDS]
+_TOPS = [band.top for band in reversed(OPERATING_BANDS)]
+BAND_EDGES = (*_FEET, *_TOPS)
+"""From the lowest to the highest."""
 
 
 class Bands(Settings):
@@ -33,7 +49,7 @@ class Bands(Settings):
 
     @model_validator(mode="after")
     def _nested(self) -> Self:
-        for lower, upper in pairwise((*BAND_EDGES[:3], "target_sm3", *BAND_EDGES[3:])):
+        for lower, upper in pairwise((*_FEET, "target_sm3", *_TOPS)):
             if getattr(self, lower) > getattr(self, upper):
                 raise ValueError(f"{lower} is above {upper}")
         return self
@@ -138,9 +154,11 @@ SUBMITTED = InputTable(
 
 def inputs(settings: LinepackSettings) -> list[InputTable]:
     limits = ("min_pressure_bara", "max_pressure_bara")
-    hydraulic = [*tables.network(), tables.QUANTITIES.ask(optional=["node"])] * (settings.model == "hydraulic")
+    for_model: list[InputTable] = []
+    if settings.model == "hydraulic":
+        for_model = [*tables.network(), tables.QUANTITIES.ask(optional=["node"])]
     return [
-        *hydraulic,
+        *for_model,
         tables.PIPES.ask(
             "from_node",
             "to_node",

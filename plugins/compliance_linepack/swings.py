@@ -5,23 +5,38 @@ from numpy.typing import NDArray
 
 from compliance import Array
 
+_ROUNDING = 1e-9
+"""Readings exactly a threshold apart may differ by this share of it less."""
+_RISING = 1
+_FALLING = -1
+
 
 def count_swings(series: NDArray[np.integer], values: Array, count: int, threshold: float) -> NDArray[np.int64]:
     """For each of `count` series, the rises and falls of at least `threshold` from one turning point to the next.
 
     `series` numbers the series of each value, and is sorted; the values of a series are in time order.
     """
-    threshold *= 1 - 1e-9  # readings exactly a threshold apart may differ by a rounding error less
+    least_move = threshold * (1 - _ROUNDING)
     lengths = np.bincount(series, minlength=count)
     starts = np.cumsum(lengths) - lengths
-    swings, trend = np.zeros(count, np.int64), np.zeros(count)
-    low, high = np.full(count, np.inf), np.full(count, -np.inf)
+    swings = np.zeros(count, np.int64)
+    # The direction of each series' last swing, which is 0 before its first.
+    trend = np.zeros(count)
+    # The turning points from which the next rise and the next fall are measured.
+    low = np.full(count, np.inf)
+    high = np.full(count, -np.inf)
     # A series must be walked in order, so the loop runs over time and the arrays over the series.
     for step in range(lengths.max(initial=0)):
-        value = values[np.minimum(starts + np.minimum(step, lengths - 1), len(values) - 1)]
-        low, high = np.minimum(low, value), np.maximum(high, value)
-        rose, fell = (trend <= 0) & (value - low >= threshold), (trend >= 0) & (high - value >= threshold)
-        swings += rose | fell
-        trend = np.where(rose, 1, np.where(fell, -1, trend))
-        low, high = np.where(fell, value, low), np.where(rose, value, high)
+        # A series that has ended repeats its last value, which adds no swing.
+        positions = starts + np.minimum(step, lengths - 1)
+        value = values[np.minimum(positions, len(values) - 1)]
+        low = np.minimum(low, value)
+        high = np.maximum(high, value)
+        rose = (trend != _RISING) & (value - low >= least_move)
+        fell = (trend != _FALLING) & (high - value >= least_move)
+        swings[rose | fell] += 1
+        trend[fell] = _FALLING
+        trend[rose] = _RISING
+        low = np.where(fell, value, low)
+        high = np.where(rose, value, high)
     return swings

@@ -39,7 +39,8 @@ def test_the_system_matches_the_hand_calculation(small):
     small.add("temperatures.csv", *(f"{day} 07:00,S3,Other,20" for day in DAYS))
     small.compute()
     total = linepack_of(50, 45, 50, 500) + linepack_of(45, 40, 20, 400)
-    eighth, ninth = small.row("linepack_system", 8), small.row("linepack_system", 9)
+    eighth = small.row("linepack_system", 8)
+    ninth = small.row("linepack_system", 9)
     assert ninth["linepack_sm3"] == approx(total)
     assert (eighth["gcv_kwh_sm3"], ninth["gcv_kwh_sm3"]) == approx((10.25, 10.5))
     assert ninth["energy_mwh"] == approx(total * 10.5 / 1000)
@@ -63,7 +64,8 @@ def test_daily_changes_add_up_to_the_months(small):
 
 def test_storage_between_the_pressure_limits(small):
     small.compute()
-    pipe, held = small.row("linepack_pipes", 1, pipe="P2"), linepack_of(45, 40, 20, 400)
+    pipe = small.row("linepack_pipes", 1, pipe="P2")
+    held = linepack_of(45, 40, 20, 400)
     assert pipe["storable_sm3"] == approx(linepack_of(60, 60, 20, 400) - held)
     assert pipe["drawable_sm3"] == approx(held - linepack_of(30, 30, 20, 400))
 

@@ -30,7 +30,8 @@ def test_all_gaps_are_listed_and_nothing_is_stored(small):
 def test_a_fill_rule_marks_everything_up_to_the_total(small, rule, expected):
     small.change("pressures.csv", READING, "2026-11-09 04:00,A,48\n2026-11-09 16:00,A,52\n")
     small.compute(fill=rule)
-    pipe, day = small.row("linepack_pipes", 9, pipe="P1"), small.row("linepack_system", 9)
+    pipe = small.row("linepack_pipes", 9, pipe="P1")
+    day = small.row("linepack_system", 9)
     assert (pipe["from_pressure_bara"], pipe["from_pressure_basis"], pipe["estimated"]) == (expected, "filled", True)
     assert not small.row("linepack_pipes", 9, pipe="P2")["estimated"]
     first = linepack_of(expected, 45, 50, 500)

@@ -10,20 +10,22 @@ from compliance_linepack.swings import count_swings
 
 def hourly(small, changes):
     """`changes` maps (node, hours from the month's start) to a pressure, or to None for no reading."""
-    start, usual = datetime(2026, 11, 1, 7), {"A": 58, "B": 57, "C": 56}
-    rows = [
-        f"{start + timedelta(hours=hour):%Y-%m-%d %H:%M},{node},{value}"
-        for hour in range(721)
-        for node in usual
-        if (value := changes.get((node, hour), usual[node]))
-    ]
+    start = datetime(2026, 11, 1, 7)
+    usual = {"A": 58, "B": 57, "C": 56}
+    rows = []
+    for hour in range(721):
+        for node in usual:
+            value = changes.get((node, hour), usual[node])
+            if value is not None:
+                rows.append(f"{start + timedelta(hours=hour):%Y-%m-%d %H:%M},{node},{value}")
     small.write("pressures.csv", "time,node,pressure_bara", *rows)
     small.compute()
 
 
 def test_time_above_the_maximum_counts_both_ends_once(small):
     hourly(small, {("A", 10): 61, ("A", 11): 63, ("B", 11): 62, ("B", 12): 61, ("A", 100): 60.5, ("A", 200): 60})
-    first, second = (small.row("linepack_monitoring", pipe=pipe) for pipe in ("P1", "P2"))
+    first = small.row("linepack_monitoring", pipe="P1")
+    second = small.row("linepack_monitoring", pipe="P2")
     assert (first["above_maximum_h"], first["peak_pressure_bara"]) == (4, 63)
     assert (second["above_maximum_h"], second["peak_pressure_bara"]) == (2, 62)
     assert small.show("linepack_overpressure")["duration_h"].to_list() == [3, 1, 2]
@@ -53,7 +55,8 @@ def test_daily_readings_give_a_peak_but_no_duration(small):
 
 def longest_zigzag(values, threshold):
     """The most alternating moves of at least the threshold, by trying every earlier turning point."""
-    up, down = [0] * len(values), [0] * len(values)
+    up = [0] * len(values)
+    down = [0] * len(values)
     for i, value in enumerate(values):
         up[i] = max((down[j] + 1 for j in range(i) if value - values[j] >= threshold), default=0)
         down[i] = max((up[j] + 1 for j in range(i) if values[j] - value >= threshold), default=0)

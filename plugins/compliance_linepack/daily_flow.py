@@ -1,0 +1,170 @@
+"""The steady flow through the network on each gas day (Art. 29(a) and Art. 34), held to the measured pressures."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from compliance import FlowConditions, FlowState, FlowStatus, Hydraulics, InputError, LinkMode, Problem, Run, Table
+
+from . import findings, order
+from .coverage import Coverage
+from .frames import SECONDS_PER_HOUR, days_by
+from .network import Network
+
+WORKING_MODES = (LinkMode.REGULATING, LinkMode.COMPRESSING)
+"""The modes in which a link sets the pressure at its outlet."""
+_PA_PER_BAR = 1e5
+_MOST_NODES_LISTED = 5
+# A link is reported only if it is wrong by more than these.
+_LINK_TOLERANCE_PA = 1e3
+_LINK_TOLERANCE_KG_S = 1e-3
+
+
+@dataclass(frozen=True)
+class _Failure:
+    message: str
+    """The names of the nodes at fault follow it."""
+    mend: str
+
+
+_FAILURES = {
+    FlowStatus.INFEASIBLE: _Failure(
+        message="the metered flows cannot be carried from the measured pressures, at",
+        mend="Check the gauges, the volumes and their nodes.",
+    ),
+    FlowStatus.NO_REFERENCE: _Failure(
+        message="no gauge reaches",
+        mend="Gas shut in there still counts: add a reading, or enter a pressure in substitutes.csv.",
+    ),
+    FlowStatus.CONFLICT: _Failure(
+        message="set points side by side differ at",
+        mend="Give them one set point.",
+    ),
+    FlowStatus.NOT_CONVERGED: _Failure(
+        message="the model did not converge",
+        mend="Check the gauges and the set points.",
+    ),
+}
+
+
+def daily_networks(run: Run, coverage: Coverage) -> list[Hydraulics]:
+    """Days with the same pipes in service share one, and with it the solver's last solution."""
+    settings = run.settings
+    by_pipes: dict[tuple[str, ...], Hydraulics] = {}
+    daily = []
+    for day, pipes in coverage.serving.group_by("gas_day", maintain_order=True).agg("pipe").iter_rows():
+        in_service = tuple(pipes)
+        if in_service not in by_pipes:
+            by_pipes[in_service] = run.hydraulics(
+                settings.compressibility, settings.friction, roughness_mm=settings.roughness_mm, gas_day=day
+            )
+        daily.append(by_pipes[in_service])
+    return daily
+
+
+def draw_table(run: Run, nodes: pl.Series, days: pl.DataFrame) -> Table:
+    """Each metering point's mean flow over each gas day."""
+    quantities = run.input("quantities")
+    # A point that names no node is at the node of its own name.
+    node = pl.coalesce("node", "point")
+    current = pl.col("gas_day").is_in(days["gas_day"].implode())
+    rows = quantities.frame.filter(current).with_columns(node=node).join(days, on="gas_day", maintain_order="left")
+
+    off_network = current & ~node.is_in(nodes.implode())
+    mend = "Name the point's node in a column node, and join it to the network in links.csv."
+    problems = quantities.problems(off_network, "unknown-node", "point", "the point is at no node", mend)
+    problems += _missing_days(rows, days, quantities.file)
+    if problems:
+        raise InputError(problems)
+
+    labels = rows.select(*quantities.key, "node", "start", "end")
+    table = run.table("linepack_draws", labels, key=quantities.key, meaning="Mean flow at each point")
+    hours = (pl.col("end") - pl.col("start")).dt.total_seconds() / SECONDS_PER_HOUR
+    meaning = "Length of the gas day, by the operator's clock"
+    table.record("duration_h", hours, unit="h", meaning=meaning, rests_on=["start", "end"])
+    table.compute("flow_sm3_h", order.mean_flow, V=quantities.lookup("volume_sm3"), t="duration_h")
+    return table
+
+
+def _missing_days(rows: pl.DataFrame, days: pl.DataFrame, file: str) -> list[Problem]:
+    """A point needs a row on every day, since a missing one would be taken as no flow."""
+    expected = rows.select("point").unique().join(days.select("gas_day"), how="cross")
+    absent = expected.join(rows, on=["point", "gas_day"], how="anti")
+    problems = []
+    for gap in days_by(absent.sort("point"), "point").iter_rows(named=True):
+        message = f"point {gap['point']} has no row on {gap['count']} gas days, first {gap['first']}"
+        problems.append(Problem("reading-gap", message, "Add the rows, with a volume of 0 if no gas flowed.", file))
+    return problems
+
+
+def solve_days(
+    run: Run, network: Network, daily: list[Hydraulics], states: Table, gauges: Table, draws: Table
+) -> list[FlowState]:
+    """Raises InputError with every day that has no solution."""
+    boundaries = _boundaries(network, gauges, draws)
+    link_changes = run.input("link_states").frame.sort("first_day")
+    gases = network.gas.of(states)
+    temperatures = states.numbers("temperature_k", "K")
+    # The rows of `states` run day by day, and within a day in the order of that day's pipes.
+    first_rows = states.frame["gas_day"].is_first_distinct().arg_true()
+
+    solved: list[FlowState] = []
+    problems: list[Problem] = []
+    for hydraulics, first_row in zip(daily, first_rows, strict=True):
+        day = states.frame["gas_day"][first_row]
+        pipe_temperatures = temperatures[first_row : first_row + len(hydraulics.pipes)]
+        link_states = link_changes.filter(pl.col("first_day") <= day).unique("link", keep="last")
+        conditions = hydraulics.conditions(
+            gases.take(first_row), pipe_temperatures, boundaries.filter(gas_day=day), link_states
+        )
+        state = hydraulics.solver.solve(conditions, measured=True)
+        if problem := _failure(day, hydraulics, state):
+            problems.append(problem)
+        else:
+            _report_odd_links(run, hydraulics, conditions, state)
+            solved.append(state)
+    if problems:
+        raise InputError(problems)
+    return solved
+
+
+def _boundaries(network: Network, gauges: Table, draws: Table) -> pl.DataFrame:
+    """For each day, the mass flow into the network at each point, and the pressure at each gauge."""
+    sign = pl.when(pl.col("direction") == "entry").then(1).otherwise(-1)
+    density = draws.numbers(network.gas.lookup("standard_density_kg_m3"), "kg/m3")
+    inflow = sign * pl.col("flow_sm3_h") / SECONDS_PER_HOUR * density
+    drawn = draws.frame.select("gas_day", "node", inflow_kg_s=inflow)
+    held = gauges.frame.select("gas_day", "node", pressure_pa=pl.col("pressure_bara") * _PA_PER_BAR)
+    return pl.concat([drawn, held], how="diagonal")
+
+
+def _failure(day: date, hydraulics: Hydraulics, state: FlowState) -> Problem | None:
+    status = state.status
+    if status == FlowStatus.SOLVED:
+        # The solver accepts a shut-in part with no known pressure, but the gas in its pipes has to be counted.
+        end_pressures = state.pressures[hydraulics.solver.network.pipe_ends]
+        if not np.isnan(end_pressures).any():
+            return None
+        status = FlowStatus.NO_REFERENCE
+    names = ", ".join(hydraulics.nodes.gather(state.culprits[:_MOST_NODES_LISTED]))
+    if len(state.culprits) > _MOST_NODES_LISTED:
+        names += ", ..."
+    failure = _FAILURES[status]
+    return Problem(f"flow-{status}", f"on {day}, {failure.message} {names}".strip(), failure.mend)
+
+
+def _report_odd_links(run: Run, hydraulics: Hydraulics, conditions: FlowConditions, state: FlowState) -> None:
+    links = hydraulics.links.select("link", "kind")
+    taken_as_open = state.modes != conditions.modes
+    what = "has no set point, or an open bypass, and is taken as open"
+    run.flag(findings.ODD_LINK, "link {link}", links.filter(taken_as_open), what=what)
+
+    inlet, outlet = state.pressures[hydraulics.solver.network.link_ends].T
+    regulator_raises = (state.modes == LinkMode.REGULATING) & (outlet - inlet > _LINK_TOLERANCE_PA)
+    compressor_lowers = (state.modes == LinkMode.COMPRESSING) & (inlet - outlet > _LINK_TOLERANCE_PA)
+    runs_backwards = np.isin(state.modes, WORKING_MODES) & (state.link_flows < -_LINK_TOLERANCE_KG_S)
+    impossible = regulator_raises | compressor_lowers | runs_backwards
+    what = "would have to change the pressure the wrong way, or run backwards"
+    run.flag(findings.ODD_LINK, "link {link}", links.filter(impossible), what=what)

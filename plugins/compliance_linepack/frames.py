@@ -1,0 +1,32 @@
+"""Small operations on data frames that several parts of the method share."""
+
+import polars as pl
+
+END_NODES = ("from_node", "to_node")
+"""The columns that name the two ends of a pipe or link."""
+SECONDS_PER_HOUR = 3600
+_MICROSECONDS_PER_HOUR = 3.6e9
+
+
+def in_hours(duration: pl.Expr) -> pl.Expr:
+    return duration.dt.total_microseconds() / _MICROSECONDS_PER_HOUR
+
+
+def day_before(days: pl.Series) -> pl.Series:
+    return days.dt.offset_by("-1d")
+
+
+def end_nodes(*frames: pl.DataFrame) -> pl.Series:
+    """The nodes at the ends of these pipes or links, each once, in the order in which they are first named."""
+    columns = [frame[end] for frame in frames for end in END_NODES]
+    return pl.concat(columns).unique(maintain_order=True)
+
+
+def is_among(rows: pl.DataFrame) -> pl.Expr:
+    """Whether a row equals one of `rows`, in the columns that those have."""
+    return pl.struct(rows.columns).is_in(rows.to_struct().implode())
+
+
+def days_by(frame: pl.DataFrame, *groups: str, **more: pl.Expr) -> pl.DataFrame:
+    """For findings: how many gas days each group has, and its first."""
+    return frame.group_by(groups, maintain_order=True).agg(count=pl.len(), first=pl.min("gas_day"), **more)
