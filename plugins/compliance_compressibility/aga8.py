@@ -1,6 +1,7 @@
 """The two equations of AGA Report No. 8, through pyaga8."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,60 +14,96 @@ from .ranges import hydrogen, reduced_temperature
 
 _DETAIL = Source("AGA Report No. 8, Part 1", "AGA Report No. 8, Part 1 (2017): the DETAIL equation of state")
 _GERG = Source("GERG-2008", "O. Kunz and W. Wagner, J. Chem. Eng. Data 57 (2012) 3032; AGA Report No. 8, Part 2")
-_RENAMED = {f"n_{name}": name for name in ("hexane", "heptane", "octane", "nonane", "decane")}
-_RENAMED["hydrogen_sulphide"] = "hydrogen_sulfide"
+_PYAGA8_NAMES = {
+    "n_hexane": "hexane",
+    "n_heptane": "heptane",
+    "n_octane": "octane",
+    "n_nonane": "nonane",
+    "n_decane": "decane",
+    "hydrogen_sulphide": "hydrogen_sulfide",
+}
 _LUMPS = {"neopentane": "isopentane"}
+_PA_PER_KPA = 1e3
+_AGREEMENT = 1e-5
+"""How near, relatively, the library's Z must be to that of its density for the density to count as converged."""
+_NO_PHASE_CHECKS = 0
+"""The flag by which GERG-2008 seeks the density of a gas, and does not test for other phases."""
 
 
-def _equation(make: Any, gas_constant: float, *density_options: int) -> Callable[[Gas, Array, Array], Array]:
-    def solve(fractions: dict[str, float], p: Array, T: Array) -> Array:
-        composition, state = pyaga8.Composition(), make()
-        for name, x in fractions.items():
-            setattr(composition, _RENAMED.get(name, name), x)
-        state.set_composition(composition)
-        density, z = np.full(len(p), np.nan), np.full(len(p), np.nan)
+@dataclass(frozen=True)
+class _Equation:
+    new_state: Callable[[], Any]
+    """The pyaga8 class."""
+    gas_constant: float
+    """In J/(mol K). Each equation was fitted with its own value."""
+    density_options: tuple[int, ...] = ()
+    """The arguments of the class's `calc_density`."""
+
+    def __call__(self, gas: Gas, p: Array, T: Array) -> Array:
+        return for_each_gas(gas, p, T, self._z_of_one_gas)
+
+    def _z_of_one_gas(self, fractions: dict[str, float], p: Array, T: Array) -> Array:
+        state = self.new_state()
+        state.set_composition(_composition(fractions))
+        kpa = p / _PA_PER_KPA
+        density = np.full(len(p), np.nan)
+        library_z = np.full(len(p), np.nan)
         # In order of temperature, since the library keeps the terms of the last one.
-        order = np.argsort(T, kind="stable")
-        for n, kpa, kelvin in zip(order.tolist(), (p[order] / 1e3).tolist(), T[order].tolist(), strict=True):
-            state.pressure, state.temperature, state.d = kpa, kelvin, 0.0
+        rows = np.argsort(T, kind="stable")
+        for row, pressure, temperature in zip(rows.tolist(), kpa[rows].tolist(), T[rows].tolist(), strict=True):
+            state.pressure = pressure
+            state.temperature = temperature
+            # The density is cleared, so that no result depends on the state before it.
+            state.d = 0.0
             try:
-                state.calc_density(*density_options)
+                state.calc_density(*self.density_options)
             except RuntimeError:
                 continue
-            density[n], z[n] = state.d, state.z
+            density[row] = state.d
+            library_z[row] = state.z
         # The library's own Z is that of the last iteration but one; it serves to confirm the density.
-        from_density = p / 1e3 / (density * gas_constant * T)
-        return np.where(np.abs(from_density / z - 1) < 1e-5, from_density, np.nan)
+        z = kpa / (density * self.gas_constant * T)
+        return np.where(np.abs(z / library_z - 1) < _AGREEMENT, z, np.nan)
 
-    return lambda gas, p, T: for_each_gas(gas, p, T, solve)
+
+def _composition(fractions: dict[str, float]) -> Any:
+    composition = pyaga8.Composition()
+    for name, fraction in fractions.items():
+        setattr(composition, _PYAGA8_NAMES.get(name, name), fraction)
+    return composition
 
 
 MODELS = [
     CompressibilityModel(
-        "aga8-detail",
-        "Compressibility factor by the AGA 8 DETAIL equation",
-        _DETAIL.at(),
-        _equation(pyaga8.Detail, 8.31451),
-        ["composition"],
-        [
-            Limit.pressure(350),
-            Limit.temperature(250, 400),
-            hydrogen(10),
+        name="aga8-detail",
+        title="Compressibility factor by the AGA 8 DETAIL equation",
+        cites=_DETAIL.at(),
+        z=_Equation(pyaga8.Detail, gas_constant=8.31451),
+        needs=["composition"],
+        limits=[
+            Limit.pressure(most_bara=350),
+            Limit.temperature(least_k=250, most_k=400),
+            hydrogen(most_percent=10),
             Limit.content("methane content", ["methane"], least=50),
             Limit.content("ethane content", ["ethane"], most=20),
             Limit.content("propane content", ["propane"], most=5),
             Limit.content("carbon dioxide content", ["carbon_dioxide"], most=30),
-            reduced_temperature(1.1, 10),
+            reduced_temperature(least=1.1, most=10),
         ],
         lumps=_LUMPS,
     ),
     CompressibilityModel(
-        "gerg-2008",
-        "Compressibility factor by the GERG-2008 equation",
-        _GERG.at(),
-        _equation(pyaga8.Gerg2008, 8.314472, 0),
-        ["composition"],
-        [Limit.pressure(350), Limit.temperature(90, 450), hydrogen(40), reduced_temperature(1.1, 15)],
+        name="gerg-2008",
+        title="Compressibility factor by the GERG-2008 equation",
+        cites=_GERG.at(),
+        z=_Equation(pyaga8.Gerg2008, gas_constant=8.314472, density_options=(_NO_PHASE_CHECKS,)),
+        needs=["composition"],
+        limits=[
+            Limit.pressure(most_bara=350),
+            Limit.temperature(least_k=90, most_k=450),
+            hydrogen(most_percent=40),
+            reduced_temperature(least=1.1, most=15),
+        ],
         lumps=_LUMPS,
     ),
 ]

@@ -25,23 +25,40 @@ def aga(p: Array, T: Array, p_cr: Array, T_cr: Array) -> Array:
 @formula("Z", unit="1", cites=_PAPAY.at(), takes=_REDUCED)
 def papay(p: Array, T: Array, p_cr: Array, T_cr: Array) -> Array:
     """Compressibility factor by Papay's formula."""
-    return 1 - 3.52 * (p / p_cr) / 10 ** (0.9813 * (T / T_cr)) + 0.274 * (p / p_cr) ** 2 / 10 ** (0.8157 * (T / T_cr))
+    p_r = p / p_cr
+    T_r = T / T_cr
+    return 1 - 3.52 * p_r / 10 ** (0.9813 * T_r) + 0.274 * p_r**2 / 10 ** (0.8157 * T_r)
 
 
-_TRANSMISSION = [reduced_temperature(1.2, 2), *natural_gas(10)]
+_TRANSMISSION_GAS = [reduced_temperature(least=1.2, most=2), *natural_gas(most_hydrogen_percent=10)]
 MODELS = [
     CompressibilityModel(
-        "ideal",
-        ideal.meaning,
-        ideal.cites,
-        ideal,
-        [],
-        [Limit.pressure(5), Limit.temperature(240, 450), *natural_gas(100)],
+        name="ideal",
+        title=ideal.meaning,
+        cites=ideal.cites,
+        z=ideal,
+        needs=[],
+        limits=[
+            Limit.pressure(most_bara=5),
+            Limit.temperature(least_k=240, most_k=450),
+            *natural_gas(most_hydrogen_percent=100),
+        ],
     ),
     CompressibilityModel(
-        "aga", aga.meaning, aga.cites, aga, ["critical-constants"], [Limit.pressure(70), *_TRANSMISSION]
+        name="aga",
+        title=aga.meaning,
+        cites=aga.cites,
+        z=aga,
+        needs=["critical-constants"],
+        # Art. 41 gives the formula for pressures up to 70 bar.
+        limits=[Limit.pressure(most_bara=70), *_TRANSMISSION_GAS],
     ),
     CompressibilityModel(
-        "papay", papay.meaning, papay.cites, papay, ["critical-constants"], [Limit.pressure(150), *_TRANSMISSION]
+        name="papay",
+        title=papay.meaning,
+        cites=papay.cites,
+        z=papay,
+        needs=["critical-constants"],
+        limits=[Limit.pressure(most_bara=150), *_TRANSMISSION_GAS],
     ),
 ]

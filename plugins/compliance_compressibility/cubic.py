@@ -14,6 +14,8 @@ from .roots import newton
 
 @dataclass(frozen=True)
 class Cubic:
+    """One equation of the family: a = Ωa·α·(R·Tc)²/pc and b = Ωb·R·Tc/pc."""
+
     omega_a: float
     omega_b: float
     u: float
@@ -22,71 +24,106 @@ class Cubic:
     """√α, from the reduced temperature and the acentric factor."""
 
     def __call__(self, gas: Gas, p: Array, T: Array) -> Solution:
-        """A known composition is mixed by van der Waals's rules, with no binary terms. Otherwise it is one fluid."""
-        fluids: list[tuple[Any, Any]] = [(x, COMPONENTS[name]) for name, x in gas.fractions.items()] or [(1.0, gas)]
-        root_a, b = np.zeros_like(p), np.zeros_like(p)
-        for x, fluid in fluids:
-            pr, Tr = p / fluid.critical_pressure, T / fluid.critical_temperature
-            root_a += x * np.sqrt(self.omega_a * pr) / Tr * np.abs(self.root_alpha(Tr, fluid.acentric_factor))
-            b += x * self.omega_b * pr / Tr
-        a, u, w = root_a**2, self.u, self.w
-        c2, c1, c0 = u * b - b - 1, a + w * b**2 - u * b - u * b**2, -a * b - w * b**2 - w * b**3
-        # No root lies above 1 + b, so coming down from there finds the gas's.
-        return newton(lambda z: (((z + c2) * z + c1) * z + c0, (3 * z + 2 * c2) * z + c1), 1 + b)
+        A, B = self._parameters(gas, p, T)
+        u = self.u
+        w = self.w
+        # In terms of Z, the equation is Z³ + c2·Z² + c1·Z + c0 = 0.
+        c2 = u * B - B - 1
+        c1 = A + w * B**2 - u * B - u * B**2
+        c0 = -A * B - w * B**2 - w * B**3
+
+        def equation(z: Array) -> tuple[Array, Array]:
+            value = ((z + c2) * z + c1) * z + c0
+            slope = (3 * z + 2 * c2) * z + c1
+            return value, slope
+
+        # No root lies above 1 + B, so coming down from there finds the gas's.
+        return newton(equation, 1 + B)
+
+    def _parameters(self, gas: Gas, p: Array, T: Array) -> tuple[Array, Array]:
+        """A = a·p/(RT)² and B = b·p/(RT), mixed by van der Waals's rules with no binary terms."""
+        root_A = np.zeros_like(p)
+        B = np.zeros_like(p)
+        for fraction, fluid in _fluids(gas):
+            p_r = p / fluid.critical_pressure
+            T_r = T / fluid.critical_temperature
+            root_alpha = np.abs(self.root_alpha(T_r, fluid.acentric_factor))
+            root_A += fraction * np.sqrt(self.omega_a * p_r) / T_r * root_alpha
+            B += fraction * self.omega_b * p_r / T_r
+        return root_A**2, B
+
+
+def _fluids(gas: Gas) -> list[tuple[Any, Any]]:
+    """Each component's mole fraction and critical constants. A gas of unknown composition is one fluid."""
+    if not gas.fractions:
+        return [(1.0, gas)]
+    return [(fraction, COMPONENTS[name]) for name, fraction in gas.fractions.items()]
 
 
 def _soave(m0: float, m1: float, m2: float) -> Callable[[Array, Any], Any]:
-    return lambda Tr, omega: 1 + (m0 + m1 * omega + m2 * omega**2) * (1 - np.sqrt(Tr))
+    """Soave's form of √α, whose slope m is a quadratic in the acentric factor."""
+
+    def root_alpha(T_r: Array, omega: Any) -> Array:
+        m = m0 + m1 * omega + m2 * omega**2
+        return 1 + m * (1 - np.sqrt(T_r))
+
+    return root_alpha
 
 
 def _model(
-    name: str, title: str, source: Source, cubic: Cubic, most_bara: float, acentric: bool
+    *, name: str, title: str, source: Source, cubic: Cubic, most_bara: float, acentric: bool
 ) -> CompressibilityModel:
     return CompressibilityModel(
-        name,
-        title,
-        source.at(),
-        cubic,
-        ["critical-constants", "acentric-factor"] if acentric else ["critical-constants"],
-        [Limit.pressure(most_bara), reduced_temperature(1.15, 3), *natural_gas(30)],
+        name=name,
+        title=title,
+        cites=source.at(),
+        z=cubic,
+        needs=["critical-constants", "acentric-factor"] if acentric else ["critical-constants"],
+        limits=[
+            Limit.pressure(most_bara),
+            reduced_temperature(least=1.15, most=3),
+            *natural_gas(most_hydrogen_percent=30),
+        ],
         uses=["composition"],
     )
 
 
-_RK_A, _RK_B = 1 / (9 * (2 ** (1 / 3) - 1)), (2 ** (1 / 3) - 1) / 3
+# Redlich and Kwong's constants, which Soave kept.
+_RK_OMEGA_A = 1 / (9 * (2 ** (1 / 3) - 1))
+_RK_OMEGA_B = (2 ** (1 / 3) - 1) / 3
 MODELS = [
     _model(
-        "van-der-waals",
-        "Compressibility factor by the van der Waals equation",
-        Source(
+        name="van-der-waals",
+        title="Compressibility factor by the van der Waals equation",
+        source=Source(
             "van der Waals 1873", "J. D. van der Waals, Over de continuiteit van den gas- en vloeistoftoestand (1873)"
         ),
-        Cubic(27 / 64, 1 / 8, 0, 0, lambda Tr, omega: 1.0),
-        70,
+        cubic=Cubic(omega_a=27 / 64, omega_b=1 / 8, u=0, w=0, root_alpha=lambda T_r, omega: 1.0),
+        most_bara=70,
         acentric=False,
     ),
     _model(
-        "redlich-kwong",
-        "Compressibility factor by the Redlich-Kwong equation",
-        Source("Redlich and Kwong 1949", "O. Redlich and J. N. S. Kwong, Chem. Rev. 44 (1949) 233"),
-        Cubic(_RK_A, _RK_B, 1, 0, lambda Tr, omega: Tr**-0.25),
-        250,
+        name="redlich-kwong",
+        title="Compressibility factor by the Redlich-Kwong equation",
+        source=Source("Redlich and Kwong 1949", "O. Redlich and J. N. S. Kwong, Chem. Rev. 44 (1949) 233"),
+        cubic=Cubic(omega_a=_RK_OMEGA_A, omega_b=_RK_OMEGA_B, u=1, w=0, root_alpha=lambda T_r, omega: T_r**-0.25),
+        most_bara=250,
         acentric=False,
     ),
     _model(
-        "soave-redlich-kwong",
-        "Compressibility factor by the Soave-Redlich-Kwong equation",
-        Source("Soave 1972", "G. Soave, Chem. Eng. Sci. 27 (1972) 1197"),
-        Cubic(_RK_A, _RK_B, 1, 0, _soave(0.480, 1.574, -0.176)),
-        250,
+        name="soave-redlich-kwong",
+        title="Compressibility factor by the Soave-Redlich-Kwong equation",
+        source=Source("Soave 1972", "G. Soave, Chem. Eng. Sci. 27 (1972) 1197"),
+        cubic=Cubic(omega_a=_RK_OMEGA_A, omega_b=_RK_OMEGA_B, u=1, w=0, root_alpha=_soave(0.480, 1.574, -0.176)),
+        most_bara=250,
         acentric=True,
     ),
     _model(
-        "peng-robinson",
-        "Compressibility factor by the Peng-Robinson equation",
-        Source("Peng and Robinson 1976", "D.-Y. Peng and D. B. Robinson, Ind. Eng. Chem. Fundam. 15 (1976) 59"),
-        Cubic(0.457235529, 0.077796074, 2, -1, _soave(0.37464, 1.54226, -0.26992)),
-        250,
+        name="peng-robinson",
+        title="Compressibility factor by the Peng-Robinson equation",
+        source=Source("Peng and Robinson 1976", "D.-Y. Peng and D. B. Robinson, Ind. Eng. Chem. Fundam. 15 (1976) 59"),
+        cubic=Cubic(omega_a=0.457235529, omega_b=0.077796074, u=2, w=-1, root_alpha=_soave(0.37464, 1.54226, -0.26992)),
+        most_bara=250,
         acentric=True,
     ),
 ]

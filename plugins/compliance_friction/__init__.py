@@ -9,6 +9,8 @@ _COLEBROOK = Source("Colebrook 1939", "C. F. Colebrook, J. Inst. Civ. Eng. 11 (1
 _SERGHIDES = Source("Serghides 1984", "T. K. Serghides, Chem. Eng. 91, no. 5 (1984) 63")
 _NIKURADSE = Source("Nikuradse 1933", "J. Nikuradse, Strömungsgesetze in rauhen Rohren, VDI-Forschungsheft 361 (1933)")
 _PIPE = {"Re": "1", "k": "m", "D": "m"}
+_NEWTON_STEPS = 3
+"""Hofer's value is within 3 % of Colebrook's, and each of Newton's steps squares the error."""
 
 
 @formula("lambda", unit="1", cites=ORDER_72.at("Art. 44"), takes=_PIPE)
@@ -29,20 +31,24 @@ def _colebrook_step(x: Array, Re: Array, k: Array, D: Array) -> Array:
 
 
 def colebrook(Re: Array, k: Array, D: Array) -> Array:
-    # Hofer's value is within 3 %, and each of Newton's steps squares the error.
+    """Solves Colebrook's equation for x = 1/√λ by Newton's method, starting from Hofer's value."""
     x = 1 / np.sqrt(hofer(Re, k, D))
-    for _ in range(3):
+    for _ in range(_NEWTON_STEPS):
         slope = 1 + 2 / np.log(10) * 2.51 / (Re * k / (3.7 * D) + 2.51 * x)
-        x = x - (x - _colebrook_step(x, Re, k, D)) / slope
+        error = x - _colebrook_step(x, Re, k, D)
+        x = x - error / slope
     return 1 / x**2
 
 
 def serghides(Re: Array, k: Array, D: Array) -> Array:
-    a = -2 * np.log10(k / (3.7 * D) + 12 / Re)
-    b = _colebrook_step(a, Re, k, D)
-    curvature = _colebrook_step(b, Re, k, D) - 2 * b + a
+    """Extrapolates 1/√λ from three successive estimates by Colebrook's equation, which the paper calls A, B and C."""
+    A = -2 * np.log10(k / (3.7 * D) + 12 / Re)
+    B = _colebrook_step(A, Re, k, D)
+    C = _colebrook_step(B, Re, k, D)
+    curvature = C - 2 * B + A
     # In fully rough flow the three estimates agree, and there is nothing to extrapolate.
-    return (a - (b - a) ** 2 / np.where(curvature == 0, np.inf, curvature)) ** -2
+    correction = (B - A) ** 2 / np.where(curvature == 0, np.inf, curvature)
+    return (A - correction) ** -2
 
 
 @hookimpl

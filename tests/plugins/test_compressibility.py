@@ -43,7 +43,8 @@ def test_dranchuk_abou_kassem_against_the_gascompressibility_package():
 
 
 def test_lee_kesler_against_its_published_tables():
-    pr, Tr = [0.4, 1, 2, 1], [1.5, 1.5, 1.5, 2]
+    pr = [0.4, 1, 2, 1]
+    Tr = [1.5, 1.5, 1.5, 2]
     simple = MODELS["lee-kesler"](REDUCED, pr, Tr)
     assert simple == approx([0.9636, 0.9103, 0.8328, 0.9753], abs=1e-4)
     correction = MODELS["lee-kesler"](Gas(16, 1, 1, 1), pr, Tr) - simple
