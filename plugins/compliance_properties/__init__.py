@@ -20,9 +20,11 @@ class PropertiesSettings(Settings):
     @classmethod
     def _tabulated(cls, celsius: float, info: ValidationInfo) -> float:
         known = Z_OF_AIR if info.field_name == "metering_temperature_c" else HEAT_OF_VAPORISATION
-        if round(celsius, 6) not in known:
+        # A temperature that was given in kelvins carries a rounding error.
+        rounded = round(celsius, 6)
+        if rounded not in known:
             raise ValueError(f"the component data are for {', '.join(map(str, known))} °C")
-        return round(celsius, 6)
+        return rounded
 
     @field_validator("compressibility", mode="before")
     @classmethod
@@ -60,10 +62,10 @@ PROPERTIES = Method(
         ResultTable(
             "gas_quality",
             "Properties of each gas",
-            ("gas",),
-            ("molar_mass_kg_kmol", "gcv_kwh_sm3", "relative_density", "wobbe_kwh_sm3"),
+            key=("gas",),
+            columns=("molar_mass_kg_kmol", "gcv_kwh_sm3", "relative_density", "wobbe_kwh_sm3"),
         ),
-        ResultTable("gas_states", "Each state under each model", ("state", "model"), ("z",), optional=True),
+        ResultTable("gas_states", "Each state under each model", key=("state", "model"), columns=("z",), optional=True),
     ],
     section=Section(__name__),
 )

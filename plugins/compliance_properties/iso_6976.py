@@ -1,12 +1,19 @@
 """The formulas of ISO 6976:2016, for real gas at 101 325 Pa."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from compliance import Array, Formula, Source, constant, formula
 
 ISO = Source("ISO 6976:2016", "ISO 6976:2016, Natural gas: calorific values, density and Wobbe indices").at()
 Z_OF_AIR = {0: 0.999419, 15: 0.999595, 20: 0.999645}
+"""By metering temperature in °C."""
 HEAT_OF_VAPORISATION = {0: 45.064, 15: 44.431, 20: 44.222, 25: 44.013}
+"""Of water, in kJ/mol, by combustion temperature in °C."""
+LEAST_Z = 0.9
+"""The method holds for a compression factor above this."""
+_MJ_PER_KWH = 3.6
 _R = constant("R", 8.3144621, "kJ/(kmol K)", "Molar gas constant")
 _P = constant("p_2", 101.325, "kPa", "Metering pressure")
 _M_AIR = constant("M_air", 28.96546, "kg/kmol", "Molar mass of dry air")
@@ -27,6 +34,7 @@ def molar_volume(Z: Array, T_2: Array) -> Array:
 @formula("Hc_N", unit="kJ/mol", cites=ISO, takes={"Hc_G": "kJ/mol", "b": "1", "L_0": "kJ/mol"})
 def net_molar_heat(Hc_G: Array, b: Array, L_0: Array) -> Array:
     """Net molar calorific value."""
+    # A molecule with b hydrogen atoms burns to b / 2 of water, whose heat of vaporisation is L_0.
     return Hc_G - b / 2 * L_0
 
 
@@ -36,8 +44,15 @@ def relative_density(M: Array, Z_air: Array, Z: Array) -> Array:
     return M / _M_AIR * (Z_air / Z)
 
 
-def per_volume(volume: str) -> tuple[Formula, Formula, Formula]:
-    """Density, calorific value and Wobbe index, per Sm3, Nm3 or m3 at the chosen metering temperature."""
+@dataclass(frozen=True)
+class VolumeFormulas:
+    density: Formula
+    calorific_value: Formula
+    wobbe_index: Formula
+
+
+def per_volume(volume: str) -> VolumeFormulas:
+    """The formulas whose unit names the volume: Sm3, Nm3, or m3 at the chosen metering temperature."""
     heat_unit = f"kWh/{volume}"
 
     @formula("D", unit=f"kg/{volume}", cites=ISO, takes={"M": "kg/kmol", "V": "m3/kmol"})
@@ -48,11 +63,11 @@ def per_volume(volume: str) -> tuple[Formula, Formula, Formula]:
     @formula("Hv", unit=heat_unit, cites=ISO, takes={"Hc": "kJ/mol", "V": "m3/kmol"})
     def calorific_value(Hc: Array, V: Array) -> Array:
         """Calorific value of a volume of the real gas."""
-        return Hc / (3.6 * V)
+        return Hc / (_MJ_PER_KWH * V)
 
     @formula("W", unit=heat_unit, cites=ISO, takes={"Hv": heat_unit, "G": "1"})
     def wobbe_index(Hv: Array, G: Array) -> Array:
         """Wobbe index."""
         return Hv / np.sqrt(G)
 
-    return density, calorific_value, wobbe_index
+    return VolumeFormulas(density=density, calorific_value=calorific_value, wobbe_index=wobbe_index)

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from compliance import Array, GasSource, Mixtures, Run, Source, constant, first_of, formula
+from compliance import Array, GasSource, Mixtures, Run, Source, Table, constant, first_of, formula
 
 _STATE = Source("Real gas law", "The equation of state of a real gas").at()
 _R = constant("R", 8314.4621, "J/(kmol K)", "Molar gas constant")
@@ -15,22 +15,29 @@ def density(p: Array, M: Array, Z: Array, T: Array) -> Array:
 
 
 def gas_states(run: Run, mixtures: Mixtures) -> None:
-    states, gas, names = (
-        run.input("states"),
-        GasSource(mixtures.gases, "gas"),
-        dict.fromkeys(run.settings.compressibility),
-    )
-    by_model = []
-    for number, name in enumerate(names, 1):
-        rows = states.frame.select("state", "gas", model=pl.lit(name))
-        factors = run.table(f"gas_states_{number}", rows, key=["state", "model"], meaning="The states under one model")
-        conditions = states.lookup("pressure_bara"), states.lookup("temperature_k")
-        run.compressibility(name).add(factors, "z", gas, *conditions, about="state")
-        by_model.append(factors)
-    table = run.table("gas_states", pl.concat(each.frame.select("state", "model", "gas") for each in by_model))
+    states = run.input("states")
+    gas = GasSource(mixtures.gases, "gas")
+    # A model that is listed twice is applied once.
+    models = dict.fromkeys(run.settings.compressibility)
+    by_model = [_under_one_model(run, gas, model, number) for number, model in enumerate(models, 1)]
+
+    rows = pl.concat(part.frame.select("state", "model", "gas") for part in by_model)
+    table = run.table("gas_states", rows)
     for column in ("pressure_bara", "temperature_k"):
         table.add(column, states.lookup(column))
-    table.add("z", first_of(*(each.lookup("z") for each in by_model)), meaning="Compressibility factor")
-    table.compute(
-        "density_kg_m3", density, p="pressure_bara", M=gas.lookup("molar_mass_kg_kmol"), Z="z", T="temperature_k"
-    )
+    # Each row is found in the table of its own model, and in no other.
+    z_by_model = [part.lookup("z") for part in by_model]
+    table.add("z", first_of(*z_by_model), meaning="Compressibility factor")
+    molar_mass = gas.lookup("molar_mass_kg_kmol")
+    table.compute("density_kg_m3", density, p="pressure_bara", M=molar_mass, Z="z", T="temperature_k")
+
+
+def _under_one_model(run: Run, gas: GasSource, model: str, number: int) -> Table:
+    """A column is made by one step in all its rows, so each model needs a table of its own."""
+    states = run.input("states")
+    rows = states.frame.select("state", "gas", model=pl.lit(model))
+    table = run.table(f"gas_states_{number}", rows, key=["state", "model"], meaning="The states under one model")
+    pressure = states.lookup("pressure_bara")
+    temperature = states.lookup("temperature_k")
+    run.compressibility(model).add(table, "z", gas, pressure, temperature, about="state")
+    return table
