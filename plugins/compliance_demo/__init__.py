@@ -10,13 +10,20 @@ from .readings import reading_tables
 
 
 def _files() -> dict[str, str]:
-    written = {file.name: file.read_text("utf-8") for file in (files(__name__) / "project").iterdir()}
+    """The files that are kept in the `project` folder, and the tables that are generated."""
+    kept = {file.name: file.read_text("utf-8") for file in (files(__name__) / "project").iterdir()}
     tables = {"pipes": pipes_table(), **reading_tables(), **decay_tables()}
-    return written | {f"{name}.csv": table.write_csv() for name, table in tables.items()}
+    generated = {f"{name}.csv": table.write_csv() for name, table in tables.items()}
+    return kept | generated
 
 
 @hookimpl
 def compliance_demos() -> list[Demo]:
-    return [
-        Demo("example", "A month on Moldova's trunk lines, with made-up readings", MONTH, _files, ["anre-linepack"])
-    ]
+    example = Demo(
+        name="example",
+        title="A month on Moldova's trunk lines, with made-up readings",
+        month=MONTH,
+        files=_files,
+        starter_methods=["anre-linepack"],
+    )
+    return [example]
