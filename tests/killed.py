@@ -11,13 +11,15 @@ import sys
 from compliance.cli import main
 from compliance.trail import schema
 
-fatal, seen = int(sys.argv.pop(1)), [""]
+fatal = int(sys.argv.pop(1))
+steps = []
 
 
 def step(name):
-    if name != seen[-1]:
-        seen.append(name)
-    if len(seen) - 1 == fatal > 0:
+    # A statement that is repeated for each row counts once.
+    if not steps or name != steps[-1]:
+        steps.append(name)
+    if len(steps) == fatal:
         os.kill(os.getpid(), signal.SIGKILL)
 
 
@@ -35,7 +37,7 @@ def connect(*arguments, real=sqlite3.connect, **options):
 
 
 def fsync(descriptor, real=os.fsync):
-    step(f"file {len(seen)}")
+    step(f"file {len(steps)}")
     real(descriptor)
 
 
@@ -47,11 +49,12 @@ def next_format(db):
 
 
 if __name__ == "__main__":
-    sqlite3.connect, os.fsync = connect, fsync
+    sqlite3.connect = connect
+    os.fsync = fsync
     if "--migrate" in sys.argv:
         sys.argv.remove("--migrate")
         schema.MIGRATIONS.append(next_format)
     try:
         main()
     finally:
-        print(len(seen) - 1)
+        print(len(steps))

@@ -6,6 +6,7 @@ import resource
 import shutil
 import subprocess
 import sys
+import time
 import zipfile
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import openpyxl
 import pytest
 
 import compliance
+from compliance.reporting import disk
 from compliance.trail import store
 from keys import PASSPHRASE
 from projects import MONTH, SmallProject, needs
@@ -35,13 +37,24 @@ def assert_whole(project, keys):
     assert len(project.show("linepack_system", run=1)) == 30
 
 
+def assert_reporting_again_clears_up(project):
+    """A killed process may leave a hidden file, which goes at the next write once it is stale."""
+    long_ago = time.time() - 2 * disk.STALE_AFTER_SECONDS
+    for partial in list(project.folder.rglob("*.partial")):
+        assert partial.name.startswith(".")
+        os.utime(partial, (long_ago, long_ago))
+        project.report(int(partial.parent.name.removeprefix("run-")), formats=[])
+    assert not list(project.folder.rglob("*.partial"))
+
+
 def test_a_run_killed_at_many_points(prepared, keys, tmp_path):
     arguments = ("--month", MONTH, "--reports", "xlsx")
     steps = int(killed_at(0, "run", prepared.copy_to(tmp_path / "twin").folder, *arguments).stdout)
     for step in sorted({1, 2, *range(5, steps, steps // 5), steps}):
         assert killed_at(step, "run", prepared.folder, *arguments).returncode == -9
         assert_whole(prepared, keys)
-        assert not list(prepared.folder.rglob("*.partial"))
+        assert all(zipfile.is_zipfile(book) for book in prepared.folder.rglob("workbook.xlsx"))
+        assert_reporting_again_clears_up(prepared)
     assert 1 < len(prepared.runs()) < 6
 
 
@@ -66,7 +79,7 @@ def test_a_signing_killed(prepared, keys, tmp_path, share):
     else:
         prepared.sign("approver", keys.key("approver"))
     assert_whole(prepared, keys)
-    assert not list(prepared.folder.rglob("*.partial"))
+    assert_reporting_again_clears_up(prepared)
 
 
 def test_a_disk_that_fills_while_storing(prepared, keys):
@@ -95,7 +108,9 @@ def test_a_disk_that_fills_while_reporting(prepared, keys, cli, monkeypatch):
 
 def test_runs_at_once_on_a_new_folder(small, keys):
     runs = [subprocess.Popen([*COMMAND, "run", small.folder, *RUN], stderr=subprocess.PIPE) for _ in range(3)]
-    assert [(run.communicate(), run.returncode)[1] for run in runs] == [0, 0, 0]
+    for run in runs:
+        run.communicate()
+    assert [run.returncode for run in runs] == [0, 0, 0]
     assert small.runs()["run"].to_list() == [1, 2, 3] and small.runs()["results_sha256"].n_unique() == 1
     assert_whole(small, keys)
 
@@ -128,7 +143,8 @@ def test_a_read_only_copy_verifies_and_explains(submitted, keys):
 )
 def test_a_corrupt_or_newer_trail_is_named_and_left_alone(prepared, keys, cli, damage):
     path = prepared.folder / store.FILE
-    path.write_bytes(content := damage(path.read_bytes()))
+    content = damage(path.read_bytes())
+    path.write_bytes(content)
     for arguments in (("verify", "--trust", keys.ca), ("show", "linepack_system"), ("run", *RUN)):
         finished = cli(arguments[0], prepared.folder, *arguments[1:])
         assert finished.status == 1 and "audit.sqlite" in finished.out + finished.err
@@ -178,10 +194,12 @@ def test_hostile_names_an_awkward_path_and_an_ascii_console(tmp_path, keys):
 def test_every_released_format_opens_verifies_and_takes_a_new_run(kept, tmp_path):
     with zipfile.ZipFile(kept / "project.zip") as archive:
         archive.extractall(tmp_path / "project")
-    project, pdf = compliance.Project(tmp_path / "project"), shutil.copy(kept / "report.pdf", tmp_path)
+    project = compliance.Project(tmp_path / "project")
+    pdf = shutil.copy(kept / "report.pdf", tmp_path)
     for _ in ("as it was stored", "after a write"):
         for path in (project.folder, pdf):
-            verification = compliance.verify(path, [kept / "issuer.pem"], [pdf] * (path != pdf))
+            kept_apart = [] if path == pdf else [pdf]
+            verification = compliance.verify(path, [kept / "issuer.pem"], kept_apart)
             assert verification.passed, str(verification)
         assert "pressures.csv, row 26" in str(
             project.explain("linepack_pipes.z", {"gas_day": "2026-11-09", "pipe": "P1"}, run=1)

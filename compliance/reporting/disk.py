@@ -1,41 +1,50 @@
-"""Writing files so that each appears complete or not at all."""
+"""Writing files so that each appears complete or not at all.
+
+A file is written under a hidden name, and gets its own name once it is safely on the disk. A killed process can leave
+the hidden file behind, and a later write into that folder clears it away.
+"""
 
 import os
 import secrets
+import time
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
 
 from compliance.basics.errors import TrailError
+
+STALE_AFTER_SECONDS = 3600
+"""A younger hidden file may belong to another process that is still writing it."""
+
+_RANDOM_DIGITS = 8
+_PARTIAL_FILES = f".*.{'[0-9a-f]' * _RANDOM_DIGITS}.partial"
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
+    _clear_stale_files(folder)
     for name, content in files.items():
         if Path(name).name != name or name.startswith(".") or "\\" in name:
             raise TrailError(f"The trail names a report file {name!r}, which is not a plain file name.")
-        partial = folder / f".{name}.{secrets.token_hex(4)}.partial"
-        try:
-            try:
-                _write_unnamed(partial, content)
-            except (OSError, AttributeError):
-                with partial.open("xb") as file:
-                    _fill(file, content)
-            partial.replace(folder / name)
-        finally:
-            partial.unlink(missing_ok=True)
+        _write_whole(folder / name, content)
     return [folder / name for name in files]
 
 
-def _write_unnamed(path: Path, content: bytes) -> None:
-    """On Linux a file can get its name last, so that even a killed process leaves no half of one."""
-    with os.fdopen(os.open(path.parent, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb") as file:
-        _fill(file, content)
-        # With a descriptor, which an absolute path overrides, Python follows the link in /proc.
-        os.link(f"/proc/self/fd/{file.fileno()}", path, src_dir_fd=file.fileno())
+def _write_whole(path: Path, content: bytes) -> None:
+    partial = path.with_name(f".{path.name}.{secrets.token_hex(_RANDOM_DIGITS // 2)}.partial")
+    try:
+        with partial.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
-def _fill(file: BinaryIO, content: bytes) -> None:
-    file.write(content)
-    file.flush()
-    os.fsync(file.fileno())
+def _clear_stale_files(folder: Path) -> None:
+    for partial in folder.glob(_PARTIAL_FILES):
+        # Another process may clear it first. One that cannot be removed is no reason to write no report.
+        with suppress(OSError):
+            if time.time() - partial.lstat().st_mtime > STALE_AFTER_SECONDS:
+                partial.unlink()
