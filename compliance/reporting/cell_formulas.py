@@ -1,23 +1,44 @@
-"""Steps as spreadsheet formulas, for all rows of a table at once."""
+"""Steps as spreadsheet formulas, for all rows of a table at once.
 
+A formula is a column of text, without its equals sign. A null means that the cell can have no formula: an operand
+lies in a row that the workbook leaves out, or the formula would be too long for a spreadsheet.
+"""
+
+import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from compliance.basics.units import conversion, unit_named
 from compliance.formulas.expression import Tree
+from compliance.reporting.sheets import FIRST_ROW, Sheet
 from compliance.trail.encoding import ROW_NUMBER
-from compliance.trail.explanation import cell_name
 from compliance.trail.record import Record
 
-FIRST_ROW, LAST_ROW = 4, 1_048_576
+Step = Mapping[str, Any]
+
 SETTINGS_SHEET = "Settings"
-_LONGEST_FORMULA, _MOST_ARGUMENTS = 8000, 255
-_SIGNS = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/", "power": "^", "less": "<", "less_equal": "<="}
-_SIGNS |= {"greater": ">", "greater_equal": ">="}
-_CALLS = {
+_FIRST_SETTING_ROW = 2
+# Excel's limits are 8,192 characters and 255 arguments.
+_LONGEST_FORMULA = 8000
+_MOST_ARGUMENTS = 255
+
+_KINDS_WITH_A_FORMULA = ("formula", "lookup", "aggregate", "choice", "column", "setting", "settings")
+_SIGNS = {
+    "add": "+",
+    "subtract": "-",
+    "multiply": "*",
+    "divide": "/",
+    "power": "^",
+    "less": "<",
+    "less_equal": "<=",
+    "greater": ">",
+    "greater_equal": ">=",
+}
+# What stands before the operands. Each bracket that it opens is closed after them.
+_OPENINGS = {
     "negative": "(-",
     "absolute": "ABS(",
     "sign": "SIGN(",
@@ -25,148 +46,173 @@ _CALLS = {
     "exp": "EXP(",
     "log": "LN(",
     "log10": "LOG10(",
+    "floor": "INT(",
+    "ceil": "(-INT(-",
+    "minimum": "MIN(",
+    "maximum": "MAX(",
+    "where": "IF(",
 }
-_CALLS |= {"floor": "INT(", "ceil": "(-INT(-", "minimum": "MIN(", "maximum": "MAX(", "where": "IF("}
 _AGGREGATES = {"sum": "SUM", "mean": "AVERAGE", "min": "MIN", "max": "MAX"}
-Step = Mapping[str, Any]
 
 
-def letters(position: int) -> str:
-    return cell_name(position, 0)[:-1]
-
-
-def _scaled(text: pl.Expr, scale: float, shift: float) -> pl.Expr:
-    if (scale, shift) == (1, 0):
-        return text
-    return pl.format("({}" + f"*{scale!r}" * (scale != 1) + f"+{shift!r}" * bool(shift) + ")", text)
+@dataclass(frozen=True)
+class _Operand:
+    text: pl.Expr
+    has_value: pl.Expr
+    """Whether the run had a value for it, which settles the option that a choice takes."""
 
 
 class CellFormulas:
-    """Each method gives a column of formula text. A null means that the cell has no formula."""
-
-    def __init__(self, record: Record, sheets: Mapping[str, str], columns: Mapping[str, list[str]]) -> None:
-        self.record, self.sheets = record, sheets
-        self.letters = {table: {name: letters(n) for n, name in enumerate(names)} for table, names in columns.items()}
-        self.settings: dict[str, Step] = {}
-        """Those that formulas refer to, in the order of their rows."""
-        self._pairs: dict[str, pl.DataFrame] = {}
+    def __init__(self, record: Record, sheets: Mapping[str, Sheet]) -> None:
+        self._record = record
+        self._sheets = sheets
+        self._setting_rows: dict[str, int] = {}
+        self._known_pairs: dict[str, pl.DataFrame] = {}
+        self.settings: list[Step] = []
+        """Those that the formulas made so far refer to, in the order of their rows."""
 
     def own_cell(self, table: str, column: str) -> pl.Expr:
-        return pl.format(self.letters[table][column] + "{}", pl.col(ROW_NUMBER) + FIRST_ROW)
+        """The address of a column's cell in the same row."""
+        return pl.format(self._sheets[table].letters(column) + "{}", pl.col(ROW_NUMBER) + FIRST_ROW)
 
     def of_column(self, table: str, column: str) -> pl.Expr:
-        about = self.record.tables[table]["columns"][column]
+        about = self._record.tables[table]["columns"][column]
         step = about["step"]
-        if (
-            step["kind"] not in ("formula", "lookup", "aggregate", "choice", "column", "setting", "settings")
-            or not about["unit"]
-        ):
+        if step["kind"] not in _KINDS_WITH_A_FORMULA or not about["unit"]:
             return pl.lit(None, pl.String)
-        text = self._operand({**about, **step, "unit": step.get("gives", about["unit"])}, table, about["unit"])[0]
+        as_operand = {**about, **step, "unit": step.get("gives", about["unit"])}
+        text = self._operand(as_operand, table, about["unit"]).text
         return pl.when(text.str.len_bytes() <= _LONGEST_FORMULA).then(text)
 
-    def _operand(self, step: Step, table: str, unit: str) -> tuple[pl.Expr, pl.Expr]:
-        """Its text in `unit`, and whether it has a value."""
-        kind, has_value = step["kind"], pl.lit(True)
-        if kind == "column":
-            text, has_value = self.own_cell(table, step["column"]), pl.col(step["column"]).is_not_null()
-        elif kind == "fixed":
-            text, has_value = pl.lit(f"({step['value']!r})"), pl.lit(step["value"] is not None)
-        elif kind == "setting":
-            text, has_value = pl.lit(self._setting(step)), pl.lit(step["value"] is not None)
-        elif kind == "settings":
-            text = pl.lit(pl.Series([self._setting({**step, **each}) for each in step["rows"]], dtype=pl.String))
-        elif kind == "choice":
-            options = [self._operand(option, table, step["unit"]) for option in step["options"]]
-            # An option that has a value and no formula must not let a later one through.
-            text = pl.coalesce(pl.when(present).then(each.fill_null("")) for each, present in options).replace("", None)
-            has_value = pl.any_horizontal(present for _, present in options)
-        elif kind == "formula":
-            operands = {
-                name: self._operand(each, table, step["takes"][name])[0] for name, each in step["inputs"].items()
-            }
-            text = pl.concat_str(_pieces(step["tree"], operands))
-        else:
-            found = self._references(step, table)
-            text, has_value = pl.lit(found["text"]), pl.lit(found["has_value"])
-        return _scaled(text, *conversion(unit_named(step["unit"]), unit_named(unit))), has_value
+    def _operand(self, step: Step, table: str, unit: str) -> _Operand:
+        """A step, converted to `unit`."""
+        operand = self._in_own_unit(step, table)
+        scale, shift = conversion(unit_named(step["unit"]), unit_named(unit))
+        return _Operand(_converted(operand.text, scale, shift), operand.has_value)
 
-    def _setting(self, step: Step) -> str:
-        self.settings.setdefault(step["name"], step)
-        return f"{SETTINGS_SHEET}!$B${list(self.settings).index(step['name']) + 2}"
+    def _in_own_unit(self, step: Step, table: str) -> _Operand:
+        match step["kind"]:
+            case "column":
+                return _Operand(self.own_cell(table, step["column"]), pl.col(step["column"]).is_not_null())
+            case "fixed":
+                return _Operand(pl.lit(f"({step['value']!r})"), pl.lit(step["value"] is not None))
+            case "setting":
+                return _Operand(pl.lit(self._setting_cell(step)), pl.lit(step["value"] is not None))
+            case "settings":
+                cells = [self._setting_cell({**step, **setting}) for setting in step["rows"]]
+                return _Operand(pl.lit(pl.Series(cells, dtype=pl.String)), pl.lit(True))
+            case "choice":
+                return _first_with_a_value([self._operand(option, table, step["unit"]) for option in step["options"]])
+            case "formula":
+                inputs = step["inputs"].items()
+                texts = {name: self._operand(each, table, step["takes"][name]).text for name, each in inputs}
+                return _Operand(pl.concat_str(_pieces(step["tree"], texts)), pl.lit(True))
+        return self._from_another_table(step, table)
 
-    def _references(self, step: Step, table: str) -> pl.DataFrame:
-        rows, source, column = self.record.encoded(table).select(here=ROW_NUMBER), step["table"], step["column"]
-        if source not in self.sheets or step.get("function") == "count":
-            return rows.with_columns(text=pl.lit(None, pl.String), has_value=source in self.sheets)
-        pairs = self._matching(step, table)
+    def _setting_cell(self, step: Step) -> str:
+        if step["name"] not in self._setting_rows:
+            self._setting_rows[step["name"]] = _FIRST_SETTING_ROW + len(self.settings)
+            self.settings.append(step)
+        return f"{SETTINGS_SHEET}!$B${self._setting_rows[step['name']]}"
+
+    def _from_another_table(self, step: Step, table: str) -> _Operand:
+        """A look-up or an aggregate."""
+        source = self._sheets.get(step["table"])
+        if source is None or step.get("function") == "count":
+            return _Operand(pl.lit(None, pl.String), pl.lit(source is not None))
+        pairs = self._pairs(step, table)
+        values = self._record.encoded(source.table)[step["column"]]
         pairs = pairs.with_columns(
-            has_value=self.record.encoded(source)[column].is_not_null().gather(pairs["there"]),
-            row=pl.col("there") + FIRST_ROW,
+            has_value=values.is_not_null().gather(pairs["there"]), row=pl.col("there") + FIRST_ROW
         )
-        sheet = f"'{self.sheets[source]}'!"
-        if step["kind"] == "lookup":
-            found = pairs.select(
-                "here",
-                "has_value",
-                text=pl.when(pl.col("row") <= LAST_ROW).then(
-                    pl.format(sheet + self.letters[source][column] + "{}", "row")
-                ),
-            )
-        else:
-            breaks = ((pl.col("row").diff() != 1) | (pl.col("here").diff() != 0)).fill_null(True).cum_sum()
-            runs = pairs.group_by("here", breaks.alias("run"), maintain_order=True).agg(
-                pl.all("has_value"), first=pl.first("row"), last=pl.last("row")
-            )
-
-            def span(name: str) -> pl.Expr:
-                return pl.format(
-                    f"{sheet}{self.letters[source][name]}{{}}:{self.letters[source][name]}{{}}", "first", "last"
-                )
-
-            if weight := step.get("weight"):
-                text = pl.format(
-                    "(({})/SUM({}))",
-                    pl.format("SUMPRODUCT({},{})", span(column), span(weight)).str.join("+"),
-                    span(weight).str.join(","),
-                )
-            else:
-                text = pl.format(_AGGREGATES[step["function"]] + "({})", span(column).str.join(","))
-            fits = (pl.len() <= _MOST_ARGUMENTS) & (pl.max("last") <= LAST_ROW)
-            found = runs.group_by("here").agg(pl.all("has_value"), text=pl.when(fits).then(text))
+        found = _lookups(pairs, step, source) if step["kind"] == "lookup" else _aggregates(pairs, step, source)
+        rows = self._record.encoded(table).select(here=ROW_NUMBER)
         found = rows.join(found, on="here", how="left", maintain_order="left")
-        return found.with_columns(pl.col("has_value").fill_null(step.get("empty") is not None))
+        # A row that matches none has a value only if the step says what an empty group gives.
+        has_value = found["has_value"].fill_null(step.get("empty") is not None)
+        return _Operand(pl.lit(found["text"]), pl.lit(has_value))
 
-    def _matching(self, step: Step, table: str) -> pl.DataFrame:
+    def _pairs(self, step: Step, table: str) -> pl.DataFrame:
+        """Each row number `here` in the table, with each row number `there` that the step takes from its source."""
         label = repr((table, step["table"], step["on"], step["where"]))
-        if label not in self._pairs:
-            keys = [f"key{n}" for n in range(len(step["on"]))]
-            here = self.record.encoded(table).select(here=ROW_NUMBER, **dict(zip(keys, step["on"], strict=True)))
-            there = self.record.encoded(step["table"])
-            there = there.filter(
-                pl.lit(True),
-                *(
-                    pl.col(name) == (int(value) if isinstance(value, bool) else value)
-                    for name, value in step["where"].items()
-                ),
-            )
-            there = there.select(there=ROW_NUMBER, **dict(zip(keys, step["on"].values(), strict=True)))
-            self._pairs[label] = (
-                (here.join(there, on=keys) if keys else here.join(there, how="cross"))
-                .select("here", "there")
-                .sort("here", "there")
-            )
-        return self._pairs[label]
+        if label not in self._known_pairs:
+            self._known_pairs[label] = _match(self._record.encoded(table), self._record.encoded(step["table"]), step)
+        return self._known_pairs[label]
+
+
+def _match(table: pl.DataFrame, source: pl.DataFrame, step: Step) -> pl.DataFrame:
+    for name, value in step["where"].items():
+        # A flag is stored as 0 or 1.
+        stored = int(value) if isinstance(value, bool) else value
+        source = source.filter(pl.col(name) == stored)
+    own_keys = {f"key{number}": name for number, name in enumerate(step["on"])}
+    source_keys = {key: step["on"][name] for key, name in own_keys.items()}
+    here = table.select(here=ROW_NUMBER, **own_keys)
+    there = source.select(there=ROW_NUMBER, **source_keys)
+    pairs = here.join(there, on=list(own_keys)) if own_keys else here.join(there, how="cross")
+    return pairs.select("here", "there").sort("here", "there")
+
+
+def _lookups(pairs: pl.DataFrame, step: Step, source: Sheet) -> pl.DataFrame:
+    cell = pl.format(f"'{source.name}'!{source.letters(step['column'])}{{}}", "row")
+    return pairs.select("here", "has_value", text=pl.when(pl.col("row") <= source.last_row).then(cell))
+
+
+def _aggregates(pairs: pl.DataFrame, step: Step, source: Sheet) -> pl.DataFrame:
+    """Rows that follow each other in the source become one range, and each range is an argument."""
+    starts_a_range = ((pl.col("row").diff() != 1) | (pl.col("here").diff() != 0)).fill_null(True)
+    ranges = pairs.group_by("here", starts_a_range.cum_sum().alias("range"), maintain_order=True).agg(
+        pl.all("has_value"), first=pl.first("row"), last=pl.last("row")
+    )
+    values = _range(source, step["column"])
+    if step.get("weight"):
+        weights = _range(source, step["weight"])
+        products = pl.format("SUMPRODUCT({},{})", values, weights)
+        text = pl.format("(({})/SUM({}))", products.str.join("+"), weights.str.join(","))
+    else:
+        text = pl.format(_AGGREGATES[step["function"]] + "({})", values.str.join(","))
+    fits = (pl.len() <= _MOST_ARGUMENTS) & (pl.max("last") <= source.last_row)
+    return ranges.group_by("here").agg(pl.all("has_value"), text=pl.when(fits).then(text))
+
+
+def _range(sheet: Sheet, column: str) -> pl.Expr:
+    letters = sheet.letters(column)
+    return pl.format(f"'{sheet.name}'!{letters}{{}}:{letters}{{}}", "first", "last")
+
+
+def _first_with_a_value(options: list[_Operand]) -> _Operand:
+    # An option that has a value and no formula must not let a later one through, so it is an empty text meanwhile.
+    candidates = [pl.when(option.has_value).then(option.text.fill_null("")) for option in options]
+    text = pl.coalesce(candidates).replace("", None)
+    return _Operand(text, pl.any_horizontal(option.has_value for option in options))
+
+
+def _converted(text: pl.Expr, scale: float, shift: float) -> pl.Expr:
+    arithmetic = ""
+    if scale != 1:
+        arithmetic += f"*{scale!r}"
+    if shift:
+        arithmetic += f"+{shift!r}"
+    return pl.format("({}" + arithmetic + ")", text) if arithmetic else text
 
 
 def _pieces(tree: Tree, operands: Mapping[str, pl.Expr]) -> list[pl.Expr]:
     """Every operation gets brackets, since spreadsheets rank a minus sign above a power."""
-    if tree[0] == "symbol":
-        return [operands[tree[1]]]
-    if tree[0] in ("number", "constant"):
-        value = tree[1] if tree[0] == "number" else tree[2]
-        text = "PI()" if value == np.pi else repr(value).removesuffix(".0")
-        return [pl.lit(f"({text})" if value < 0 else text)]
-    opening, between = _CALLS.get(tree[0], "("), _SIGNS.get(tree[0], ",")
-    inner = [piece for operand in tree[1:] for piece in (pl.lit(between), *_pieces(operand, operands))][1:]
-    return [pl.lit(opening), *inner, pl.lit(")" * opening.count("("))]
+    match tree:
+        case ["symbol", name]:
+            return [operands[name]]
+        case ["number", value] | ["constant", _, value, *_]:
+            return [pl.lit(_number(value))]
+    operation, first, *others = tree
+    opening = _OPENINGS.get(operation, "(")
+    pieces = [pl.lit(opening), *_pieces(first, operands)]
+    for operand in others:
+        pieces += [pl.lit(_SIGNS.get(operation, ",")), *_pieces(operand, operands)]
+    return [*pieces, pl.lit(")" * opening.count("("))]
+
+
+def _number(value: float) -> str:
+    if value == math.pi:
+        return "PI()"
+    text = repr(value).removesuffix(".0")
+    return f"({text})" if value < 0 else text

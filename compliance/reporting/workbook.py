@@ -1,190 +1,233 @@
 """workbook.xlsx: every table of a run, with its steps as live formulas.
 
-XlsxWriter makes the workbook and its headings. The rows are put in as XML built by columns, since a national month
-has millions of cells and XlsxWriter takes them one at a time.
+Texts go in by `write_string` alone, since XlsxWriter's other calls take some of them for formulas or links.
 """
 
 import io
-import re
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 import polars as pl
-import xlsxwriter
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
-from compliance.basics.origin import ROW, SOURCE, written
+from compliance.basics.origin import SOURCE, written
 from compliance.basics.units import unit_label
-from compliance.reporting.cell_formulas import FIRST_ROW, LAST_ROW, SETTINGS_SHEET, CellFormulas, letters
-from compliance.trail.encoding import ESTIMATED, ROW_NUMBER
+from compliance.reporting.cell_formulas import SETTINGS_SHEET, CellFormulas, Step
+from compliance.reporting.sheets import AS_READ, FIRST_ROW, SOURCE_FILE, Sheet, is_converted, plan_sheets
 from compliance.trail.explain import cited
 from compliance.trail.record import Record
 
-_ROWS_AT_ONCE = 20_000
-_FILE, _AS_READ = "source_file", " as read"
 _ABOUT = (
     "Each sheet is a table of the run. Row 2 of a column says what it is, and row 3 how it is found and by which clause.",
     "Blue cells are readings and settings. Change one, and every formula that rests on it follows.",
     "Yellow cells are values, and do not follow: results of solvers and procedures, and sums too scattered for a formula.",
     "Which reading or option a cell uses was settled by the run, and does not change here. Nor do texts.",
 )
+_ABOUT_TRIMMING = (
+    "This run is too large for one workbook, so the sheets marked below have only their first rows. "
+    "A cell that rests on a row that was left out is a yellow value. `compliance show` gives any table whole."
+)
+_HOW_BY_KIND = {"solver": "VALUE, from a solver", "procedure": "VALUE, from a procedure", "label": ""}
+_UNDESCRIBED_COLUMN = {"meaning": "", "unit": None, "step": {"kind": "label"}}
+_UNCONVERTED = {"scale": 1.0, "shift": 0.0}
+_AS_READ_TOLERANCE = 1e-9
+
+# XlsxWriter counts rows from 0.
+_NAME_ROW = 0
+_MEANING_ROW = 1
+_HOW_ROW = 2
+# Widths are in characters.
+_COLUMN_WIDTH = 24
+_TABLE_NAME_WIDTH = 30
+_SETTING_NAME_WIDTH = 55
+_MOST_FROZEN_COLUMNS = 2
+
+
+class _Styles:
+    def __init__(self, book: Workbook) -> None:
+        small = {"font_size": 8, "text_wrap": True, "valign": "top"}
+        self.given = book.add_format({"font_color": "#0b4fc0"})
+        self.value = book.add_format({"bg_color": "#fff6d6"})
+        self.bold = book.add_format({"bold": True})
+        self.note = book.add_format({**small, "font_color": "#556270"})
+        self.warning = book.add_format({**small, "font_color": "#a83c4b", "bold": True})
+
+
+@dataclass(frozen=True)
+class _Column:
+    values: list[Any]
+    formulas: list[str | None]
+    write_value: Callable[..., int]
+    """The worksheet's call for this type of value."""
+    style: Format | None
+    """For a cell without a formula."""
 
 
 def build_workbook(record: Record) -> bytes:
-    order = {"result": 0, "input": 1, "working": 2}
-    tables = sorted(record.tables, key=lambda name: order[record.tables[name]["role"]])
-    sheets = {
-        name: name if len(name) <= 31 and name not in ("about", "settings", "history") else f"{name[:26]}~{n}"
-        for n, name in enumerate(tables)
-    }
-    columns = {name: _columns(record.tables[name]) for name in tables}
-    formulas = CellFormulas(record, sheets, columns)
-    texts = {name: _with_formulas(record, name, formulas) for name in tables}
-
-    with xlsxwriter.Workbook(
-        skeleton := io.BytesIO(), {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    ) as book:
+    sheets = plan_sheets(record)
+    formulas = CellFormulas(record, sheets)
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as book:
+        # With the run's time, the same run always gives the same file.
         book.set_properties({"created": datetime.fromisoformat(record.manifest["time"]).replace(tzinfo=None)})
-        given, fixed = book.add_format({"font_color": "#0b4fc0"}), book.add_format({"bg_color": "#fff6d6"})
-        styles = {"given": given._get_xf_index(), "fixed": fixed._get_xf_index()}
-        _write_front(book, record, sheets, formulas, given)
-        for name in tables:
-            _write_headings(book, book.add_worksheet(sheets[name]), record.tables[name], columns[name])
-    parts = {f"xl/worksheets/sheet{n}.xml": name for n, name in enumerate(tables, 3)}
-    with (
-        zipfile.ZipFile(skeleton) as old,
-        zipfile.ZipFile(finished := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
-    ):
-        for member in old.namelist():
-            with new.open(member, "w", force_zip64=member in parts and len(texts[parts[member]]) > 200_000) as part:
-                if member not in parts:
-                    part.write(old.read(member))
-                    continue
-                name, (head, tail) = parts[member], old.read(member).split(b"</sheetData>")
-                corner = f"{letters(len(columns[name]) - 1)}{min(len(texts[name]) + FIRST_ROW - 1, LAST_ROW)}"
-                part.write(re.sub(rb'<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"'.encode(), head))
-                part.writelines(_rows(texts.pop(name), record.tables[name], columns[name], styles))
-                part.write(b"</sheetData>" + tail)
-    return finished.getvalue()
+        styles = _Styles(book)
+        _write_about(book.add_worksheet("About"), record, sheets, styles)
+        settings = book.add_worksheet(SETTINGS_SHEET)
+        for sheet in sheets.values():
+            worksheet = book.add_worksheet(sheet.name)
+            _write_headings(worksheet, sheet, styles)
+            _write_rows(worksheet, sheet, _cells(record, sheet, formulas), styles)
+        # Only now is it known which settings the formulas use.
+        _write_settings(settings, formulas.settings, styles)
+    return content.getvalue()
 
 
-def _converted(about: dict[str, Any], column: str) -> bool:
-    headings = (part["headings"].get(column) for part in about.get("parts", ()))
-    return any(heading and (heading["scale"], heading["shift"]) != (1, 0) for heading in headings)
-
-
-def _columns(about: dict[str, Any]) -> list[str]:
-    """A reading in another unit than the table's gets a column of its own, before the converted one."""
-    names = [
-        each for name in about["columns"] for each in ([name + _AS_READ, name] if _converted(about, name) else [name])
-    ]
-    return names + [_FILE, ROW] * (about["role"] == "input") + [ESTIMATED] * (ESTIMATED in about["types"])
-
-
-def _with_formulas(record: Record, table: str, formulas: CellFormulas) -> pl.DataFrame:
-    about, added = record.tables[table], {}
+def _cells(record: Record, sheet: Sheet, formulas: CellFormulas) -> pl.DataFrame:
+    """The sheet's columns of values, and the formulas of each column NAME in a column `=NAME`."""
+    about = sheet.about
+    added = {}
     for name in about["columns"]:
-        added[f"={name}"] = formulas.of_column(table, name)
-        if _converted(about, name):
-            headings = [part["headings"].get(name) or {"scale": 1.0, "shift": 0.0} for part in about["parts"]]
-            scale, shift = (
-                pl.lit(pl.Series([each[key] for each in headings], dtype=pl.Float64)).gather(pl.col(SOURCE))
-                for key in ("scale", "shift")
-            )
-            as_written = pl.col(written(name)).cast(pl.Float64, strict=False)
-            undone = (pl.col(name) - shift) / scale
-            added[name + _AS_READ] = (
-                pl.when((as_written - undone).abs() <= 1e-9 * (1 + undone.abs())).then(as_written).otherwise(undone)
-            )
-            cell = formulas.own_cell(table, name + _AS_READ)
-            added[f"={name}"] = pl.format("{}*{}+{}", cell, scale, shift)
+        added[f"={name}"] = formulas.of_column(sheet.table, name)
+        if is_converted(about, name):
+            headings = [part["headings"].get(name) or _UNCONVERTED for part in about["parts"]]
+            scale = _by_source([heading["scale"] for heading in headings], pl.Float64)
+            shift = _by_source([heading["shift"] for heading in headings], pl.Float64)
+            added[name + AS_READ] = _as_read(name, scale, shift)
+            added[f"={name}"] = pl.format("{}*{}+{}", formulas.own_cell(sheet.table, name + AS_READ), scale, shift)
     if about["role"] == "input":
-        added[_FILE] = pl.lit(
-            pl.Series([" ".join(filter(None, (part["file"], part["sheet"]))) for part in about["parts"]])
-        ).gather(pl.col(SOURCE))
-    return record.encoded(table).with_columns(**added).head(LAST_ROW - FIRST_ROW + 1)
+        places = [_joined(" ", part["file"], part["sheet"]) for part in about["parts"]]
+        added[SOURCE_FILE] = _by_source(places, pl.String)
+    return record.encoded(sheet.table).with_columns(**added).head(sheet.rows)
 
 
-def _escaped(text: pl.Expr) -> pl.Expr:
-    return text.str.replace_many(["&", "<", ">"], ["&amp;", "&lt;", "&gt;"])
+def _by_source(values: list[Any], dtype: type[pl.DataType]) -> pl.Expr:
+    """`values` has one for each file or sheet of an input table. Each row gets that of the one it was read from."""
+    return pl.lit(pl.Series(values, dtype=dtype)).gather(pl.col(SOURCE))
 
 
-def _rows(frame: pl.DataFrame, about: dict[str, Any], columns: list[str], styles: dict[str, int]) -> Iterator[bytes]:
-    number, cells = (pl.col(ROW_NUMBER) + FIRST_ROW).cast(pl.String), []
-    for position, name in enumerate(columns):
-        value, start = pl.col(name), f'<c r="{letters(position)}{{}}"'
-        if frame[name].dtype == pl.String:
-            text = _escaped(
-                value.str.replace_all(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]", "�").str.replace_all(
-                    r"_(x[0-9A-Fa-f]{4}_)", "_x005F_$1"
-                )
-            )
-            cells.append(pl.format(start + ' t="inlineStr"><is><t>{}</t></is></c>', number, text.str.slice(0, 32_000)))
-        elif about["types"].get(name) == "flag":
-            cells.append(pl.format(start + ' t="b"><v>{}</v></c>', number, value))
+def _as_read(name: str, scale: pl.Expr, shift: pl.Expr) -> pl.Expr:
+    """The number as the file wrote it. If its text does not read as that number here, the conversion is undone."""
+    as_written = pl.col(written(name)).cast(pl.Float64, strict=False)
+    undone = (pl.col(name) - shift) / scale
+    agrees = (as_written - undone).abs() <= _AS_READ_TOLERANCE * (1 + undone.abs())
+    return pl.when(agrees).then(as_written).otherwise(undone)
+
+
+def _write_rows(worksheet: Worksheet, sheet: Sheet, cells: pl.DataFrame, styles: _Styles) -> None:
+    for position, name in enumerate(sheet.columns):
+        column = _column(worksheet, sheet, cells, name, styles)
+        for row, (value, formula) in enumerate(zip(column.values, column.formulas, strict=True), FIRST_ROW - 1):
+            if value is None:
+                continue
+            if formula is None:
+                column.write_value(row, position, value, column.style)
+            else:
+                # The run's value goes in too, for programs that show a workbook without working it out.
+                worksheet.write_formula(row, position, formula, None, value)
+
+
+def _column(worksheet: Worksheet, sheet: Sheet, cells: pl.DataFrame, name: str, styles: _Styles) -> _Column:
+    about = sheet.about
+    values = cells[name].to_list()
+    no_formulas: list[str | None] = [None] * len(values)
+    if cells[name].dtype == pl.String:
+        return _Column(values, no_formulas, worksheet.write_string, style=None)
+    if about["types"].get(name) == "flag":
+        return _Column(values, no_formulas, worksheet.write_boolean, style=None)
+    formulas = cells[f"={name}"].to_list() if f"={name}" in cells.columns else no_formulas
+    style = None
+    if name.endswith(AS_READ) or about["columns"].get(name, _UNDESCRIBED_COLUMN)["unit"]:
+        style = styles.given if about["role"] == "input" else styles.value
+    return _Column(values, formulas, worksheet.write_number, style)
+
+
+def _write_headings(worksheet: Worksheet, sheet: Sheet, styles: _Styles) -> None:
+    for position, name in enumerate(sheet.columns):
+        heading = _heading(sheet.about, name)
+        worksheet.write_string(_NAME_ROW, position, heading.name, styles.bold)
+        worksheet.write_string(_MEANING_ROW, position, heading.meaning, styles.note)
+        if sheet.trimmed and position == 0:
+            # This cell is in the frozen corner, and so always in sight.
+            worksheet.write_string(_HOW_ROW, position, _joined(" ", _trimming_note(sheet), heading.how), styles.warning)
         else:
-            measured = name.endswith(_AS_READ) or bool(about["columns"].get(name, {}).get("unit"))
-            style = f' s="{styles["given" if about["role"] == "input" else "fixed"]}"' * measured
-            live = (
-                [pl.format(start + "><f>{}</f><v>{}</v></c>", number, _escaped(pl.col(f"={name}")), value)]
-                if f"={name}" in frame.columns
-                else []
-            )
-            cells.append(pl.coalesce(*live, pl.format(start + style + "><v>{}</v></c>", number, value)))
-    for rows in frame.iter_slices(_ROWS_AT_ONCE):
-        row = pl.concat_str(pl.format('<row r="{}">', number), *cells, pl.lit("</row>"), ignore_nulls=True)
-        yield rows.select(row.str.join("")).item().encode()
+            worksheet.write_string(_HOW_ROW, position, heading.how, styles.note)
+    worksheet.set_column(0, len(sheet.columns) - 1, _COLUMN_WIDTH)
+    worksheet.freeze_panes(FIRST_ROW - 1, min(len(sheet.about["key"]), _MOST_FROZEN_COLUMNS))
 
 
-def _write_headings(book: Any, sheet: Any, about: dict[str, Any], columns: list[str]) -> None:
-    bold, small = (
-        book.add_format({"bold": True}),
-        book.add_format({"font_size": 8, "font_color": "#556270", "text_wrap": True, "valign": "top"}),
+@dataclass(frozen=True)
+class _Heading:
+    name: str
+    meaning: str
+    how: str
+
+
+def _heading(about: dict[str, Any], name: str) -> _Heading:
+    stored_name = name.removesuffix(AS_READ)
+    column = about["columns"].get(stored_name, _UNDESCRIBED_COLUMN)
+    step = column["step"]
+    unit = unit_label(column["unit"])
+    if name.endswith(AS_READ):
+        in_files = [part["headings"][stored_name] for part in about["parts"] if stored_name in part["headings"]]
+        unit = ", ".join(dict.fromkeys(unit_label(heading["unit"]) for heading in in_files))
+        # The column is named as in its files, if they agree.
+        texts = {heading["text"] for heading in in_files}
+        if len(texts) == 1:
+            name = texts.pop()
+    how = step.get("equation") or _HOW_BY_KIND.get(step["kind"], step["kind"])
+    return _Heading(
+        name=name.removeprefix("_"),
+        meaning=f"{column['meaning']} [{unit}]" if unit else column["meaning"],
+        how=_joined("; ", how, cited(step.get("cites"))),
     )
-    for position, name in enumerate(columns):
-        column = about["columns"].get(
-            name.removesuffix(_AS_READ), {"meaning": "", "unit": None, "step": {"kind": "label"}}
-        )
-        step, unit = column["step"], unit_label(column["unit"])
-        how = step.get("equation") or {
-            "solver": "VALUE, from a solver",
-            "procedure": "VALUE, from a procedure",
-            "label": "",
-        }.get(step["kind"], step["kind"])
-        if name.endswith(_AS_READ):
-            headings = [
-                part["headings"][each]
-                for part in about["parts"]
-                if (each := name.removesuffix(_AS_READ)) in part["headings"]
-            ]
-            unit = ", ".join(dict.fromkeys(unit_label(heading["unit"]) for heading in headings))
-            name = headings[0]["text"] if len({heading["text"] for heading in headings}) == 1 else name
-        sheet.write_string(0, position, name.removeprefix("_"), bold)
-        sheet.write_string(1, position, column["meaning"] + f" [{unit}]" * bool(unit), small)
-        sheet.write_string(2, position, "; ".join(filter(None, (how, cited(step.get("cites"))))), small)
-    sheet.set_column(0, len(columns) - 1, 24)
-    sheet.freeze_panes(FIRST_ROW - 1, len(about["key"][:2]))
 
 
-def _write_front(book: Any, record: Record, sheets: dict[str, str], formulas: CellFormulas, given: Any) -> None:
-    manifest, about, settings = record.manifest, book.add_worksheet("About"), book.add_worksheet(SETTINGS_SHEET)
-    bold = book.add_format({"bold": True})
-    about.write_string(
-        0, 0, f"{manifest['settings']['operator']['name']}, {manifest['month']}, run {record.number}", bold
-    )
-    about.write_column(1, 0, [f"Trail entry {record.entry.hash}", *_ABOUT])
-    for row, (name, sheet) in enumerate(sheets.items(), len(_ABOUT) + 3):
-        table = record.tables[name]
-        kept, total = min(table["rows"], LAST_ROW - FIRST_ROW + 1), table.get("rows_read", table["rows"])
-        why = "the sheet is full" if kept < table["rows"] else "no figure rests on the others"
-        about.write_url(row, 0, f"internal:'{sheet}'!A1", string=name)
-        about.write_row(
-            row, 1, [table["role"], table["meaning"] + f". Trimmed to {kept} of {total} rows: {why}." * (kept < total)]
-        )
-    about.set_column(0, 0, 30)
-    settings.write_row(0, 0, ["setting", "value", "unit", "meaning", "origin"], bold)
-    for row, step in enumerate(formulas.settings.values(), 1):
-        settings.write_row(row, 0, [step["name"], None, unit_label(step["unit"]), step["meaning"], step["origin"]])
-        settings.write(row, 1, step["value"], given)
-    settings.set_column(0, 0, 55)
+def _trimming_note(sheet: Sheet) -> str | None:
+    """Why the sheet has fewer rows than were read or worked out, if it has."""
+    total = sheet.about.get("rows_read", sheet.about["rows"])
+    if sheet.rows >= total:
+        return None
+    why = "the workbook is full" if sheet.trimmed else "no figure rests on the others"
+    return f"Trimmed to {sheet.rows} of {total} rows: {why}."
+
+
+def _write_about(worksheet: Worksheet, record: Record, sheets: Mapping[str, Sheet], styles: _Styles) -> None:
+    manifest = record.manifest
+    title = f"{manifest['settings']['operator']['name']}, {manifest['month']}, run {record.number}"
+    worksheet.write_string(0, 0, title, styles.bold)
+    notes = [f"Trail entry {record.entry.hash}", *_ABOUT]
+    if any(sheet.trimmed for sheet in sheets.values()):
+        notes.append(_ABOUT_TRIMMING)
+    for row, note in enumerate(notes, 1):
+        worksheet.write_string(row, 0, note)
+    # The list of tables follows the title, the notes and an empty row.
+    for row, sheet in enumerate(sheets.values(), len(notes) + 2):
+        worksheet.write_url(row, 0, f"internal:'{sheet.name}'!A1", string=sheet.table)
+        meaning = _joined(". ", sheet.about["meaning"], _trimming_note(sheet))
+        _write_texts(worksheet, row, 1, [sheet.about["role"], meaning])
+    worksheet.set_column(0, 0, _TABLE_NAME_WIDTH)
+
+
+def _write_settings(worksheet: Worksheet, settings: list[Step], styles: _Styles) -> None:
+    _write_texts(worksheet, 0, 0, ["setting", "value", "unit", "meaning", "origin"], styles.bold)
+    for row, setting in enumerate(settings, 1):
+        worksheet.write_string(row, 0, setting["name"])
+        # The value is a number, or None for a setting that was not given.
+        worksheet.write(row, 1, setting["value"], styles.given)
+        _write_texts(worksheet, row, 2, [unit_label(setting["unit"]), setting["meaning"], setting["origin"]])
+    worksheet.set_column(0, 0, _SETTING_NAME_WIDTH)
+
+
+def _write_texts(worksheet: Worksheet, row: int, first: int, texts: Iterable[str], style: Format | None = None) -> None:
+    """Along a row, from the column `first`."""
+    for position, text in enumerate(texts, first):
+        if text:
+            worksheet.write_string(row, position, text, style)
+
+
+def _joined(between: str, *texts: str | None) -> str:
+    return between.join(text for text in texts if text)
