@@ -2,24 +2,58 @@
 
 const dialog = document.getElementById("trail");
 const words = JSON.parse(dialog.dataset.words);
-const TERMS_AT_FIRST = 5, TERMS_MORE = 50;
-let loading;
-const openTrail = () => (loading ??= Trail.load(document.getElementById("trail-data").textContent));
+const GAP = "–";
+const SIGNIFICANT_DIGITS = 10;
+const TERMS_AT_FIRST = 5;
+const TERMS_MORE = 50;
+const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
+// These kinds of step only pass a value on, so their node is that of where the value was made.
+const PASSING_ON = ["lookup", "choice", "column", "setting", "settings", "fixed"];
 
+let loading;
+
+// The data is unpacked at the first click.
+function openTrail() {
+  loading ??= Trail.load(document.getElementById("trail-data").textContent);
+  return loading;
+}
+
+// Children that are null or empty are left out.
 function element(tag, className, ...children) {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.append(...children.filter((child) => child));
+  const made = document.createElement(tag);
+  made.className = className;
+  made.append(...children.filter(Boolean));
   return made;
 }
 
-const plain = (value) => String(Number(value.toPrecision(10)));
-const localised = (text) => text.replace(/(\d)\.(\d)/g, `$1${words.mark}$2`);
-const quantity = (value, unit) => (value === null ? "–" : typeof value === "number" ? `${localised(plain(value))} ${unit}` : value);
-const line = (className, text) => text && element("p", className, text);
+function line(className, text) {
+  return text ? element("p", className, text) : null;
+}
 
+function plain(value) {
+  return String(Number(value.toPrecision(SIGNIFICANT_DIGITS)));
+}
+
+function localised(text) {
+  return text.replace(/(\d)\.(\d)/g, `$1${words.mark}$2`);
+}
+
+function quantity(value, unit) {
+  if (value === null) return GAP;
+  if (typeof value !== "number") return value;
+  return `${localised(plain(value))} ${unit}`;
+}
+
+function withSymbol(symbol, text) {
+  return symbol ? `${symbol}: ${text}` : text;
+}
+
+// As a spreadsheet names it, such as C2. Positions are counted from 0.
 function cellName(position, row) {
   let letters = "";
-  for (let n = position + 1; n > 0; n = Math.floor((n - 1) / 26)) letters = String.fromCharCode(65 + ((n - 1) % 26)) + letters;
+  for (let rest = position; rest >= 0; rest = Math.floor(rest / ALPHABET.length) - 1) {
+    letters = ALPHABET[rest % ALPHABET.length] + letters;
+  }
   return letters + row;
 }
 
@@ -27,9 +61,16 @@ function keysOf(trail, table, row) {
   return trail.tables[table].key.map((name) => trail.value(table, name, row)).join(", ");
 }
 
+// A line that opens. `fill` makes what lies under it.
 function node(title, place, fill, open) {
-  const details = element("details", "", element("summary", "", element("b", "", title), " ", element("span", "note", place)));
-  const build = () => details.children.length === 1 && details.append(...fill().filter((child) => child));
+  const summary = element("summary", "", element("b", "", title), " ", element("span", "note", place));
+  const details = element("details", "", summary);
+  let built = false;
+  function build() {
+    if (built) return;
+    built = true;
+    details.append(...fill().filter(Boolean));
+  }
   details.addEventListener("toggle", build);
   if (open) {
     details.open = true;
@@ -38,96 +79,139 @@ function node(title, place, fill, open) {
   return details;
 }
 
-// A look-up or a choice only passes a value on, so its node is that of where the value was made.
 function operandNode(trail, step, table, row, symbol, open) {
   if (step.kind === "column") return cellNode(trail, table, step.column, row, symbol, open);
   if (step.kind === "settings") return operandNode(trail, { ...step, ...step.rows[row] }, table, row, symbol, open);
-  const option = step.kind === "choice" && trail.chosen(step, table, row);
-  if (option) return operandNode(trail, option, table, row, symbol, open);
-  const [found] = step.kind === "lookup" ? trail.rows(step, table, row) : [];
-  if (found !== undefined) return cellNode(trail, step.table, step.column, found, symbol, open);
-  const value = step.kind === "rows" ? "" : ` = ${quantity(trail.operand(step, table, row), step.unit)}`;
-  const place = step.name ?? (step.table ? `${step.table}.${step.column}` : "");
-  return node(`${symbol ? symbol + ": " : ""}${step.meaning}${value}`, place, () => explain(trail, step, table, row), open);
+  if (step.kind === "choice") {
+    const option = trail.chosen(step, table, row);
+    if (option) return operandNode(trail, option, table, row, symbol, open);
+  }
+  if (step.kind === "lookup") {
+    const [found] = trail.rows(step, table, row);
+    if (found !== undefined) return cellNode(trail, step.table, step.column, found, symbol, open);
+  }
+  let title = step.meaning;
+  if (step.kind !== "rows") title += ` = ${quantity(trail.operand(step, table, row), step.unit)}`;
+  const source = step.table ? `${step.table}.${step.column}` : "";
+  return node(withSymbol(symbol, title), step.name ?? source, () => explain(trail, step, table, row), open);
 }
 
 function cellNode(trail, table, name, row, symbol, open) {
-  const column = trail.tables[table].columns[name], value = trail.value(table, name, row);
-  if (["lookup", "choice", "column", "setting", "settings", "fixed"].includes(column.kind) && value !== null) {
-    return operandNode(trail, column, table, row, symbol, open);
-  }
-  const estimated = (trail.value(table, "_estimated", row) ?? "").split(",").includes(name) ? ` (${words.estimated})` : "";
-  const shown = column.type === "flag" && value !== null ? words[value ? "yes" : "no"] : quantity(value, column.unit);
-  const fill = () => (column.kind === "reading" ? reading(trail, table, name, row) : explain(trail, column, table, row));
-  const title = `${symbol ? symbol + ": " : ""}${column.meaning} = ${shown}${estimated}`;
-  return node(title, `${table}.${name} [${keysOf(trail, table, row)}]`, fill, open || column.kind === "reading");
+  const column = trail.tables[table].columns[name];
+  const value = trail.value(table, name, row);
+  if (PASSING_ON.includes(column.kind) && value !== null) return operandNode(trail, column, table, row, symbol, open);
+
+  let title = withSymbol(symbol, `${column.meaning} = ${shownValue(column, value)}`);
+  const estimatedColumns = (trail.value(table, "_estimated", row) ?? "").split(",");
+  if (estimatedColumns.includes(name)) title += ` (${words.estimated})`;
+  const place = `${table}.${name} [${keysOf(trail, table, row)}]`;
+  if (column.kind === "reading") return node(title, place, () => reading(trail, table, name, row), true);
+  return node(title, place, () => explain(trail, column, table, row), open);
 }
 
+function shownValue(column, value) {
+  if (column.type !== "flag" || value === null) return quantity(value, column.unit);
+  return value ? words.yes : words.no;
+}
+
+// The file and cell that a value came from, and how its unit was converted.
 function reading(trail, table, name, row) {
-  const part = trail.tables[table].parts[trail.value(table, "_source", row)], heading = part.headings[name];
+  const part = trail.tables[table].parts[trail.value(table, "_source", row)];
+  const heading = part.headings[name];
   if (!heading) return [];
-  const text = trail.value(table, `_written_${name}`, row) ?? trail.value(table, name, row) ?? "–";
-  const place = [part.file, part.sheet, `${words.cell} ${cellName(heading.position, trail.value(table, "_row", row))}`, heading.text];
-  const change = (heading.scale !== 1 ? ` × ${plain(heading.scale)}` : "") + (heading.shift ? ` + ${plain(heading.shift)}` : "");
-  return [line("source", `${place.filter((each) => each).join(", ")}: ${text}${localised(change)}`)];
+  const text = trail.value(table, `_written_${name}`, row) ?? trail.value(table, name, row) ?? GAP;
+  const cell = cellName(heading.position, trail.value(table, "_row", row));
+  const place = [part.file, part.sheet, `${words.cell} ${cell}`, heading.text].filter(Boolean).join(", ");
+  let conversion = "";
+  if (heading.scale !== 1) conversion += ` × ${plain(heading.scale)}`;
+  if (heading.shift) conversion += ` + ${plain(heading.shift)}`;
+  return [line("source", `${place}: ${text}${localised(conversion)}`)];
 }
 
+// All that lies under the node of a step.
 function explain(trail, step, table, row) {
-  const parts = [line("", step.rule !== step.meaning && step.rule), line("cited", step.clause), line("note", step.departure)];
+  const parts = [];
+  if (step.rule !== step.meaning) parts.push(line("", step.rule));
+  parts.push(line("cited", step.clause), line("note", step.departure));
   if (step.kind === "setting") parts.push(line("source", `${words.setting}: ${step.name} (${step.origin})`));
-  if (step.kind === "formula") {
-    const values = trail.inputs(step, table, row);
-    parts.push(line("equation-text", localised(step.equation)));
-    if (!Object.values(values).includes(null)) {
-      const filled = step.blanks.replace(/⟦(\w+)⟧/g, (_, name) => (values[name] < 0 ? `(${plain(values[name])})` : plain(values[name])));
-      parts.push(line("equation-text", `= ${localised(filled)} = ${quantity(evaluate(step.tree, values), step.gives)}`));
-    }
-  }
+  if (step.kind === "formula") parts.push(...workedFormula(step, trail.inputs(step, table, row)));
   if (step.iterations) parts.push(line("note", `${words.iterations}: ${step.iterations}`));
-  for (const each of [...Object.values(step.inputs ?? {}), ...(step.rests_on ?? [])]) {
-    parts.push(operandNode(trail, each, table, row, each.symbol));
+  const operands = [...Object.values(step.inputs ?? {}), ...(step.rests_on ?? [])];
+  for (const operand of operands) {
+    parts.push(operandNode(trail, operand, table, row, operand.symbol));
   }
   if (step.kind === "aggregate" || step.kind === "rows") parts.push(...terms(trail, step, trail.rows(step, table, row)));
   return parts;
 }
 
+// The equation, and the same with its numbers put in, unless one of them is missing.
+function workedFormula(step, values) {
+  const equation = line("equation-text", localised(step.equation));
+  if (Object.values(values).includes(null)) return [equation];
+  const filled = step.blanks.replace(/⟦(\w+)⟧/g, (_blank, name) => {
+    const number = plain(values[name]);
+    return values[name] < 0 ? `(${number})` : number;
+  });
+  const result = quantity(evaluate(step.tree, values), step.gives);
+  return [equation, line("equation-text", `= ${localised(filled)} = ${result}`)];
+}
+
+// The largest terms or weights come first, and for a minimum the smallest.
+function mostTellingFirst(trail, step, rows) {
+  if (step.kind === "rows") return rows;
+  const sized = rows.map((row) => ({ row, size: Math.abs(trail.value(step.table, step.weight ?? step.column, row)) }));
+  if (step.function === "min") sized.sort((a, b) => a.size - b.size);
+  else sized.sort((a, b) => b.size - a.size);
+  return sized.map((term) => term.row);
+}
+
+// The rows of an aggregate: a few at first, with a button for more and a box to find one by its key.
 function terms(trail, step, rows) {
-  const size = (row) => (step.function === "min" ? -1 : 1) * Math.abs(trail.value(step.table, step.weight ?? step.column, row));
-  const sorted = step.kind === "rows" ? rows : rows.map((row) => [size(row), row]).sort((a, b) => b[0] - a[0]).map((pair) => pair[1]);
-  const list = element("div", ""), more = element("button", "", words.more);
+  const sorted = mostTellingFirst(trail, step, rows);
+  const columns = [step.column, step.weight].filter(Boolean);
+  const list = element("div", "");
+  const more = element("button", "", words.more);
   const search = Object.assign(element("input", ""), { type: "search", placeholder: words.find, ariaLabel: words.find });
-  let matching = sorted, shown = 0;
-  const show = (count) => {
-    for (const row of matching.slice(shown, (shown += count))) {
-      list.append(...[step.column, step.weight].filter((name) => name).map((name) => cellNode(trail, step.table, name, row)));
+  let matching = sorted;
+  let shown = 0;
+
+  function show(count) {
+    for (const row of matching.slice(shown, shown + count)) {
+      list.append(...columns.map((name) => cellNode(trail, step.table, name, row)));
     }
+    shown += count;
     more.hidden = shown >= matching.length;
-  };
+  }
   more.addEventListener("click", () => {
-    const first = list.children.length;
+    const firstNew = list.children.length;
     show(TERMS_MORE);
-    list.children[first].firstChild.focus();
+    list.children[firstNew].firstChild.focus();
   });
   search.addEventListener("input", () => {
-    matching = sorted.filter((row) => keysOf(trail, step.table, row).toLowerCase().includes(search.value.toLowerCase()));
+    const wanted = search.value.toLowerCase();
+    matching = sorted.filter((row) => keysOf(trail, step.table, row).toLowerCase().includes(wanted));
     list.replaceChildren();
     shown = 0;
     show(TERMS_AT_FIRST);
   });
   show(TERMS_AT_FIRST);
-  const heading = `${words[step.function ?? "rows"]} (${rows.length})${step.weight ? `, ${words.weighted} ${step.weight}` : ""}`;
-  return [line("equation-text", heading), rows.length > TERMS_AT_FIRST && search, list, more];
+
+  let heading = `${words[step.function ?? "rows"]} (${rows.length})`;
+  if (step.weight) heading += `, ${words.weighted} ${step.weight}`;
+  return [line("equation-text", heading), rows.length > TERMS_AT_FIRST ? search : null, list, more];
 }
 
 async function showFigure(figure) {
   const [table, name, row] = figure.dataset.figure.split(".");
-  dialog.querySelector(".tree").replaceChildren(cellNode(await openTrail(), table, name, Number(row), "", true));
+  const trail = await openTrail();
+  dialog.querySelector(".tree").replaceChildren(cellNode(trail, table, name, Number(row), "", true));
   dialog.showModal();
   dialog.querySelector("summary").focus();
 }
 
 for (const figure of document.querySelectorAll("[data-figure]")) {
-  Object.assign(figure, { tabIndex: 0, role: "button" });
+  figure.tabIndex = 0;
+  figure.role = "button";
   figure.addEventListener("click", () => showFigure(figure));
   figure.addEventListener("keydown", (event) => {
     if (event.key === "Enter" || event.key === " ") {
@@ -136,4 +220,8 @@ for (const figure of document.querySelectorAll("[data-figure]")) {
     }
   });
 }
-dialog.addEventListener("click", (event) => event.target === dialog && dialog.close());
+
+// A click on the backdrop has the dialog itself as its target.
+dialog.addEventListener("click", (event) => {
+  if (event.target === dialog) dialog.close();
+});

@@ -8,24 +8,27 @@ from datetime import datetime
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
 
-SEAL, SEAL_SIGNATURE = "submission-manifest.json", "submission-manifest.p7s"
-RECEIPT, ARCHIVE = "submission.json", "submission.zip"
+SEAL = "submission-manifest.json"
+SEAL_SIGNATURE = "submission-manifest.p7s"
+RECEIPT = "submission.json"
+ARCHIVE = "submission.zip"
+_FASTEST_COMPRESSION = 1
 
 
 def submission_archive(record: Record) -> bytes:
     sign_off = SignOff.of(record)
+    head_seq, head_hash = sign_off.head
     receipt = {
         **(sign_off.submission or {}),
         "run": record.number,
-        "head": {"seq": sign_off.head[0], "hash": sign_off.head[1]},
+        "head": {"seq": head_seq, "hash": head_hash},
     }
     files = sign_off.sealed_files(record.trail) | {RECEIPT: json.dumps(receipt, ensure_ascii=False, indent=1).encode()}
-    with zipfile.ZipFile(archive := io.BytesIO(), "w") as packed:
+    # Every file bears the time of the submission, so the archive is the same whenever it is made.
+    time = datetime.fromisoformat(receipt["time"])
+    stamp = (time.year, time.month, time.day, time.hour, time.minute, time.second)
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as packed:
         for name, content in sorted(files.items()):
-            packed.writestr(
-                zipfile.ZipInfo(name, datetime.fromisoformat(receipt["time"]).timetuple()[:6]),
-                content,
-                zipfile.ZIP_DEFLATED,
-                1,
-            )
+            packed.writestr(zipfile.ZipInfo(name, stamp), content, zipfile.ZIP_DEFLATED, _FASTEST_COMPRESSION)
     return archive.getvalue()

@@ -7,7 +7,8 @@ from typing import Any
 from compliance.trail.encoding import sha256
 from compliance.trail.record import Record
 
-MANIFEST, INPUT = "manifest.json", "input-"
+MANIFEST = "manifest.json"
+INPUT = "input-"
 FORMAT = 1
 
 
@@ -16,14 +17,18 @@ def input_name(file: str) -> str:
 
 
 def embedded_inputs(record: Record) -> dict[str, dict[str, Any]]:
-    """By attachment name."""
-    wanted = record.manifest["settings"]["report"]["embed_inputs"]
-    return {input_name(file["name"]): file for file in record.manifest["files"] if wanted}
+    """The input files that the PDF carries, by attachment name."""
+    if not record.manifest["settings"]["report"]["embed_inputs"]:
+        return {}
+    return {input_name(file["name"]): file for file in record.manifest["files"]}
 
 
 def envelope(record: Record, tables: Mapping[str, bytes], head: tuple[int, str]) -> bytes:
+    """`tables` are the attached CSV files. `head` is the number and hash of the latest entry of the run's sign-off."""
     entry = record.entry
-    hashes = {name: sha256(content) for name, content in tables.items()}
+    head_seq, head_hash = head
+    table_hashes = {name: sha256(content) for name, content in tables.items()}
+    input_hashes = {name: file["sha256"] for name, file in embedded_inputs(record).items()}
     body = {
         "format": FORMAT,
         "entry": {
@@ -33,7 +38,7 @@ def envelope(record: Record, tables: Mapping[str, bytes], head: tuple[int, str])
             "hash": entry.hash,
             "body": entry.text,
         },
-        "head": {"seq": head[0], "hash": head[1]},
-        "attachments": hashes | {name: file["sha256"] for name, file in embedded_inputs(record).items()},
+        "head": {"seq": head_seq, "hash": head_hash},
+        "attachments": table_hashes | input_hashes,
     }
     return json.dumps(body, ensure_ascii=False, indent=1).encode()
