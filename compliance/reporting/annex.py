@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
+
+from markupsafe import Markup
 
 from compliance.basics.units import unit_label
 from compliance.formulas.expression import constants_in, evaluate
 from compliance.formulas.printing import as_text, symbol_parts
-from compliance.reporting.graphics import image
+from compliance.reporting import fonts
 from compliance.reporting.language import Language
-from compliance.reporting.typesetting import equation_svg
+from compliance.reporting.typesetting import equation_html
 from compliance.trail.explain import Explainer
 from compliance.trail.record import Record, Row
 
@@ -23,69 +25,150 @@ _OF_THE_ROWS = {
 }
 
 
+class Symbol(NamedTuple):
+    base: str
+    subscript: str
+
+
+@dataclass(frozen=True)
+class Term:
+    """An input or a constant of a formula."""
+
+    symbol: Symbol
+    meaning: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class WorkedFormula:
+    clause: str
+    meaning: str
+    equation: Markup
+    terms: list[Term]
+    case: list[str]
+    """The key of the example's row. It is empty if the table has only one row."""
+    symbol: Symbol
+    substituted: str
+    result: str
+
+
+@dataclass(frozen=True)
+class OtherStep:
+    """A cited step that is no closed formula."""
+
+    clause: str
+    how: str
+    column: str
+
+
+@dataclass(frozen=True)
+class Departure:
+    clause: str
+    text: str
+
+
 @dataclass
 class Annex:
-    formulas: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    formulas: dict[str, list[WorkedFormula]] = field(default_factory=dict)
     """By method."""
-    other_steps: dict[str, list[dict[str, str]]] = field(default_factory=dict)
-    departures: dict[tuple[str, str], None] = field(default_factory=dict)
+    other_steps: dict[str, list[OtherStep]] = field(default_factory=dict)
+    """By method."""
+    departures: list[Departure] = field(default_factory=list)
     sources: dict[str, str] = field(default_factory=dict)
+    """The title of each, by its short name."""
+
+    def italic_font_url(self, medium: str) -> str:
+        """For the style sheet of the equations."""
+        return fonts.italic_url(medium)
+
+
+@dataclass(frozen=True)
+class _CitedColumn:
+    table: str
+    name: str
+    about: dict[str, Any]
+    first_row: Row
+    """The first in which the column has a value."""
 
 
 def build_annex(record: Record, language: Language) -> Annex:
-    annex, seen = Annex(), set()
-    for table, column, row in _cited_columns(record):
-        about, method = record.column(table, column), record.tables[table]["method"]
-        step, cites = about["step"], about["step"]["cites"]
+    annex = Annex()
+    seen: set[tuple[str, str]] = set()
+    for column in _cited_columns(record):
+        step = column.about["step"]
+        cites = step["cites"]
         clause = language.clause(cites["source"], cites["clause"])
         annex.sources[language.clause(cites["source"])] = language.clause(cites["title"])
         if cites["departure"]:
-            annex.departures[clause, language.words(cites["departure"])] = None
-        identity = (step.get("equation") or step.get("rule") or about["meaning"], clause)
+            departure = Departure(clause, language.words(cites["departure"]))
+            if departure not in annex.departures:
+                annex.departures.append(departure)
+
+        # A step that fills several columns is printed once.
+        identity = (step.get("equation") or step.get("rule") or column.about["meaning"], clause)
         if identity in seen:
             continue
         seen.add(identity)
+        method = record.tables[column.table]["method"]
         if step["kind"] == "formula":
-            annex.formulas.setdefault(method, []).append(
-                {"clause": clause} | _worked(record, table, column, row, language)
-            )
+            annex.formulas.setdefault(method, []).append(_worked(record, column, clause, language))
         else:
-            how = language.words(step.get("rule") or about["meaning"])
-            if step["kind"] == "aggregate":
-                phrase = _WEIGHTED if step.get("weight") else _OF_THE_ROWS[step["function"]]
-                how += ". " + language.text(phrase, table=step["table"], weight=step.get("weight"))
-            annex.other_steps.setdefault(method, []).append(
-                {"clause": clause, "how": how, "column": f"{table}.{column}"}
-            )
+            annex.other_steps.setdefault(method, []).append(_other_step(column, clause, language))
     return annex
 
 
-def _cited_columns(record: Record) -> Iterator[tuple[str, str, Row]]:
-    """Each cited step that gave a value in this run, with the first row where it did."""
-    for table, about in record.tables.items():
-        for column, made in about["columns"].items():
-            if made["step"].get("cites") and (row := record.first_row_with(table, column)):
-                yield table, column, row
+def _cited_columns(record: Record) -> Iterator[_CitedColumn]:
+    """Each column whose step cites a clause and gave a value in this run."""
+    for table, about_table in record.tables.items():
+        for name, about in about_table["columns"].items():
+            if not about["step"].get("cites"):
+                continue
+            if row := record.first_row_with(table, name):
+                yield _CitedColumn(table, name, about, row)
 
 
-def _worked(record: Record, table: str, column: str, row: Row, language: Language) -> dict[str, Any]:
-    step = record.column(table, column)["step"]
-    node = Explainer(record, depth=1).explain(table, column, row)
-    values = {
-        name: child.value_in(step["takes"][name]) for name, child in zip(step["inputs"], node.children, strict=True)
-    }
-    terms = [(name, step["takes"][name], operand["meaning"]) for name, operand in step["inputs"].items()]
-    terms += [(name, unit, meaning) for _, name, _, unit, meaning in constants_in(step["tree"])]
-    types = record.tables[table]["types"]
-    return {
-        "meaning": language.words(step["rule"]),
-        "equation": image(
-            equation_svg(step["symbol"], step["tree"], language.decimal_mark), step["equation"], "equation"
-        ),
-        "terms": [(symbol_parts(name), language.words(meaning), unit_label(unit)) for name, unit, meaning in terms],
-        "case": [language.date(value) if types[key] == "date" else str(value) for key, value in node.keys.items()]
-        * (record.tables[table]["rows"] > 1),
-        "symbol": symbol_parts(step["symbol"]),
-        "substituted": as_text(step["tree"], values, language.exact),
-        "result": f"{language.exact(float(evaluate(step['tree'], values)))} {unit_label(step['gives'])}",
-    }
+def _other_step(column: _CitedColumn, clause: str, language: Language) -> OtherStep:
+    step = column.about["step"]
+    how = language.words(step.get("rule") or column.about["meaning"])
+    if step["kind"] == "aggregate":
+        phrase = _WEIGHTED if step.get("weight") else _OF_THE_ROWS[step["function"]]
+        how += ". " + language.text(phrase, table=step["table"], weight=step.get("weight"))
+    return OtherStep(clause, how, f"{column.table}.{column.name}")
+
+
+def _worked(record: Record, column: _CitedColumn, clause: str, language: Language) -> WorkedFormula:
+    step = column.about["step"]
+    example = Explainer(record, depth=1).explain(column.table, column.name, column.first_row)
+    operands = zip(step["inputs"], example.children, strict=True)
+    values = {name: operand.value_in(step["takes"][name]) for name, operand in operands}
+    result = float(evaluate(step["tree"], values))
+    return WorkedFormula(
+        clause=clause,
+        meaning=language.words(step["rule"]),
+        equation=equation_html(step["symbol"], step["tree"], language.decimal_mark, step["equation"]),
+        terms=_terms(step, language),
+        case=_case(record.tables[column.table], example.keys, language),
+        symbol=_symbol(step["symbol"]),
+        substituted=as_text(step["tree"], values, language.exact),
+        result=f"{language.exact(result)} {unit_label(step['gives'])}",
+    )
+
+
+def _terms(step: dict[str, Any], language: Language) -> list[Term]:
+    terms = []
+    for name, operand in step["inputs"].items():
+        terms.append(Term(_symbol(name), language.words(operand["meaning"]), unit_label(step["takes"][name])))
+    for _kind, name, _value, unit, meaning in constants_in(step["tree"]):
+        terms.append(Term(_symbol(name), language.words(meaning), unit_label(unit)))
+    return terms
+
+
+def _case(about_table: dict[str, Any], keys: dict[str, Any], language: Language) -> list[str]:
+    if about_table["rows"] <= 1:
+        return []
+    types = about_table["types"]
+    return [language.date(value) if types[key] == "date" else str(value) for key, value in keys.items()]
+
+
+def _symbol(name: str) -> Symbol:
+    return Symbol(*symbol_parts(name))

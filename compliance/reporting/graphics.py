@@ -1,13 +1,13 @@
-"""Charts, as SVG with their text turned to outlines."""
+"""Charts, drawn by Matplotlib as SVG whose text stays text.
 
-import base64
+Matplotlib is imported inside the functions: it is slow to load, and every plugin imports this file through `Report`.
+"""
+
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
-
-from markupsafe import Markup
 
 from compliance.reporting import fonts
 from compliance.reporting.language import Language
@@ -15,74 +15,110 @@ from compliance.reporting.language import Language
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
 
+_MM_PER_INCH = 25.4
 _WIDTH_MM = 174
-_INK, _FAINT = "#1c2733", "#d9dee4"
-_PALETTE = ["#17507d", "#d9822b", "#2e8b6f", "#a83c4b", "#7566a8", "#6c7a89", "#58a6d6", "#a69127"]
+# The axes leave room for the tick labels on the left and below, and for the legend above.
+_LEFT_SHARE = 0.085
+_WIDTH_SHARE = 0.905
+_BELOW_MM = 10.5
+_ABOVE_MM = 7
+# For the parts that a plugin asks to have drawn as pixels, such as a large network.
+_DOTS_PER_INCH = 220
+_MOST_TICK_DIGITS = 9
+_TICK_TOLERANCE = 1e-10
+
+_LATER_COLOURS = ("#2e8b6f", "#a83c4b", "#7566a8", "#6c7a89", "#58a6d6", "#a69127")
+_STYLE: dict[Any, Any] = {
+    # Matplotlib only measures the text with these. The page draws it.
+    "font.family": [fonts.FAMILY, "DejaVu Sans"],
+    "font.size": 8.5,
+    "svg.fonttype": "none",
+    "text.color": "#1c2733",
+    # A user's name for a pipe may hold dollar signs.
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "axes.edgecolor": "#8793a0",
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "grid.color": "#d9dee4",
+    "grid.linewidth": 0.5,
+    "ytick.left": False,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 3,
+}
+# Without a date, the same run always gives the same page.
+_NO_METADATA = dict.fromkeys(("Date", "Creator", "Format", "Type"))
 
 
-def image(svg: str, description: str, css_class: str = "chart") -> Markup:
-    url = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
-    return Markup('<img class="{}" alt="{}" src="{}">').format(css_class, description, url)
+def chart_svg(
+    draw: Callable[["Axes"], None], height_mm: float, language: Language, *, first_colours: Sequence[str], name: str
+) -> str:
+    """An SVG file. `name` must differ between the charts of a page, since the ids in the file are made from it."""
+    from matplotlib import rc_context, rcsetup
+    from matplotlib.figure import Figure
+
+    _load_font()
+    palette = rcsetup.cycler(color=[*first_colours, *_LATER_COLOURS])
+    svg = io.StringIO()
+    with rc_context(_STYLE | {"axes.prop_cycle": palette, "svg.hashsalt": name}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure = Figure(figsize=(_WIDTH_MM / _MM_PER_INCH, height_mm / _MM_PER_INCH))
+        height_share = 1 - (_BELOW_MM + _ABOVE_MM) / height_mm
+        axes = figure.add_axes((_LEFT_SHARE, _BELOW_MM / height_mm, _WIDTH_SHARE, height_share))
+        draw(axes)
+        for each in figure.axes:
+            _localise_ticks(each.xaxis, language)
+            _localise_ticks(each.yaxis, language)
+        _add_legend(figure, axes)
+        figure.savefig(svg, format="svg", dpi=_DOTS_PER_INCH, metadata=_NO_METADATA)
+    return svg.getvalue()
 
 
 @cache
-def _style() -> dict[Any, Any]:
-    from matplotlib import font_manager, rcsetup
+def _load_font() -> None:
+    from matplotlib import font_manager
 
-    font_manager.fontManager.addfont(fonts.FILES[400])
-    return {
-        "font.family": [fonts.FAMILY, "DejaVu Sans"],
-        "font.size": 8.5,
-        "text.color": _INK,
-        "text.parse_math": False,
-        "text.usetex": False,
-        "axes.prop_cycle": rcsetup.cycler(color=_PALETTE),
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.spines.left": False,
-        "axes.edgecolor": "#8793a0",
-        "axes.axisbelow": True,
-        "axes.grid": True,
-        "axes.grid.axis": "y",
-        "grid.color": _FAINT,
-        "grid.linewidth": 0.5,
-        "ytick.left": False,
-        "lines.linewidth": 1.4,
-        "lines.markersize": 3,
-        "svg.hashsalt": "gas-compliance",
-        "svg.fonttype": "path",
-    }
+    font_manager.fontManager.addfont(fonts.FILES[fonts.REGULAR])
 
 
-def chart_svg(draw: Callable[["Axes"], None], height_mm: float, language: Language) -> str:
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
-    from compliance.reporting.lettering import Lettering
-
-    with rc_context(_style()), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure = Figure(figsize=(_WIDTH_MM / 25.4, height_mm / 25.4))
-        axes = figure.add_axes((0.085, 10.5 / height_mm, 0.905, 1 - 17.5 / height_mm))
-        draw(axes)
-        for axis in (axis for each in figure.axes for axis in (each.xaxis, each.yaxis)):
-            _localise_ticks(axis, language)
-        handles, labels = axes.get_legend_handles_labels()
-        if once := dict(zip(labels, handles, strict=True)):
-            spacing = {"columnspacing": 1.2, "handlelength": 1.3, "handletextpad": 0.5, "borderaxespad": 0}
-            figure.legend(once.values(), list(once), loc="upper right", ncols=len(once), frameon=False, **spacing)
-        lettering = Lettering(figure)
-        figure.savefig(
-            svg := io.StringIO(), format="svg", dpi=220, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
-    return lettering.added_to(svg.getvalue())
+def _add_legend(figure: "Figure", axes: "Axes") -> None:
+    """One line above the chart, with each label once."""
+    handles, labels = axes.get_legend_handles_labels()
+    by_label = dict(zip(labels, handles, strict=True))
+    if not by_label:
+        return
+    figure.legend(
+        by_label.values(),
+        list(by_label),
+        loc="upper right",
+        ncols=len(by_label),
+        frameon=False,
+        columnspacing=1.2,
+        handlelength=1.3,
+        handletextpad=0.5,
+        borderaxespad=0,
+    )
 
 
 def _localise_ticks(axis: "Axis", language: Language) -> None:
+    """Numbers get the report's marks. Labels that the plugin chose are left alone."""
     from matplotlib.ticker import FuncFormatter, ScalarFormatter
 
     if isinstance(axis.get_major_formatter(), ScalarFormatter):
-        ticks = axis.get_majorticklocs()
-        digits = next((n for n in range(9) if abs(ticks.round(n) - ticks).max(initial=0) < 1e-10), 9)
+        digits = _digits_needed(axis)
         axis.set_major_formatter(FuncFormatter(lambda value, _: language.number(value, digits)))
+
+
+def _digits_needed(axis: "Axis") -> int:
+    """The fewest decimals that show every tick as it is."""
+    ticks = axis.get_majorticklocs()
+    for digits in range(_MOST_TICK_DIGITS):
+        if abs(ticks.round(digits) - ticks).max(initial=0) < _TICK_TOLERANCE:
+            return digits
+    return _MOST_TICK_DIGITS

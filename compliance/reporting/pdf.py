@@ -1,23 +1,27 @@
 """The report as PDF, laid out in a process of its own while the caller does other work."""
 
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from tempfile import TemporaryDirectory
 from typing import IO, cast
 
 from compliance.basics.errors import ComplianceError
-from compliance.reporting.pdf_worker import NO_LIBRARIES
+from compliance.reporting.pdf_worker import NO_LIBRARIES, Box
+
+_LONGEST_REASON = 120
 
 
 @dataclass(frozen=True)
 class LaidOut:
     pdf: bytes
-    boxes: dict[str, list[float]]
-    """The page and corners of the places kept for the status and the signatures."""
+    boxes: dict[str, Box]
+    """The places kept for the status and the signatures."""
 
 
 LayOut = Callable[[str], Future[LaidOut]]
@@ -32,7 +36,12 @@ def pdf_renderer() -> Iterator[LayOut]:
     """Enter early: the process loads WeasyPrint and its fonts before it is given the page."""
     command = [sys.executable, "-P", "-m", "compliance.reporting.pdf_worker"]
     pipe = subprocess.PIPE
-    with ThreadPoolExecutor(1) as thread, subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe) as worker:
+    with (
+        # WeasyPrint copies the fonts into a temporary folder, which the process does not live to remove.
+        TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+        ThreadPoolExecutor(1) as thread,
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=os.environ | {"TMPDIR": scratch}) as worker,
+    ):
         try:
             yield lambda html: thread.submit(_render, worker, html)
         finally:
@@ -44,7 +53,8 @@ def _render(worker: "subprocess.Popen[bytes]", html: str) -> LaidOut:
     with suppress(OSError):
         cast(IO[bytes], worker.stdin).write(html.encode())
     answer, complaint = worker.communicate()
-    reason = complaint.decode(errors="replace").strip().rpartition("\n")[2][:120]
+    _, _, last_line = complaint.decode(errors="replace").strip().rpartition("\n")
+    reason = last_line[:_LONGEST_REASON]
     if worker.returncode == NO_LIBRARIES:
         raise PdfUnavailableError(
             f"No PDF was written: WeasyPrint could not load its system libraries ({reason}). Install Pango "
@@ -54,5 +64,6 @@ def _render(worker: "subprocess.Popen[bytes]", html: str) -> LaidOut:
         )
     if worker.returncode:
         raise ComplianceError(f"The PDF could not be laid out (status {worker.returncode}): {reason}")
-    boxes, _, pdf = answer.partition(b"\n")
-    return LaidOut(pdf, json.loads(boxes))
+    first_line, _, pdf = answer.partition(b"\n")
+    boxes = {name: Box(*fields) for name, fields in json.loads(first_line).items()}
+    return LaidOut(pdf, boxes)

@@ -2,21 +2,33 @@
 
 import gc
 import json
-import re
 import sys
-from typing import Any
+from typing import Any, NamedTuple
 
 from compliance.reporting import fonts
-from compliance.reporting.pdf_outlines import draw_outlines, lift_outlines
 
 NO_LIBRARIES = 3
+"""The exit status when WeasyPrint cannot be loaded."""
+
+_VARIANT = "pdf/a-3b"
 _POINTS_PER_PIXEL = 0.75
-_FIGURE = re.compile(r'<span data-figure="[^"]*">([^<]*)</span>')
+_BOX_PREFIX = "box-"
+
+
+class Box(NamedTuple):
+    """A place in the PDF, in points from the lower left of its page. A PDF stores the fields in this order."""
+
+    page: int
+    """Counted from 0."""
+    left: float
+    bottom: float
+    right: float
+    top: float
 
 
 def _fetcher(weasyprint: Any) -> Any:
     """Serves the report's fonts and inline pictures. No file or address named in a page is ever opened."""
-    assets = {url: fonts.FILES[weight] for weight, url in fonts.asset_urls().items()}
+    assets = fonts.assets()
 
     class Fetcher(weasyprint.URLFetcher):  # type: ignore[misc]
         def fetch(self, url: str, headers: Any = None) -> Any:
@@ -27,38 +39,47 @@ def _fetcher(weasyprint: Any) -> Any:
     return Fetcher(allowed_protocols={"data"})
 
 
-def _boxes(document: Any) -> dict[str, list[float]]:
-    """For each element whose id is `box-NAME`: its page, and its corners in points from the page's lower left."""
-    return {
-        name.removeprefix("box-"): [
-            number,
-            *(round(x * _POINTS_PER_PIXEL, 1) for x in (left, page.height - low, right, page.height - high)),
-        ]
-        for number, page in enumerate(document.pages)
-        for name, (left, high, right, low) in page.anchors.items()
-        if name.startswith("box-")
-    }
+def _boxes(document: Any) -> dict[str, Box]:
+    """The place of each element whose id is `box-NAME`, by that name."""
+    boxes = {}
+    for number, page in enumerate(document.pages):
+        # WeasyPrint gives both corners of an anchor, though its manual names only the first. A test watches this.
+        for anchor, (left, top, right, bottom) in page.anchors.items():
+            if anchor.startswith(_BOX_PREFIX):
+                boxes[anchor.removeprefix(_BOX_PREFIX)] = Box(
+                    page=number,
+                    left=_points(left),
+                    bottom=_points(page.height - bottom),
+                    right=_points(right),
+                    top=_points(page.height - top),
+                )
+    return boxes
+
+
+def _points(pixels: float) -> float:
+    return round(pixels * _POINTS_PER_PIXEL, 1)
 
 
 def main() -> None:
     # The process is short-lived, and layout makes millions of objects that last until its end.
     gc.disable()
     # WeasyPrint prints advice on standard output, which here carries the PDF.
-    output, sys.stdout = sys.stdout.buffer, sys.stderr
+    output = sys.stdout.buffer
+    sys.stdout = sys.stderr
     try:
         import weasyprint
     except (OSError, ImportError) as error:
         print(error)
         sys.exit(NO_LIBRARIES)
     # A first small page loads the parts of WeasyPrint that it imports late, while the real one is still being built.
-    weasyprint.HTML(string="<table><td>warm</table>").write_pdf(pdf_variant="pdf/a-3b")
-    # The spans that make figures clickable would each be a box to lay out.
-    html, outlines = lift_outlines(_FIGURE.sub(r"\1", sys.stdin.buffer.read().decode()))
-    document = weasyprint.HTML(string=html, url_fetcher=_fetcher(weasyprint)).render(pdf_variant="pdf/a-3b")
-    boxes = _boxes(document)
-    pdf = document.write_pdf(pdf_variant="pdf/a-3b", finisher=lambda _, made: draw_outlines(made, outlines, boxes))
-    output.write(json.dumps({name: box for name, box in boxes.items() if name not in outlines}).encode() + b"\n" + pdf)
+    weasyprint.HTML(string="<table><td>warm</table>").write_pdf(pdf_variant=_VARIANT)
+
+    html = sys.stdin.buffer.read().decode()
+    document = weasyprint.HTML(string=html, url_fetcher=_fetcher(weasyprint)).render(pdf_variant=_VARIANT)
+    pdf = document.write_pdf(pdf_variant=_VARIANT)
+    output.write(json.dumps(_boxes(document)).encode() + b"\n" + pdf)
     output.flush()
+    # Python would otherwise go through all those objects once more as it exits.
     gc.freeze()
 
 

@@ -9,7 +9,8 @@ import polars as pl
 from markupsafe import Markup, escape
 
 from compliance.basics.units import unit_label
-from compliance.reporting.graphics import chart_svg, image
+from compliance.reporting.graphics import chart_svg
+from compliance.reporting.inline_svg import inline_svg
 from compliance.reporting.language import Language
 from compliance.trail.encoding import ESTIMATED, ROW_NUMBER
 from compliance.trail.record import Record
@@ -19,6 +20,18 @@ if TYPE_CHECKING:
 
 GAP = "–"
 ESTIMATE_MARK = "*"
+_SIGNIFICANT_DIGITS = 5
+_MOST_DECIMALS = 9
+
+
+@dataclass(frozen=True)
+class Colours:
+    """The two colours of a project's reports, each as `#rrggbb`."""
+
+    main: str = "#17507d"
+    """The colour of headings, rules and a chart's first series."""
+    accent: str = "#d9822b"
+    """The colour of a chart's second series."""
 
 
 @dataclass(frozen=True)
@@ -26,9 +39,13 @@ class Figure:
     """One stored value, which knows its place in the trail. A template prints it with `report.show`."""
 
     value: Any
+    """The number, text, date, time or flag, unrounded. A gap is None."""
     unit: str
+    """The unit as it is printed, such as `Sm³`. It is empty if the value has none."""
     estimated: bool
+    """Whether the value rests on an estimate."""
     address: str
+    """Where the value is stored, as `table.column.row`. Rows are counted from 0."""
 
     def __str__(self) -> str:
         return GAP if self.value is None else str(self.value)
@@ -41,12 +58,31 @@ class Report:
     """Everything here comes from the trail, so that what is printed is what is stored."""
 
     def __init__(self, record: Record, language: Language, method: str | None = None) -> None:
-        self._record, self._language = record, language
+        self._record = record
+        self._language = language
+        self._method = method
+        self._charts_drawn = 0
+        settings = record.manifest["settings"]
+        self.run: int = record.number
+        """The number of the run."""
         self.month: str = record.manifest["month"]
-        self.settings: dict[str, Any] = record.manifest["settings"]["methods"].get(method, {})
-        self.operator: dict[str, Any] = record.manifest["settings"]["operator"]
+        """The month of the run, such as `2026-11`."""
+        self.settings: dict[str, Any] = settings["methods"].get(method, {})
+        """The settings that the run used for this section's method. Outside a section it is empty."""
+        self.operator: dict[str, Any] = settings["operator"]
+        """The run's `[operator]` settings, such as `name` and `timezone`."""
+        self.colours: Colours = Colours(
+            main=settings["report"].get("main_colour") or Colours.main,
+            accent=settings["report"].get("accent_colour") or Colours.accent,
+        )
+        """The project's main and accent colours."""
+
+    def results(self) -> list[str]:
+        """The names of the run's result tables, of all its methods."""
+        return self._record.results()
 
     def has(self, table: str) -> bool:
+        """Whether the run has this table, with at least one row."""
         return table in self._record.tables and self._record.tables[table]["rows"] > 0
 
     def frame(self, table: str) -> pl.DataFrame:
@@ -62,47 +98,73 @@ class Report:
         descending: bool = False,
         limit: int | None = None,
     ) -> list[dict[str, Figure]]:
-        """A table's rows as figures, for printing."""
+        """A table's rows as figures, for printing. They are filtered, then sorted with gaps last, then cut."""
         frame = self._record.frame(table, hidden=True)
-        frame = frame if where is None else frame.filter(where)
-        frame = frame.sort(sort, descending=descending, nulls_last=True, maintain_order=True) if sort else frame
+        if where is not None:
+            frame = frame.filter(where)
+        if sort:
+            frame = frame.sort(sort, descending=descending, nulls_last=True, maintain_order=True)
         units = {name: unit_label(about["unit"]) for name, about in self._record.about(table)["columns"].items()}
-        rows = []
-        for row in frame[:limit].iter_rows(named=True):
-            estimated, number = (row.get(ESTIMATED) or "").split(","), row[ROW_NUMBER]
-            rows.append({n: Figure(row[n], unit, n in estimated, f"{table}.{n}.{number}") for n, unit in units.items()})
-        return rows
+        return [_figures(table, row, units) for row in frame[:limit].iter_rows(named=True)]
 
     def text(self, template: str, /, **values: Any) -> str:
         """An English text in the report's language. Placeholders are as in a finding's message."""
         return self._language.text(template, **values)
 
     def show(self, figure: Any, digits: int | None = None, *, scale: float = 1) -> Markup:
-        """A figure or plain value in the report's number and date forms. An estimate is marked; a gap is a dash."""
+        """A figure or plain value in the report's number and date forms. An estimate is marked; a gap is a dash.
+
+        A number is divided by `scale`, and gets `digits` decimals, or else five significant digits.
+        """
         value = figure.value if isinstance(figure, Figure) else figure
-        if value is None:
-            return Markup(GAP)
-        if isinstance(value, bool):
-            return escape(self.text("yes" if value else "no"))
-        if isinstance(value, date):
-            return escape(self._language.time(value) if isinstance(value, datetime) else self._language.date(value))
-        if not isinstance(value, int | float):
-            return escape(value)
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return escape(self._in_words(value))
         value /= scale
         text = self._language.number(value, _fitting_digits(value) if digits is None else digits)
         if not isinstance(figure, Figure):
             return escape(text)
-        mark = Markup('<span class="estimate">{}</span>').format(ESTIMATE_MARK) if figure.estimated else ""
-        return Markup('<span data-figure="{}">{}</span>{}').format(figure.address, text, mark)
+        shown = Markup('<span data-figure="{}">{}</span>').format(figure.address, text)
+        if figure.estimated:
+            shown += Markup('<span class="estimate">{}</span>').format(ESTIMATE_MARK)
+        return shown
 
     def chart(self, draw: Callable[["Axes"], None], caption: str, *, height_mm: float = 58) -> Markup:
         """A chart of the page's width. `draw` gets styled Matplotlib axes; whatever it labels goes in the legend."""
-        picture = image(chart_svg(draw, height_mm, self._language), caption)
-        return Markup("<figure><figcaption>{}</figcaption>{}</figure>").format(caption, picture)
+        self._charts_drawn += 1
+        svg = chart_svg(
+            draw,
+            height_mm,
+            self._language,
+            first_colours=(self.colours.main, self.colours.accent),
+            name=f"{self._method} {self._charts_drawn}",
+        )
+        return Markup("<figure><figcaption>{}</figcaption>{}</figure>").format(caption, inline_svg(svg, caption))
+
+    def _in_words(self, value: Any) -> Any:
+        """Any value that is not a number."""
+        if value is None:
+            return GAP
+        if isinstance(value, bool):
+            return self.text("yes" if value else "no")
+        if isinstance(value, datetime):
+            return self._language.time(value)
+        if isinstance(value, date):
+            return self._language.date(value)
+        return value
+
+
+def _figures(table: str, row: dict[str, Any], units: dict[str, str]) -> dict[str, Figure]:
+    estimated = (row.get(ESTIMATED) or "").split(",")
+    return {
+        name: Figure(row[name], unit, name in estimated, f"{table}.{name}.{row[ROW_NUMBER]}")
+        for name, unit in units.items()
+    }
 
 
 def _fitting_digits(value: float) -> int:
     """Five significant digits, and none after the mark for a whole number."""
     if value == round(value):
         return 0
-    return min(max(4 - int(f"{value:e}".partition("e")[2]), 0), 9)
+    _, _, power_of_ten = f"{value:e}".partition("e")
+    decimals = _SIGNIFICANT_DIGITS - 1 - int(power_of_ten)
+    return min(max(decimals, 0), _MOST_DECIMALS)

@@ -66,10 +66,20 @@ def test_the_page_works_out_every_stored_number_and_opens_every_step(demo_copy, 
             return JSON.stringify(found);
         }"""
     )
-    worked_out, compared = json.loads(worked_out), 0
+    worked_out = json.loads(worked_out)
+    compared = 0
     for table in project.tables()["table"]:
         for stored in (column for column in project.show(table) if column.dtype.is_float()):
             found = np.array(worked_out[f"{table}.{stored.name}"], float)
             assert found == approx(stored.to_numpy(), rel=1e-9, abs=1e-6, nan_ok=True), f"{table}.{stored.name}"
             compared += 1
     assert compared > 500
+
+
+def test_charts_share_no_id_and_use_the_pages_font(small, visit):
+    page = visit(small.run(MONTH, reports=["html"]).reports)
+    assert page.locator("svg.chart").count() > 1
+    assert page.locator("svg style").count() == 0
+    ids = page.eval_on_selector_all("[id]", "elements => elements.map((element) => element.id)")
+    assert len(ids) == len(set(ids))
+    expect(page.locator("svg text", has_text="Gas day").first).to_have_css("font-family", '"Report Sans"')

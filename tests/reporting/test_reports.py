@@ -1,20 +1,23 @@
 import io
+import os
 import re
 import shutil
 import subprocess
+import tempfile
+import time
 
-import numpy as np
 import polars as pl
 import pytest
 from pypdf import PdfReader
 
 import compliance
 from compliance.plugin.registry import Registry
-from compliance.reporting.graphics import chart_svg, image
+from compliance.reporting import disk, fonts
 from compliance.reporting.html import build_page
 from compliance.reporting.language import Language
 from compliance.reporting.pdf import pdf_renderer
-from compliance.reporting.typesetting import equation_svg
+from compliance.reporting.typesetting import equation_html
+from compliance.reporting.view import Colours, Report
 from compliance.trail import store
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
@@ -41,38 +44,159 @@ def test_the_pdf(small):
         each in "".join(pages) for each in ("Art. 38", "The text divides the sum", small.runs()["results_sha256"][0])
     )
     assert re.search(rb'part(="|>)3.*conformance(="|>)B', pdf.xmp_metadata.stream.get_data(), re.S)
-    fonts = {font.get_object()["/BaseFont"] for font in pdf.pages[0]["/Resources"]["/Font"].values()}
-    assert all("Report-Sans" in name for name in fonts)
+    embedded = {font.get_object()["/BaseFont"] for font in pdf.pages[0]["/Resources"]["/Font"].values()}
+    assert all("Report-Sans" in name for name in embedded)
     attached = pl.read_csv(io.BytesIO(pdf.attachments["linepack_pipes.csv"][0]), try_parse_dates=True)
     assert attached["linepack_sm3"].equals(small.show("linepack_pipes")["linepack_sm3"])
 
 
-def printed(svg):
-    """The dark pixels of a picture on a second page."""
-    style = "@page { size: 20cm 8cm; margin: 5mm } img { display: block; margin: 3mm 9mm; width: 15cm }"
-    with pdf_renderer() as lay_out:
-        laid_out = lay_out(f"<style>{style}</style><p style='break-after: page'>One</p>{image(svg, '')}").result()
-    pixels = subprocess.check_output([needs("pdftoppm"), "-f", "2", "-r", "400", "-gray", "-"], input=laid_out.pdf)
-    return np.frombuffer(pixels.split(b"\n", 3)[3], np.uint8) < 128
+def pdf_text(pdf):
+    return subprocess.check_output([needs("pdftotext"), "-raw", "-", "-"], input=pdf).decode()
 
 
-def test_an_equation_drawn_straight_into_the_pdf_looks_as_weasyprint_would_draw_it():
-    svg = equation_svg("Q", ["sqrt", ["add", ["power", ["symbol", "p_1"], ["number", 2]], ["number", 3.5]]], ".")
-    direct, by_svg = printed(svg), printed(svg.replace('class="outline"', ""))
-    assert by_svg.sum() > 2000 and (direct != by_svg).sum() < 0.05 * by_svg.sum()
+def font_names(pdf):
+    """Of the fonts that are embedded. Any other fails the test."""
+    listed = subprocess.check_output([needs("pdffonts"), "-"], input=pdf).decode().splitlines()[2:]
+    assert all("yes yes yes" in line for line in listed)
+    return [line.split()[0] for line in listed]
 
 
-def test_gathered_lettering_lies_where_matplotlib_would_put_it(monkeypatch):
+@pytest.fixture
+def report(small):
+    small.compute()
+    with store.reading(small.folder) as trail:
+        yield Report(Record(trail, 1), Language("ro"))
+
+
+@pytest.fixture
+def lay_out_alone(report, small):
+    """Lays out some HTML with the report's style sheets and nothing else."""
+    with store.reading(small.folder) as trail:
+        record = Record(trail, 1)
+        page = build_page(record, SignOff.of(record), Registry(), "en")
+        head, _, _ = page.html(fonts.asset_urls(), "print").partition("<body>")
+
+    def laid_out(body):
+        with pdf_renderer() as lay_out:
+            return lay_out(f"{head}<body>{body}").result()
+
+    return laid_out
+
+
+@pytest.mark.parametrize(
+    ("language", "file", "chart_texts"),
+    [("en", "report.pdf", ["Gas day", "Sm³"]), ("ro", "report-ro.pdf", ["Ziua gazieră", "Sm³"])],
+)
+def test_a_reports_charts_and_equations_can_be_searched(small, language, file, chart_texts):
+    small.compute()
+    pdf = by_name(small.report(formats=["pdf"], language=language))[file].read_bytes()
+    text = pdf_text(pdf)
+    odd_days = " ".join(str(day) for day in range(1, 30, 2))
+    assert all(each in " ".join(text.split()) for each in [odd_days, *chart_texts])
+    # The worked example has × for the sign, so only the typeset equation reads like this.
+    assert "LP=A·L·pmedρs·Rg·Zmed·Tmed" in "".join(text.split())
+    assert all("Report-Sans" in name or "SourceSansPro" in name for name in font_names(pdf))
+
+
+def test_every_text_of_a_chart_is_text_in_the_pdf(report, lay_out_alone):
+    names = ["Brașov", "<b>&amp;</text>", "$x^2$"]
+
     def draw(axes):
-        axes.set(xlabel="Ziua gazieră", ylabel="Sm³", xlim=(0, 30))
-        axes.annotate("Iași\n50", (9, 0.5), ha="center", color="#a83c4b")
+        axes.plot(names, [1000, 1500, 2000], label="țintă și măsură")
+        axes.set(xlabel="Stații", ylabel="Distanța până la Iași", yticks=[1000, 1250.5])
+        axes.annotate("Constanța", (1, 1700))
 
-    svg = chart_svg(draw, 50, Language("en", []))
-    monkeypatch.setattr("matplotlib.text.Text.set_path_effects", lambda *_: None)
-    plain = chart_svg(draw, 50, Language("en", []))
-    assert 'class="outline"' in svg and 'class="outline"' not in plain
-    direct, by_svg = printed(svg), printed(plain)
-    assert by_svg.sum() > 2000 and (direct != by_svg).sum() < 0.25 * by_svg.sum()
+    pdf = lay_out_alone(report.chart(draw, "Title")).pdf
+    text = " ".join(pdf_text(pdf).split())
+    for each in (*names, "țintă și măsură", "Stații", "Distanța până la Iași", "Constanța", "1.250,5"):
+        assert each in text
+    assert all("Report-Sans" in name for name in font_names(pdf))
+
+
+def test_a_control_character_in_a_name_does_not_stop_a_chart(report):
+    assert "P\N{REPLACEMENT CHARACTER}1" in report.chart(lambda axes: axes.set_xlabel("P\x011"), "Title")
+
+
+def test_every_greek_letter_and_sign_is_in_the_reports_own_fonts(lay_out_alone):
+    greek = "alpha beta gamma delta Delta epsilon zeta eta kappa lambda mu pi rho sigma Sigma tau omega"
+    tree = ["less_equal", ["sqrt", ["number", 1.5e-12]], ["absolute", ["greater_equal", ["pi"], ["number", -1.0]]]]
+    for name in greek.split():
+        tree = ["add", tree, ["symbol", name]]
+    pdf = lay_out_alone(equation_html("x", tree, ",", "")).pdf
+    text = "".join(pdf_text(pdf).split())
+    assert all(each in text for each in [*"αβγδΔεζηκλμπρσΣτω≤≥√|", "1,5·10−12"])
+    assert all("Report-Sans" in name for name in font_names(pdf))
+
+
+@pytest.mark.parametrize("enclosed", [lambda tree: tree, lambda tree: ["sqrt", tree]], ids=["wraps", "shrinks"])
+def test_a_long_equation_stays_on_the_page(lay_out_alone, enclosed):
+    tree = ["symbol", "first"]
+    for _ in range(25):
+        tree = ["add", tree, ["divide", ["symbol", "Q_max"], ["symbol", "D"]]]
+    pdf = lay_out_alone(equation_html("x", enclosed(["add", tree, ["symbol", "last"]]), ".", "")).pdf
+    words = subprocess.check_output([needs("pdftotext"), "-bbox", "-", "-"], input=pdf).decode()
+    # The page number ends on the margin itself.
+    right_margin = (210 - 18) / 25.4 * 72 + 0.1
+    assert "last" in words
+    assert max(map(float, re.findall(r'xMax="([\d.]+)"', words))) < right_margin
+
+
+def test_an_equation_has_its_plain_text_for_screen_readers():
+    html = equation_html("x", ["less", ["symbol", "a"], ["symbol", "b"]], ".", "x = a < b")
+    assert 'role="math" aria-label="x = a &lt; b"' in html
+
+
+def test_a_box_is_found_with_both_its_corners_and_no_temporary_file_stays(lay_out_alone, tmp_path, monkeypatch):
+    scratch = tmp_path / "scratch"
+    scratch.mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    box = lay_out_alone('<div id="box-here" style="width: 100pt; height: 40pt">Text</div>').boxes["here"]
+    assert box.page == 0
+    assert (box.left, box.top) == pytest.approx((18 / 25.4 * 72, (297 - 16) / 25.4 * 72), abs=0.1)
+    assert (box.right - box.left, box.top - box.bottom) == pytest.approx((100, 40), abs=0.1)
+    assert not list(scratch.iterdir())
+
+
+def test_the_pdf_opens_no_file_that_a_page_names(lay_out_alone, tmp_path):
+    picture = tmp_path / "picture.svg"
+    picture.write_text(
+        '<svg xmlns="http://www.w3.org/2000/svg" width="90" height="20"><text y="15">Opened</text></svg>'
+    )
+    url = picture.as_uri()
+    body = f'<p>Page</p><img src="{url}"><svg width="90" height="20"><image href="{url}" width="90" height="20"/></svg>'
+    text = pdf_text(lay_out_alone(body).pdf)
+    assert "Page" in text and "Opened" not in text
+
+
+def test_a_report_knows_its_run_and_results(report):
+    assert report.run == 1
+    assert "linepack_pipes" in report.results() and "pipes" not in report.results()
+    assert report.colours == Colours(main="#17507d", accent="#d9822b")
+
+
+def test_charts_start_with_the_projects_colours(small):
+    small.compute()
+    with store.reading(small.folder) as trail:
+        record = Record(trail, 1)
+        record.manifest["settings"]["report"] |= {"main_colour": "#112233", "accent_colour": None}
+        report = Report(record, Language("en"))
+    chart = report.chart(lambda axes: axes.plot([[1, 2], [3, 4]]), "Two lines")
+    assert report.colours == Colours(main="#112233", accent="#d9822b")
+    assert 'stroke="#112233"' in chart and 'stroke="#d9822b"' in chart and "#17507d" not in chart
+
+
+def test_a_write_clears_only_its_own_stale_files(tmp_path):
+    stale = tmp_path / ".report.pdf.0123abcd.partial"
+    being_written = tmp_path / ".report.pdf.4567cdef.partial"
+    foreign = tmp_path / ".notes.partial"
+    for file in (stale, being_written, foreign):
+        file.write_bytes(b"half")
+    long_ago = time.time() - 2 * disk.STALE_AFTER_SECONDS
+    for file in (stale, foreign):
+        os.utime(file, (long_ago, long_ago))
+    disk.write_files(tmp_path, {"report.html": b"whole"})
+    assert set(tmp_path.iterdir()) == {being_written, foreign, tmp_path / "report.html"}
 
 
 def test_the_html_is_one_file_rendered_from_the_trail_alone(small):
@@ -97,7 +221,8 @@ def test_romanian_has_its_own_words_numbers_and_dates(small):
 def test_every_text_is_translated_with_its_placeholders(demo_folder):
     assert untranslated() == {}
     with store.reading(demo_folder) as trail:
-        page = build_page(record := Record(trail, 1), SignOff.of(record), Registry(), "ro")
+        record = Record(trail, 1)
+        page = build_page(record, SignOff.of(record), Registry(), "ro")
         page.html({}, "screen")
     assert page.language.untranslated == set()
     for folder in (ROOT / "templates", *(ROOT / "plugins").iterdir()):
