@@ -16,6 +16,7 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python tools/plain_code.py compliance plugins tools benchmarks examples
 
 docs: setup
 	$(BIN)/python tools/reference.py

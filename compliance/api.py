@@ -9,15 +9,18 @@ from compliance.basics.units import convert
 from compliance.engine.compressibility import Compressibility
 from compliance.engine.gas import GasSource, gas_from
 from compliance.engine.hydraulics import Hydraulics
-from compliance.engine.method_run import Run
+from compliance.engine.inspection import Inspection
+from compliance.engine.method_run import Contribution, Run
 from compliance.engine.mixtures import Mixtures
 from compliance.formulas.expression import constant
 from compliance.formulas.formula import Formula, formula
+from compliance.formulas.unit_check import UnitCheck
 from compliance.inputs.import_file import ImportFile
 from compliance.physics.components import COMPONENTS
 from compliance.physics.gas import Array, Gas
 from compliance.physics.iteration import Solution, fixed_point
 from compliance.physics.network import FlowConditions, FlowState, FlowStatus, LinkMode
+from compliance.plugin.checks import InputCheck
 from compliance.plugin.compressibility import CompressibilityModel, Limit
 from compliance.plugin.demos import Demo
 from compliance.plugin.friction import FrictionModel
@@ -25,8 +28,10 @@ from compliance.plugin.hooks import API_VERSION, hookimpl
 from compliance.plugin.importers import Imported, Importer
 from compliance.plugin.input_tables import Column, InputTable, RowCheck
 from compliance.plugin.listing import plugins
-from compliance.plugin.methods import Method, ResultTable, Section
-from compliance.plugin.settings import Settings
+from compliance.plugin.methods import Method, ResultTable, Role, Section
+from compliance.plugin.readers import DataFile, Reader, Sheet
+from compliance.plugin.reports import ReportFormat, Templates
+from compliance.plugin.settings import Money, Settings
 from compliance.project import Project, Reports, RunResult
 from compliance.reporting.view import Report
 from compliance.signing.keys import KeyFile, SigningError, Token
@@ -52,6 +57,8 @@ __all__ = [
     "ComplianceError",
     "Compressibility",
     "CompressibilityModel",
+    "Contribution",
+    "DataFile",
     "Demo",
     "Diff",
     "Explanation",
@@ -66,23 +73,29 @@ __all__ = [
     "ImportFile",
     "Imported",
     "Importer",
+    "InputCheck",
     "InputError",
     "InputTable",
+    "Inspection",
     "KeyFile",
     "Limit",
     "LinkMode",
     "Method",
     "Mixtures",
+    "Money",
     "NoResultError",
     "NotDifferentiableError",
     "Operand",
     "PluginError",
     "Problem",
     "Project",
+    "Reader",
     "Replay",
     "Report",
+    "ReportFormat",
     "Reports",
     "ResultTable",
+    "Role",
     "RowCheck",
     "Rule",
     "Run",
@@ -90,12 +103,15 @@ __all__ = [
     "Section",
     "Sensitivities",
     "Settings",
+    "Sheet",
     "SigningError",
     "Solution",
     "Source",
     "Table",
+    "Templates",
     "Token",
     "TrailError",
+    "UnitCheck",
     "UsageError",
     "Verification",
     "constant",

@@ -1,41 +1,65 @@
 """The Python API: all that the commands do, with data frames for results."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from compliance.basics.errors import ComplianceError, UsageError
+from compliance.basics.errors import ComplianceError, PluginError, UsageError
 from compliance.basics.progress import stage
+from compliance.reporting.new_run import NewReports, new_reports
 from compliance.signing.keys import KeyFile, SigningError, Token, open_signer
 from compliance.trail import store
 from compliance.trail.carried import ProjectFiles
 from compliance.trail.diff import Diff, compare_runs
-from compliance.trail.explain import Explainer, find_row
+from compliance.trail.explain import Explainer
 from compliance.trail.explanation import Explanation
 from compliance.trail.record import Record
 from compliance.trail.recording import FreshRecord, recording
+from compliance.trail.row_finding import find_row
 from compliance.trail.signoff import statuses, submitted_runs
 
+if TYPE_CHECKING:
+    from compliance.trail.manifest import PackedRun
+
 REPORT_FORMATS = ("pdf", "html", "xlsx")
+_RUN_COLUMNS = {
+    "run": int,
+    "month": str,
+    "revision": int,
+    "time": str,
+    "user": str,
+    "errors": int,
+    "warnings": int,
+    "reason": str,
+    "results_sha256": str,
+}
 
 
 @dataclass(frozen=True)
 class Reports:
+    """The files that a call wrote."""
+
     files: tuple[Path, ...] = ()
+    """Their paths."""
     notices: tuple[str, ...] = ()
     """What could not be written as asked, and why."""
 
 
 @dataclass(frozen=True)
 class RunResult:
+    """A run that was stored."""
+
     number: int
+    """Runs are numbered from 1."""
     month: str
+    """As `2026-11`."""
     findings: pl.DataFrame
+    """Its findings, gravest first: code, severity, message, about, clause and method."""
     reports: Reports
+    """What was written."""
 
 
 class Project:
@@ -45,6 +69,7 @@ class Project:
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
+        """The project folder."""
 
     def check(self, month: str, *, overrides: Mapping[str, Any] | None = None) -> pl.DataFrame:
         """Do all that a run does, short of storing it. Returns the findings, or raises InputError."""
@@ -52,8 +77,8 @@ class Project:
         from compliance.engine.runner import compute
         from compliance.plugin.registry import Registry
 
-        outcome = compute(ProjectFiles(self.folder, month), month, overrides or {}, Registry())
-        return findings_frame(outcome.workspace.findings.values()).select(pl.exclude("^_.*$"))
+        workspace = compute(ProjectFiles(self.folder, month), month, overrides or {}, Registry())
+        return findings_frame(workspace.findings.values()).select(pl.exclude("^_.*$"))
 
     def run(
         self,
@@ -63,61 +88,89 @@ class Project:
         overrides: Mapping[str, Any] | None = None,
         reason: str | None = None,
     ) -> RunResult:
-        """Compute a month, store it in the trail, and write its reports. `overrides` maps dotted settings to values."""
-        from compliance.reporting.pdf import pdf_renderer
+        """Compute a month, store it in the trail, and write its reports.
 
+        `overrides` maps dotted settings to values. A run on a month that was submitted needs a `reason`.
+        """
+        self._check_request(month, reports, reason)
+        with new_reports(reports) as pending:
+            computed = self._compute(month, overrides or {}, reason, pending)
+            number = self._store(computed, pending)
+            written = self._write_reports(number, computed, pending)
+        return RunResult(number, month, self.show("findings", run=number), written)
+
+    def _check_request(self, month: str, reports: Sequence[str], reason: str | None) -> None:
         _check_formats(reports)
         if (self.folder / store.FILE).exists():
             with store.reading(self.folder) as trail:
                 _require_reason(month, submitted_runs(trail, month), reason)
-        # The PDF's process starts first and gets its page before the rows are stored, so both cores have work.
-        with pdf_renderer() if "pdf" in reports else nullcontext() as lay_out:
-            from compliance.engine.runner import compute
-            from compliance.plugin.registry import Registry
-            from compliance.reporting.files import begin_reports, warmed_up, write_reports
-            from compliance.trail.manifest import pack
 
-            registry = Registry()
-            with warmed_up(reports):
-                packed = pack(compute(ProjectFiles(self.folder, month), month, overrides or {}, registry), reason)
-            with store.writing(self.folder) as trail:
-                _require_reason(month, submitted := submitted_runs(trail, month), reason)
-                with recording(trail, packed, submitted) as record:
-                    number, begun = record.number, begin_reports(record, reports, lay_out)
-                    stage("Storing the run")
-            try:
-                with store.reading(self.folder) as trail:
-                    record = FreshRecord(trail, number, packed.tables)
-                    written = Reports(*write_reports(record, reports, None, begun)) if reports else Reports()
-            except OSError as error:
-                raise ComplianceError(
-                    f"Run {number} is stored, but its reports could not be written: {error}. "
-                    f"Mend that, then use `compliance report DIR --run {number}`."
-                ) from error
-        return RunResult(number, month, self.show("findings", run=number), written)
+    def _compute(
+        self, month: str, overrides: Mapping[str, Any], reason: str | None, pending: NewReports
+    ) -> "PackedRun":
+        from compliance.engine.runner import compute
+        from compliance.plugin.registry import Registry
+        from compliance.trail.manifest import pack
+
+        registry = Registry()
+        with pending.loading_libraries():
+            workspace = compute(ProjectFiles(self.folder, month), month, overrides, registry)
+            return pack(workspace, reason)
+
+    def _store(self, computed: "PackedRun", pending: NewReports) -> int:
+        """In one transaction. The page is drawn inside it, so a report section that fails leaves no run."""
+        month = computed.manifest["month"]
+        with store.writing(self.folder) as trail:
+            # Again, since someone may have submitted the month while this run was computed.
+            submitted = submitted_runs(trail, month)
+            _require_reason(month, submitted, computed.manifest["reason"])
+            with recording(trail, computed, submitted) as record:
+                pending.begin(record)
+                stage("Storing the run")
+            return record.number
+
+    def _write_reports(self, number: int, computed: "PackedRun", pending: NewReports) -> Reports:
+        stored = f"Run {number} is stored, but its reports could not be written"
+        mend = f"Mend that, then use `compliance report DIR --run {number}`."
+        try:
+            with store.reading(self.folder) as trail:
+                return Reports(*pending.write(FreshRecord(trail, number, computed)))
+        except OSError as error:
+            raise ComplianceError(f"{stored}: {error}. {mend}") from error
+        except PluginError as error:
+            raise PluginError(f"{stored}: {error}\n{mend}") from error
 
     def runs(self) -> pl.DataFrame:
         """One row for each stored run, with how far it has come: draft, prepared, reviewed, approved, submitted."""
-        schema = {"run": int, "month": str, "revision": int, "time": str, "user": str, "errors": int, "warnings": int}
-        schema |= {"reason": str, "results_sha256": str}
-        rows, reached = [], {}
+        rows = []
+        reached: dict[int, str] = {}
+        # A project with no trail yet has no runs. A folder that is not there gets the trail's own error.
         if (self.folder / store.FILE).exists() or not self.folder.is_dir():
             with store.reading(self.folder) as trail:
-                rows = trail.db.execute(f"SELECT {', '.join(schema)} FROM trail_runs ORDER BY run").fetchall()
+                rows = trail.db.execute(f"SELECT {', '.join(_RUN_COLUMNS)} FROM trail_runs ORDER BY run").fetchall()
                 reached = statuses(trail)
-        status = pl.Series("status", [reached.get(row[0], "draft") for row in rows], pl.String)
-        return pl.DataFrame(rows, schema=schema, orient="row").insert_column(2, status)
+        runs = pl.DataFrame(rows, schema=_RUN_COLUMNS, orient="row")
+        status = pl.Series([reached.get(run, "draft") for run in runs["run"]], dtype=pl.String)
+        return runs.select("run", "month", status.alias("status"), pl.exclude("run", "month"))
 
     def tables(self, *, run: int | None = None) -> pl.DataFrame:
         """The tables of a run. Of a long input table, only the rows that figures rest on are stored."""
         with store.reading(self.folder) as trail:
-            return pl.DataFrame(
-                {"table": name, "role": each["role"], "key": " ".join(each["key"]), "rows": each["rows"]}
-                | {"rows_left_out": each.get("rows_read", each["rows"]) - each["rows"], "meaning": each["meaning"]}
-                for name, each in Record(trail, run).tables.items()
-            )
+            tables = Record(trail, run).tables
+        return pl.DataFrame(
+            {
+                "table": name,
+                "role": about["role"],
+                "key": " ".join(about["key"]),
+                "rows": about["rows"],
+                "rows_left_out": about.get("rows_read", about["rows"]) - about["rows"],
+                "meaning": about["meaning"],
+            }
+            for name, about in tables.items()
+        )
 
     def show(self, table: str, *, run: int | None = None) -> pl.DataFrame:
+        """One table of a run, checked against its hash."""
         with store.reading(self.folder) as trail:
             return Record(trail, run).frame(table)
 
@@ -130,16 +183,19 @@ class Project:
         depth: int | None = None,
         all_terms: bool = False,
     ) -> Explanation:
-        """The tree of `table.column` in the row that `keys` name."""
+        """The tree of `table.column` in the row that `keys` name.
+
+        `depth` is the number of levels to open. `all_terms` lists every term of a long sum.
+        """
         table, dot, column = figure.partition(".")
         if not dot:
             raise UsageError(f"{figure!r} is not TABLE.COLUMN, such as linepack_system.energy_mwh.")
         with store.reading(self.folder) as trail:
             record = Record(trail, run)
+            # A misspelt column is reported before a row is looked for.
             record.column(table, column)
-            return Explainer(record, depth, all_terms=all_terms).explain(
-                table, column, find_row(record, table, keys or {})
-            )
+            row = find_row(record, table, keys or {})
+            return Explainer(record, depth, all_terms=all_terms).explain(table, column, row)
 
     def report(
         self, run: int | None = None, *, formats: Sequence[str] = REPORT_FORMATS, language: str | None = None
@@ -159,6 +215,7 @@ class Project:
             return Reports(*write_summary(trail, year, language))
 
     def diff(self, first: int, second: int) -> Diff:
+        """The cells, settings, software and results that changed between two runs."""
         with store.reading(self.folder) as trail:
             return compare_runs(Record(trail, first), Record(trail, second))
 
@@ -184,6 +241,7 @@ class Project:
             return Reports(tuple(workflow.sign(self.folder, run, role, signer, acknowledge, timestamp_url)))
 
     def reject(self, reason: str, key: KeyFile | Token, *, run: int | None = None) -> None:
+        """Reject a run as its reviewer, so that it cannot be signed."""
         from compliance.signing import workflow
 
         with open_signer(key) as signer:
@@ -204,5 +262,12 @@ def _require_reason(month: str, submitted: Sequence[int], reason: str | None) ->
 
 
 def _check_formats(formats: Sequence[str]) -> None:
-    if isinstance(formats, str) or not set(formats) <= set(REPORT_FORMATS):
-        raise UsageError(f"Reports are a list of any of {', '.join(REPORT_FORMATS)}, and not {formats!r}.")
+    if not isinstance(formats, str) and set(formats) <= set(REPORT_FORMATS):
+        return
+    # Only now, since looking for plugins takes a second that the PDF's process could be using.
+    from compliance.plugin.registry import Registry
+    from compliance.plugin.reports import ReportFormat
+
+    known = dict.fromkeys([*REPORT_FORMATS, *Registry().names(ReportFormat)])
+    if isinstance(formats, str) or not set(formats) <= known.keys():
+        raise UsageError(f"Reports are a list of any of {', '.join(known)}, and not {formats!r}.")

@@ -1,12 +1,15 @@
-"""The input tables that methods share. A method takes what it needs with `ask`."""
+"""The input tables and roles that methods share. A method takes what it needs with `ask`."""
 
 from dataclasses import replace
 
 import polars as pl
 
+from compliance.basics.units import split_money_name
 from compliance.plugin.input_tables import Column, InputTable, RowCheck
+from compliance.plugin.methods import Role
 
 __all__ = [
+    "BALANCE_TERM",
     "COMPOSITIONS",
     "FLOWS",
     "LINKS",
@@ -19,6 +22,8 @@ __all__ = [
     "calorific_value",
     "flow",
     "in_service",
+    "last_month",
+    "money",
     "network",
     "node",
     "pressure",
@@ -46,6 +51,14 @@ def flow(name: str, meaning: str, *, optional: bool = False, gaps: bool = False)
 def calorific_value(name: str, meaning: str) -> Column:
     """An optional column, named `..._kwh_sm3`: from hydrogen to propane."""
     return Column(name, meaning, optional=True, above=0, plausible=(2, 28))
+
+
+def money(name: str, meaning: str, *, optional: bool = False) -> Column:
+    """A column of money, named like `..._ron`, or of prices, named like `..._ron_per_mwh`."""
+    _, unit = split_money_name(name)
+    if unit is None:
+        raise ValueError(f"{name} holds money, so its name must end like _ron or _eur_per_mwh")
+    return Column(name, meaning, optional=optional, fixed_unit=unit.name)
 
 
 def node(meaning: str, *, optional: bool = False) -> Column:
@@ -84,6 +97,7 @@ LINK_SETTINGS = (
         "pressure_ratio", "Ratio of a compressor that has no set point", optional=True, at_least=1, plausible=(1, 10)
     ),
 )
+"""The columns of `links` that a scenario may override."""
 _TIME = Column("time", "Time of the reading", "time")
 
 PIPES = InputTable(
@@ -115,6 +129,7 @@ PIPES = InputTable(
         ),
     ),
 )
+"""Each pipe, with its ends, size, limits and dates in service."""
 NODES = InputTable(
     "nodes",
     "The nodes of the network",
@@ -126,6 +141,7 @@ NODES = InputTable(
     ),
     (_LIMITS_IN_ORDER,),
 )
+"""Each node, with its height and limits."""
 LINKS = InputTable(
     "links",
     "What joins nodes besides pipes",
@@ -141,12 +157,14 @@ LINKS = InputTable(
     ),
     (_ENDS_DIFFER,),
 )
+"""Valves, regulators, compressors and other links."""
 PRESSURES = InputTable(
     "pressures",
     "Pressure readings",
     ("time", "node"),
     (_TIME, node("Node of the gauge"), pressure("pressure_bara", "Pressure reading", gaps=True)),
 )
+"""Pressure readings, by time and node."""
 TEMPERATURES = InputTable(
     "temperatures",
     "Gas temperature readings",
@@ -158,6 +176,7 @@ TEMPERATURES = InputTable(
         temperature("temperature_k", "Temperature reading", gaps=True),
     ),
 )
+"""Temperature readings, by time and sensor."""
 FLOWS = InputTable(
     "flows",
     "Flow readings in pipes",
@@ -168,6 +187,7 @@ FLOWS = InputTable(
         flow("flow_sm3_h", "Flow reading, positive from the start of the pipe to its end", gaps=True),
     ),
 )
+"""Flow readings, by time and pipe."""
 QUANTITIES = InputTable(
     "quantities",
     "Gas metered at entry, exit and fuel points",
@@ -181,6 +201,7 @@ QUANTITIES = InputTable(
         node("Node of the point", optional=True),
     ),
 )
+"""Metered gas, by gas day, point and direction."""
 COMPOSITIONS = InputTable(
     "compositions",
     "Gas analyses",
@@ -191,17 +212,40 @@ COMPOSITIONS = InputTable(
         Column("mole_percent", "Mole fraction as reported", at_least=0, plausible=(0, 105)),
     ),
 )
+"""The mole percent of each component of each gas."""
+BALANCE_TERM = Role(
+    "balance-term",
+    "Gas that leaves the system on each gas day and that `quantities` does not meter",
+    key=("gas_day",),
+    columns=("volume_sm3",),
+)
+"""The role of a table that the gas balance subtracts. It may add `energy_mwh`, and `uncertainty_sm3`."""
 
 
 def in_service(gas_day: pl.Expr) -> pl.Expr:
     """Whether a row of `pipes`, read with its two service dates, is in service on a gas day."""
-    return (pl.col("in_service_from") <= gas_day).fill_null(True) & (gas_day < pl.col("out_of_service_from")).fill_null(
-        True
+    has_begun = (pl.col("in_service_from") <= gas_day).fill_null(True)
+    has_not_ended = (gas_day < pl.col("out_of_service_from")).fill_null(True)
+    return has_begun & has_not_ended
+
+
+def last_month(result: str, *columns: Column) -> InputTable:
+    """Some columns of a result table whose key is `month`, as the previous month was last submitted.
+
+    The input table is named `previous_` and the result's name. It has no rows if that month was not submitted.
+    """
+    return InputTable(
+        f"previous_{result}",
+        "The previous month as it was submitted. It comes from the trail",
+        ("month",),
+        (Column("month", "Month", "text"), *columns),
+        optional=True,
+        carried_from=result,
     )
 
 
 def network(*, if_present: bool = False) -> list[InputTable]:
-    """What `Run.hydraulics` reads."""
+    """The tables that `Run.hydraulics` reads, for a method's `inputs`."""
     limits = [column.name for column in _LIMITS]
     return [
         PIPES.ask(

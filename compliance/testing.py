@@ -1,8 +1,10 @@
 """A conformance kit for pytest. Subclass `Conformance`, and name an example project that uses your method."""
 
 import shutil
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
+from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -11,10 +13,15 @@ import pytest
 
 from compliance.audit.replay import replay
 from compliance.basics.units import convert, split_name
+from compliance.engine.mistakes import PLUGIN_MISTAKE, STRICT_FROM_API
 from compliance.formulas.expression import evaluate
-from compliance.plugin.registry import Registry, also_loading
+from compliance.formulas.formula import Formula
+from compliance.plugin.contents import declared_in
+from compliance.plugin.registry import Plugin, Registry, also_loading
 from compliance.project import Project
 from compliance.reporting.html import build_page
+from compliance.reporting.proofreading import translation_faults
+from compliance.reporting.translations import plugins_of
 from compliance.trail import store
 from compliance.trail.explain import Explainer
 from compliance.trail.record import Record
@@ -29,8 +36,11 @@ class Conformance:
     project: Path
     """A project folder. It is copied, and left as it is."""
     month: str
+    """A month that its data covers."""
     plugin: ModuleType | None = None
     """The plugin's module, so that it is tested whether or not it is installed."""
+    languages: Sequence[str] = ("en", "ro")
+    """The languages of the plugin's users. Set it to `("en",)` for a plugin that has no translations."""
 
     @pytest.fixture(scope="class")
     @classmethod
@@ -39,7 +49,10 @@ class Conformance:
         folder = tmp_path_factory.mktemp("conformance") / "project"
         shutil.copytree(cls.project, folder, ignore=shutil.ignore_patterns("audit.sqlite*", "reports"))
         with also_loading(cls.plugin) if cls.plugin else nullcontext():
-            Project(folder).run(cls.month, reports=())
+            findings = Project(folder).run(cls.month, reports=()).findings
+            # Only a plugin for API 1 gets this far with a mistake. A later one stops the run.
+            for message in findings.filter(code=PLUGIN_MISTAKE.code)["message"]:
+                warnings.warn(message, stacklevel=1)
             yield Project(folder)
 
     @pytest.fixture
@@ -48,56 +61,109 @@ class Conformance:
             yield Record(trail, 1)
 
     def test_it_is_deterministic(self, computed: Project) -> None:
+        """A second run gives the same tables."""
         again = computed.run(self.month, reports=()).number
         for table in computed.tables(run=1)["table"]:
-            assert computed.show(table, run=again).equals(computed.show(table, run=1)), (
-                f"{table} differs on a second run"
-            )
+            first = computed.show(table, run=1)
+            assert computed.show(table, run=again).equals(first), f"{table} differs on a second run"
 
     def test_every_result_column_has_a_unit_and_a_step(self, _record: Record) -> None:
-        for table, name, column in _computed_columns(_record):
-            about = _record.tables[table]
-            if about["role"] == "result" and about["types"][name] == "number":
-                assert column["unit"], f"{table}.{name} has no unit"
-                assert column["meaning"], f"{table}.{name} has no meaning"
-                named = split_name(name)[1]
-                assert not named or "/" in column["unit"] or named.name == column["unit"], f"{table}.{name} is misnamed"
-            if column["step"]["kind"] == "procedure" and about["types"][name] == "number":
-                basis = column["step"]["rests_on"] or column["step"]["cites"]
-                assert basis, f"{table}.{name} was recorded with neither `rests_on` nor `cites`"
+        """Each number has a unit that fits its name, a meaning, and something that it rests on."""
+        for column in _computed_columns(_record):
+            table = _record.tables[column.table]
+            if table["types"][column.name] != "number":
+                continue
+            if table["role"] == "result":
+                assert column.unit, f"{column} has no unit"
+                assert column.meaning, f"{column} has no meaning"
+                _, named = split_name(column.name)
+                # A unit such as Sm3/km has no suffix, so the name of its column may end in anything.
+                assert not named or "/" in column.unit or named.name == column.unit, f"{column} is misnamed"
+            if column.step["kind"] == "procedure":
+                basis = column.step["rests_on"] or column.step["cites"]
+                assert basis, f"{column} was recorded with neither `rests_on` nor `cites`"
 
     def test_every_formula_has_a_citation(self, _record: Record) -> None:
-        for table, name, column in _computed_columns(_record):
-            if column["step"]["kind"] in ("formula", "solver"):
-                cites = column["step"]["cites"]
-                assert cites["source"].strip() and cites["title"].strip(), f"{table}.{name} cites no source"
+        """Each formula and solver names its source."""
+        for column in _computed_columns(_record):
+            if column.step["kind"] in ("formula", "solver"):
+                cites = column.step["cites"]
+                assert cites["source"].strip() and cites["title"].strip(), f"{column} cites no source"
+
+    def test_every_formula_agrees_with_its_units(self, _record: Record) -> None:
+        """The parts of a formula that cannot be checked are listed as pytest's warnings."""
+        for plugin in plugins_of(_record, Registry()):
+            mistakes = []
+            for formula in declared_in(plugin, Formula):
+                checked = formula.check_units()
+                mistakes += [f"In the formula {formula.name}, {mistake}." for mistake in checked.mistakes]
+                if checked.not_checked and not plugin.built_in:
+                    parts = "; ".join(checked.not_checked)
+                    warnings.warn(f"Not checked in the formula {formula.name}: {parts}.", stacklevel=1)
+            _refuse(plugin, mistakes)
 
     def test_every_figure_explains_and_its_formula_recomputes(self, _record: Record) -> None:
-        for table, name, column in _computed_columns(_record):
-            if row := _record.first_row_with(table, name):
-                node, step = Explainer(_record, depth=1).explain(table, name, row), column["step"]
-                if step["kind"] == "formula":
-                    inputs = zip(step["takes"].items(), node.children, strict=True)
-                    value = evaluate(step["tree"], {symbol: child.value_in(unit) for (symbol, unit), child in inputs})
-                    assert convert(value, step["gives"], column["unit"]) == pytest.approx(row[name], rel=1e-9), name
+        """In each column, the first figure opens, and its formula gives it again from what the trail holds."""
+        for column in _computed_columns(_record):
+            row = _record.first_row_with(column.table, column.name)
+            if not row:
+                continue
+            explanation = Explainer(_record, depth=1).explain(column.table, column.name, row)
+            if column.step["kind"] == "formula":
+                operands = zip(column.step["takes"].items(), explanation.children, strict=True)
+                values = {symbol: child.value_in(unit) for (symbol, unit), child in operands}
+                value = convert(evaluate(column.step["tree"], values), column.step["gives"], column.unit)
+                assert value == pytest.approx(row[column.name], rel=1e-9), column.name
 
     def test_results_replay_from_the_trail(
         self, _record: Record, monkeypatch: pytest.MonkeyPatch, tmp_path: Path
     ) -> None:
+        """The stored inputs alone give the same results, so the method reads no other file."""
         monkeypatch.chdir(tmp_path)
         replayed = replay(_record.manifest, _record.files(), _record.encoded)
         assert replayed.outcome == "identical", replayed
 
     @pytest.mark.parametrize("language", ["en", "ro"])
     def test_its_section_renders(self, _record: Record, language: str) -> None:
+        """The report is drawn in both languages, and no section is empty."""
         page = build_page(_record, SignOff.of(_record), Registry(), language)
         assert not page.notices
+        html = page.html({}, "screen")
         for section in page.context["sections"]:
             assert section["body"], f"the section of {section['name']} is empty"
-            assert section["body"] in page.html({}, "screen")
+            assert section["body"] in html
+
+    def test_every_text_is_translated(self, _record: Record) -> None:
+        """In each of `languages`, with the same placeholders."""
+        registry = Registry()
+        for code in set(self.languages) - {"en"}:
+            page = build_page(_record, SignOff.of(_record), registry, code)
+            for plugin in plugins_of(_record, registry):
+                _refuse(plugin, list(translation_faults(plugin, page.language)))
 
 
-def _computed_columns(record: Record) -> Iterator[tuple[str, str, dict[str, Any]]]:
+def _refuse(plugin: Plugin, faults: Sequence[str]) -> None:
+    """A plugin that passed the kit of API 1 must go on passing, so it gets warnings."""
+    if plugin.api >= STRICT_FROM_API:
+        assert not faults, "\n".join(faults)
+    for fault in faults:
+        warnings.warn(f"{fault} (this fails with COMPLIANCE_API = {STRICT_FROM_API})", stacklevel=2)
+
+
+@dataclass(frozen=True)
+class _Column:
+    table: str
+    name: str
+    unit: str
+    meaning: str
+    step: dict[str, Any]
+
+    def __str__(self) -> str:
+        return f"{self.table}.{self.name}"
+
+
+def _computed_columns(record: Record) -> Iterator[_Column]:
     for table, about in record.tables.items():
         if about["role"] != "input":
-            yield from ((table, name, column) for name, column in about["columns"].items())
+            for name, column in about["columns"].items():
+                yield _Column(table, name, column["unit"], column["meaning"], column["step"])

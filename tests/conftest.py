@@ -2,8 +2,8 @@ import shutil
 import sys
 from dataclasses import dataclass
 from importlib import metadata
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
-from types import ModuleType
 
 import pytest
 from hypothesis import settings
@@ -15,6 +15,14 @@ from projects import MONTH, SmallProject
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
+HOOKS = {
+    "compliance_methods": compliance.Method,
+    "compliance_models": compliance.CompressibilityModel | compliance.FrictionModel,
+    "compliance_checks": compliance.InputCheck,
+    "compliance_readers": compliance.Reader,
+    "compliance_formats": compliance.ReportFormat,
+    "compliance_templates": compliance.Templates,
+}
 
 
 @pytest.fixture
@@ -96,13 +104,17 @@ def cli(monkeypatch, capfd):
 
 @pytest.fixture
 def install(tmp_path, monkeypatch):
-    """Makes methods or models appear as an installed third party's plugin."""
+    """Makes declarations appear as the package `plugin_NAME` of an installed third party, with any further `files`."""
 
-    def installed(*offers, name="extra", **attributes):
-        module = ModuleType(f"plugin_{name}")
-        module.__file__ = str(tmp_path / f"plugin_{name}.py")
-        Path(module.__file__).write_text("")
-        module.compliance_methods = compliance.hookimpl(lambda: list(offers))
+    def installed(*offers, name="extra", files=None, **attributes):
+        package = tmp_path / "site" / f"plugin_{name}"
+        for file, text in {"__init__.py": "", **(files or {})}.items():
+            (package / file).parent.mkdir(parents=True, exist_ok=True)
+            (package / file).write_text(text, "utf-8")
+        module = module_from_spec(spec_from_file_location(package.name, package / "__init__.py"))
+        for hook, kinds in HOOKS.items():
+            offered = [offer for offer in offers if isinstance(offer, kinds)]
+            setattr(module, hook, compliance.hookimpl(lambda offered=offered: offered))
         vars(module).update(attributes)
         info = tmp_path / "site" / f"{name}-2.0.dist-info"
         info.mkdir(parents=True)

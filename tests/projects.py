@@ -16,7 +16,9 @@ import compliance
 
 MONTH = "2026-11"
 DAYS = [date(2026, 11, 1) + timedelta(n) for n in range(31)]
-M, P_CR, T_CR = 16.62, 46e5, 193.08
+M = 16.62
+P_CR = 46e5
+T_CR = 193.08
 RHO_S = M / 22.414 * 273.15 / 288.15
 SETTINGS = """\
 [operator]
@@ -96,6 +98,11 @@ class SmallProject(compliance.Project):
         assert old in self.read(name)
         self.write(name, self.read(name).replace(old, new).rstrip("\n"))
 
+    def html(self, month=MONTH, **options):
+        """Runs a month, and gives its report's text."""
+        files = self.run(month, reports=["html"], **options).reports.files
+        return next(file for file in files if file.name == "report.html").read_text("utf-8")
+
     def compute(self, method=None, **settings):
         overrides = {f"methods.{method or self.method}.{name}": value for name, value in settings.items()}
         return self.run(MONTH, reports=(), overrides=overrides)
@@ -148,7 +155,10 @@ def linepack_of(bara1, bara2, km, mm, T=283.15):
 
 def flow_of(bara1, bara2, km, mm, k_mm=0.05, T=283.15):
     """Sm3/h by Art. 42 to 45, with Hofer's formula in its natural-logarithm form."""
-    p1, p2, D, friction = bara1 * 1e5, bara2 * 1e5, mm / 1000, 0.01
+    p1 = bara1 * 1e5
+    p2 = bara2 * 1e5
+    D = mm / 1000
+    friction = 0.01
     for _ in range(50):
         root = abs(p1**2 - p2**2) / (RHO_S / 1.225 * km * 1000 * T * z_aga(mean_of(p1, p2), T) * friction)
         flow = math.pi / 4 * math.sqrt(287.04) * 288.15 / 101325 * D**2.5 * math.sqrt(root)

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import polars as pl
+from pyhanko.pdf_utils.misc import PdfError
 from pyhanko.pdf_utils.reader import PdfFileReader
 
 from compliance.audit.signatures import check_pdf_signature
@@ -137,3 +138,12 @@ def _attachments(reader: PdfFileReader) -> dict[str, Any]:
     # A PDF keeps them in one list, in which each name is followed by its file.
     listed = list(embedded.get_object()["/Names"])
     return {str(name): file for name, file in zip(listed[::2], listed[1::2], strict=True)}
+
+
+def is_a_report(content: bytes) -> bool:
+    """Whether a PDF has the manifest that every report of this program carries."""
+    try:
+        ReportPdf(content)
+    except (ComplianceError, PdfError, ValueError, KeyError):
+        return False
+    return True

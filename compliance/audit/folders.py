@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from compliance.audit.archives import check_archive
-from compliance.audit.documents import ReportPdf
+from compliance.audit.documents import ReportPdf, is_a_report
 from compliance.audit.signatures import check_detached, damage_reported
 from compliance.audit.verdicts import Verification
 from compliance.reporting.archive import ARCHIVE
@@ -85,8 +85,8 @@ class FolderCheck:
             self._check_rejection(record, sign_off.rejection)
         self._check_copies_of_sealed_files(folder, sealed)
         for path in folder.glob("*.pdf"):
-            is_the_signed_pdf = path.name == PDF and path.read_bytes() == sealed.get(PDF)
-            if not is_the_signed_pdf:
+            is_sealed = path.read_bytes() == sealed.get(path.name)
+            if not is_sealed:
                 with damage_reported(self._named(path), self.found):
                     self._check_other_pdf(path, record, sign_off)
         archive = folder / ARCHIVE
@@ -118,7 +118,12 @@ class FolderCheck:
     def _check_other_pdf(self, path: Path, record: Record, sign_off: SignOff) -> None:
         """A PDF in the run's folder that is not the signed one, such as a draft or a translation."""
         name = self._named(path)
-        pdf = ReportPdf(path.read_bytes())
+        content = path.read_bytes()
+        if not path.name.startswith("report") and not is_a_report(content):
+            # Such as a form that a plugin's format wrote.
+            self.found.checked.append(f"{name} is no report of this program, and is not covered by this check.")
+            return
+        pdf = ReportPdf(content)
         pdf.check_content(name, self.found)
         if pdf.entry["run"] != record.number:
             self._fault(f"{name} is the report of run {pdf.entry['run']}.")

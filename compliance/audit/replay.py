@@ -1,11 +1,11 @@
 """Computing a stored run again from its own inputs, and comparing."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import polars as pl
 
-from compliance.audit.verdicts import OF_THE_LARGEST, RELATIVE, Replay
+from compliance.audit.verdicts import OF_THE_LARGEST, RELATIVE, Outcome, Replay
 from compliance.engine.runner import compute
 from compliance.inputs.sources import StoredFiles
 from compliance.plugin.registry import Registry
@@ -13,54 +13,91 @@ from compliance.trail.diff import changed_leaves
 from compliance.trail.manifest import pack
 
 _SOLVER_DETAILS = ("iterations", "residual_kpa", "imbalance_kg_s")
+"""How a solver got there may differ between machines, and what it found may not."""
+Manifest = Mapping[str, Any]
 
 
-def replay(manifest: Mapping[str, Any], files: StoredFiles, stored: Callable[[str], pl.DataFrame]) -> Replay:
+def replay(manifest: Manifest, files: StoredFiles, stored: Callable[[str], pl.DataFrame]) -> Replay:
     """`stored` gives a result table as the trail encodes it. Only installed plugins run: nothing stored is executed."""
     again = pack(compute(files, manifest["month"], manifest["overrides"], Registry()), None)
-    results = [
-        name for name, about in {**again.manifest["tables"], **manifest["tables"]}.items() if about["role"] == "result"
-    ]
-    differences, identical = [], True
-    for name in results:
-        if name not in manifest["tables"] or name not in again.tables:
-            differences.append(f"{name}: only the {'replay' if name in again.tables else 'stored run'} has this table")
-            continue
-        columns = list(manifest["tables"][name]["columns"])
-        old, new = stored(name).select(columns), again.tables[name]
-        if not (set(columns) <= set(new.columns) and old.equals(new.select(columns))):
-            identical = False
-            differences += _differences(name, old, new, manifest["tables"][name]["key"])
+    old = {name: stored(name).select(list(manifest["tables"][name]["columns"])) for name in _results(manifest)}
+    new = {name: again.tables[name] for name in _results(again.manifest)}
+    changes = changed_leaves(_versions(manifest), _versions(again.manifest))
+    mismatches = [f"{name} was {before}, and is {after}" for name, before, after in changes.iter_rows()]
+    additions = _set_additions_aside(old, new) if _code_has_changed(manifest, again.manifest) else []
 
-    def versions(run: Mapping[str, Any]) -> dict[str, Any]:
-        return {**run["software"], **{f"plugin {each['name']}": each for each in run["plugins"]}}
+    differences = [f"{name}: only the replay has this table" for name in new if name not in old]
+    is_identical = True
+    for name, table in old.items():
+        if name not in new:
+            differences.append(f"{name}: only the stored run has this table")
+        elif not _same_to_the_bit(table, new[name]):
+            is_identical = False
+            differences += _differences(name, table, new[name], manifest["tables"][name]["key"])
 
-    mismatches = changed_leaves(versions(manifest), versions(again.manifest)).iter_rows()
-    outcome: Any = "different" if differences else "identical" if identical else "within tolerance"
-    return Replay(
-        outcome, tuple(differences), tuple(f"{name} was {was}, and is {now}" for name, was, now in mismatches)
-    )
+    outcome: Outcome = "identical" if is_identical else "within tolerance"
+    if differences:
+        outcome = "different"
+    return Replay(outcome, tuple(differences), tuple(mismatches), tuple(additions))
 
 
-def _differences(name: str, old: pl.DataFrame, new: pl.DataFrame, key: list[str]) -> list[str]:
+def _results(manifest: Manifest) -> list[str]:
+    return [name for name, about in manifest["tables"].items() if about["role"] == "result"]
+
+
+def _versions(manifest: Manifest) -> dict[str, Any]:
+    plugins = {f"plugin {each['name']}": each for each in manifest["plugins"]}
+    return {**manifest["software"], **plugins}
+
+
+def _code_has_changed(before: Manifest, after: Manifest) -> bool:
+    same_core = before["software"]["core_sha256"] == after["software"]["core_sha256"]
+    return not same_core or before["plugins"] != after["plugins"]
+
+
+def _set_additions_aside(old: Mapping[str, pl.DataFrame], new: dict[str, pl.DataFrame]) -> list[str]:
+    """A later version may give more tables and have more to say. That is listed, and is no difference in a result.
+
+    A new error finding stays a difference, since it says that the results should not have been submitted.
+    """
+    additions = []
+    for name in [name for name in new if name not in old]:
+        additions.append(f"the table {name}")
+        del new[name]
+    is_new = ~pl.col("code").is_in(old["findings"]["code"].implode()) & (pl.col("severity") != "error")
+    for finding in new["findings"].filter(is_new).unique("code", keep="first", maintain_order=True).to_dicts():
+        additions.append(f"{finding['severity']} [{finding['code']}] {finding['message']}")
+    new["findings"] = new["findings"].filter(~is_new)
+    return additions
+
+
+def _same_to_the_bit(old: pl.DataFrame, new: pl.DataFrame) -> bool:
+    return set(old.columns) <= set(new.columns) and old.equals(new.select(old.columns))
+
+
+def _differences(name: str, old: pl.DataFrame, new: pl.DataFrame, key: list[str]) -> Iterator[str]:
     if len(old) != len(new):
-        return [f"{name}: {len(old)} rows were stored, and the replay has {len(new)}"]
-    found = []
-    # How a solver got there may differ between machines, and what it found may not.
-    for was in (column for column in old if column.name not in _SOLVER_DETAILS):
-        if was.name not in new.columns:
-            found.append(f"{name}.{was.name}: the replay has no such column")
+        yield f"{name}: {len(old)} rows were stored, and the replay has {len(new)}"
+        return
+    for column in old.columns:
+        if column in _SOLVER_DETAILS:
             continue
-        now = new[was.name]
-        apart = was.ne_missing(now.cast(was.dtype, strict=False))
-        if was.dtype.is_float() and now.dtype.is_float():
-            apart &= (
-                (was - now).abs()
-                > RELATIVE * was.abs() + OF_THE_LARGEST * was.abs().fill_null(0).to_numpy().max(initial=0)
-            ).fill_null(True)
-        if len(rows := apart.arg_true()):
-            where = " ".join(f"{each}={old[each][rows[0]]}" for each in key) or f"row {rows[0] + 1}"
-            found.append(
-                f"{name}.{was.name}: {len(rows)} values, first at {where}: stored {was[rows[0]]}, replayed {now[rows[0]]}"
-            )
-    return found
+        if column not in new.columns:
+            yield f"{name}.{column}: the replay has no such column"
+            continue
+        rows = _apart(old[column], new[column]).arg_true()
+        if len(rows):
+            first = rows[0]
+            place = " ".join(f"{each}={old[each][first]}" for each in key) or f"row {first + 1}"
+            values = f"stored {old[column][first]}, replayed {new[column][first]}"
+            yield f"{name}.{column}: {len(rows)} values, first at {place}: {values}"
+
+
+def _apart(old: pl.Series, new: pl.Series) -> pl.Series:
+    unequal = old.ne_missing(new.cast(old.dtype, strict=False))
+    if not (old.dtype.is_float() and new.dtype.is_float()):
+        return unequal
+    largest = old.abs().fill_null(0).to_numpy().max(initial=0)
+    tolerance = RELATIVE * old.abs() + OF_THE_LARGEST * largest
+    # A gap on one side only is beyond any tolerance.
+    return unequal & ((old - new).abs() > tolerance).fill_null(True)

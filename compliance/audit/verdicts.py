@@ -3,49 +3,55 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-RELATIVE, OF_THE_LARGEST = 1e-9, 1e-12
+RELATIVE = 1e-9
+OF_THE_LARGEST = 1e-12
+Outcome = Literal["identical", "within tolerance", "different"]
+_VERDICTS: dict[Outcome, str] = {
+    "identical": "Identical: every result is the same to the last bit.",
+    "within tolerance": (
+        f"Within tolerance: results agree to a relative {RELATIVE:g}, or to {OF_THE_LARGEST:g} of their column."
+    ),
+    "different": "Different:",
+}
 
 
 @dataclass
 class Verification:
+    """What `verify` found. Printed, it is the command's output."""
+
     faults: list[str] = field(default_factory=list)
+    """What is broken."""
     checked: list[str] = field(default_factory=list)
     """What was found sound."""
 
     @property
     def passed(self) -> bool:
+        """Whether nothing is broken."""
         return not self.faults
 
     def __str__(self) -> str:
-        verdict = "Verified." if self.passed else "NOT verified."
-        return "\n".join(
-            [
-                *(f"ok      {each}" for each in self.checked),
-                *(f"BROKEN  {each}" for each in dict.fromkeys(self.faults)),
-                verdict,
-            ]
-        )
+        lines = [f"ok      {each}" for each in self.checked]
+        lines += [f"BROKEN  {each}" for each in dict.fromkeys(self.faults)]
+        lines.append("Verified." if self.passed else "NOT verified.")
+        return "\n".join(lines)
 
 
 @dataclass(frozen=True)
 class Replay:
-    """Within tolerance means to a relative 1e-9, or to 1e-12 of the largest value in the column."""
+    """What `replay` found. Printed, it is the command's output."""
 
-    outcome: Literal["identical", "within tolerance", "different"]
+    outcome: Outcome
+    """`identical`, `within tolerance` (a relative 1e-9, or 1e-12 of the column's largest value) or `different`."""
     differences: tuple[str, ...]
+    """Each column that differs, with its first such row."""
     version_mismatches: tuple[str, ...]
+    """The software that has changed since the run."""
+    additions: tuple[str, ...] = ()
+    """Tables, warnings and notes of a kind that the stored run lacks, where the software has changed."""
 
     def __str__(self) -> str:
-        verdict = {
-            "identical": "Identical: every result is the same to the last bit.",
-            "within tolerance": f"Within tolerance: results agree to a relative {RELATIVE:g}, "
-            f"or to {OF_THE_LARGEST:g} of their column.",
-            "different": "Different:",
-        }[self.outcome]
-        return "\n".join(
-            [
-                verdict,
-                *(f"  {each}" for each in self.differences),
-                *(f"Version mismatch: {each}" for each in self.version_mismatches),
-            ]
-        )
+        lines = [_VERDICTS[self.outcome]]
+        lines += [f"  {each}" for each in self.differences]
+        lines += [f"Only in the replay: {each}" for each in self.additions]
+        lines += [f"Version mismatch: {each}" for each in self.version_mismatches]
+        return "\n".join(lines)

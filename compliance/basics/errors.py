@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 SHOWN_PER_GROUP = 8
+_LONGEST_VALUE = 80
+_MOST_CHOICES = 40
 
 
 class ComplianceError(Exception):
@@ -28,20 +30,35 @@ class Problem:
     """One fault in the input: where it is, and what to do about it."""
 
     code: str
+    """A stable name for this kind of fault."""
     message: str
+    """What is wrong."""
     mend: str
+    """What the user should do about it."""
     file: str | None = None
+    """The file, with its sheet if it has any."""
     row: int | None = None
+    """The row, as a spreadsheet would number it."""
     column: str | None = None
+    """The column's heading, as the file has it."""
     value: str | None = None
+    """The cell's text."""
     more: int = 0
     """How many further faults of this kind this one stands for."""
 
     def __str__(self) -> str:
-        place = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
-        where = ", ".join(part for part in place if part)
-        value = "" if self.value is None else f"{self.value[:80]!r}: "
-        return f"{where}{': ' if where else ''}{value}{self.message}"
+        place = []
+        if self.file:
+            place.append(self.file)
+        if self.row:
+            place.append(f"row {self.row}")
+        if self.column:
+            place.append(f"column {self.column}")
+
+        parts = [", ".join(place)] if place else []
+        if self.value is not None:
+            parts.append(repr(self.value[:_LONGEST_VALUE]))
+        return ": ".join([*parts, self.message])
 
 
 class InputError(ComplianceError):
@@ -49,28 +66,47 @@ class InputError(ComplianceError):
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(problems)
+        """The problems, in the order in which they were found."""
         super().__init__(_grouped(self.problems))
 
 
+def _count(problems: Iterable[Problem]) -> int:
+    return sum(1 + problem.more for problem in problems)
+
+
 def _grouped(problems: tuple[Problem, ...]) -> str:
+    """Problems of one kind in one file share their mend, which is printed once."""
     groups: dict[tuple[str, str | None, str], list[Problem]] = {}
     for problem in problems:
         groups.setdefault((problem.code, problem.file, problem.mend), []).append(problem)
-    total = sum(1 + problem.more for problem in problems)
-    lines = [f"{total} problem{'s' if total != 1 else ''} in the input:"]
-    for (code, _, mend), group in groups.items():
+
+    total = _count(problems)
+    noun = "problem" if total == 1 else "problems"
+    lines = [f"{total} {noun} in the input:"]
+    for group in groups.values():
         shown = group[:SHOWN_PER_GROUP]
-        hidden = sum(1 + problem.more for problem in group) - len(shown)
-        lines += ["", f"[{code}]", *(f"  {problem}" for problem in shown)]
-        if hidden:
+        lines += ["", f"[{group[0].code}]"]
+        lines += [f"  {problem}" for problem in shown]
+        if hidden := _count(group) - len(shown):
             lines.append(f"  ... and {hidden} more like these")
-        lines.append(f"  Mend: {mend}")
+        lines.append(f"  Mend: {group[0].mend}")
     return "\n".join(lines)
+
+
+def nearest(name: str, choices: Iterable[str]) -> str | None:
+    """The choice that `name` may be a misspelling of."""
+    matches = get_close_matches(name, sorted(choices), n=1, cutoff=0.7)
+    return matches[0] if matches else None
 
 
 def suggest(name: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or else all of them."""
     known = sorted(choices)
-    if nearest := get_close_matches(name, known, n=1, cutoff=0.7):
-        return f"Did you mean {nearest[0]}?"
-    return f"Choose from: {', '.join(known[:40])}{', ...' if len(known) > 40 else ''}." if known else "There are none."
+    if not known:
+        return "There are none."
+    if meant := nearest(name, known):
+        return f"Did you mean {meant}?"
+    listed = known[:_MOST_CHOICES]
+    if len(known) > _MOST_CHOICES:
+        listed.append("...")
+    return f"Choose from: {', '.join(listed)}."

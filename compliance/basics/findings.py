@@ -12,21 +12,22 @@ from compliance.basics.citations import Citation
 
 Severity = Literal["error", "warning", "info"]
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
-_PLACEHOLDER = re.compile(r"\{(\w+)(?::([^{}]*))?\}")
+_PLACEHOLDER = re.compile(r"\{(?P<name>\w+)(?::(?P<form>[^{}]*))?\}")
+_COLUMNS = ("code", "severity", "message", "about", "clause", "method", "_template", "_values")
 
 
 @dataclass(frozen=True)
 class Rule:
-    """One kind of finding.
-
-    `message` has placeholders: `{pipe}`, `{peak:.2f}`, `{day:date}`, or `{what:words}` for a phrase to translate.
-    An error finding means that the results must not be submitted; a warning, that someone must look.
-    """
+    """One kind of finding. `Run.flag` raises it."""
 
     code: str
+    """A stable name, by which users acknowledge and filter findings."""
     severity: Severity
+    """`error`: the results must not be submitted. `warning`: someone must look. `info`: a note."""
     message: str
+    """With placeholders: `{pipe}`, `{peak:.2f}`, `{day:date}`, or `{what:words}` for a phrase to translate."""
     cites: Citation | None = None
+    """The clause behind the finding."""
 
 
 @dataclass(frozen=True)
@@ -47,24 +48,31 @@ def _in_english(value: Any, spec: str) -> str:
 
 def fill(template: str, values: Mapping[str, Any], show: Callable[[Any, str], str] = _in_english) -> str:
     """Unlike str.format, this reaches no attribute and reads no braces inside the values."""
-    return _PLACEHOLDER.sub(lambda found: show(values[found[1]], found[2] or ""), template)
+
+    def filled(placeholder: re.Match[str]) -> str:
+        return show(values[placeholder["name"]], placeholder["form"] or "")
+
+    return _PLACEHOLDER.sub(filled, template)
+
+
+def placeholders(template: str) -> set[str]:
+    return {found[0] for found in _PLACEHOLDER.finditer(template)}
 
 
 def findings_frame(findings: Iterable[Finding]) -> pl.DataFrame:
     """Gravest first. The template and its values are kept so that a report can word the finding in its language."""
     ordered = sorted(findings, key=lambda finding: (SEVERITIES.index(finding.rule.severity), finding.rule.code))
     rows = [
-        (
-            finding.rule.code,
-            finding.rule.severity,
-            fill(finding.rule.message, finding.values),
-            finding.about,
-            str(finding.rule.cites) if finding.rule.cites else None,
-            finding.method or None,
-            finding.rule.message,
-            json.dumps(finding.values, default=str, ensure_ascii=False),
-        )
+        {
+            "code": finding.rule.code,
+            "severity": finding.rule.severity,
+            "message": fill(finding.rule.message, finding.values),
+            "about": finding.about,
+            "clause": str(finding.rule.cites) if finding.rule.cites else None,
+            "method": finding.method or None,
+            "_template": finding.rule.message,
+            "_values": json.dumps(finding.values, default=str, ensure_ascii=False),
+        }
         for finding in ordered
     ]
-    names = ("code", "severity", "message", "about", "clause", "method", "_template", "_values")
-    return pl.DataFrame(rows, schema=dict.fromkeys(names, pl.String), orient="row")
+    return pl.DataFrame(rows, schema=dict.fromkeys(_COLUMNS, pl.String))

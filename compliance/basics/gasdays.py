@@ -18,10 +18,16 @@ def parse_month(text: str) -> date:
 
 def months_in(text: str) -> list[str]:
     """`2026-11`, or a range with both ends: `2026-01..2026-12`."""
-    ends = [parse_month(each) for each in text.split("..", 1)]
-    if ends[-1] < ends[0]:
+    ends = text.split("..", 1)
+    first = parse_month(ends[0])
+    last = parse_month(ends[-1])
+    if last < first:
         raise UsageError(f"{text!r} ends before it begins.")
-    return pl.date_range(ends[0], ends[-1], "1mo", eager=True).dt.strftime("%Y-%m").to_list()
+    return pl.date_range(first, last, "1mo", eager=True).dt.strftime("%Y-%m").to_list()
+
+
+def month_before(month: str) -> str:
+    return f"{parse_month(month) - timedelta(days=1):%Y-%m}"
 
 
 @dataclass(frozen=True)
@@ -29,11 +35,15 @@ class Calendar:
     """Gas day D runs from `day_start` on D to the same wall-clock time on D+1, so it has 23, 24 or 25 hours."""
 
     first_day: date
+    """The month's first gas day."""
     timezone: str
+    """The operator's time zone."""
     day_start: time
+    """The wall-clock time at which a gas day starts."""
 
     @property
     def month(self) -> str:
+        """As `2026-11`."""
         return f"{self.first_day:%Y-%m}"
 
     @property
@@ -43,19 +53,24 @@ class Calendar:
 
     @property
     def start(self) -> datetime:
+        """The instant at which the month starts, in UTC."""
         return self.start_of(self.first_day)
 
     @property
     def end(self) -> datetime:
+        """The instant at which the month ends, in UTC."""
         return self.start_of(self.closing_day)
 
     def start_of(self, day: date) -> datetime:
-        """In UTC, so that differences are real elapsed time."""
+        """The instant at which a gas day starts. It is in UTC, so that differences are real elapsed time."""
         return datetime.combine(day, self.day_start, ZoneInfo(self.timezone)).astimezone(UTC)
 
     def days(self, *, closing: bool = False) -> pl.DataFrame:
         """`gas_day`, `start` and `end` of each day of the month, and of the day after it if `closing`."""
-        count = (self.closing_day - self.first_day).days + closing
+        count = (self.closing_day - self.first_day).days
+        if closing:
+            count += 1
+        # One day more than is listed, since its start is the last day's end.
         days = [self.first_day + timedelta(days=n) for n in range(count + 1)]
         starts = pl.Series([self.start_of(day) for day in days]).dt.convert_time_zone(self.timezone)
         return pl.DataFrame({"gas_day": days[:-1], "start": starts[:-1], "end": starts[1:]})

@@ -8,7 +8,8 @@ import polars as pl
 
 from compliance.basics.errors import SHOWN_PER_GROUP, Problem
 
-SOURCE, ROW = "_source", "_row"
+SOURCE = "_source"
+ROW = "_row"
 
 
 def written(column: str) -> str:
@@ -61,7 +62,10 @@ class Origin:
             part = self.parts[cell[SOURCE]]
             heading = part.headings[column].text if column in part.headings else column
             found.append(Problem(code, message, mend, part.label, cell[ROW], heading, cell.get(written(column))))
-        return [*found[:-1], replace(found[-1], more=len(rows) - len(found))] if found else []
+        if found:
+            # The last problem that is shown stands for all the rest.
+            found[-1] = replace(found[-1], more=len(rows) - len(found))
+        return found
 
     def place(self, row: int) -> str:
         cell = self.cells.row(int(row), named=True)

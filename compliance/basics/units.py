@@ -28,10 +28,12 @@ class Unit:
 
 
 def _kind(kind: str, factors: dict[str, float], *, gauge: bool = False) -> list[Unit]:
-    return [
-        Unit(name, kind, factor, suffix=name.lower().replace("kgf/", "kgf").replace("/", "_"), gauge=gauge)
-        for name, factor in factors.items()
-    ]
+    return [Unit(name, kind, factor, suffix=_suffix(name), gauge=gauge) for name, factor in factors.items()]
+
+
+def _suffix(unit_name: str) -> str:
+    """`Sm3/h` is `sm3_h`, and `kgf/cm2` is `kgfcm2`."""
+    return unit_name.lower().replace("kgf/", "kgf").replace("/", "_")
 
 
 _PRESSURES = {"bar": 1e5, "kPa": 1e3, "MPa": 1e6, "psi": _PSI, "kgf/cm2": _KGF_CM2}
@@ -71,10 +73,42 @@ _BY_NAME = {unit.name: unit for unit in _UNITS}
 _BY_SUFFIX = {unit.suffix: unit for unit in _UNITS if unit.suffix}
 _LONGEST_FIRST = sorted(_BY_SUFFIX, key=len, reverse=True)
 
+CURRENCIES = ("BGN", "CHF", "CZK", "DKK", "EUR", "GBP", "HUF", "MDL", "NOK", "PLN", "RON", "RSD", "SEK", "UAH", "USD")
+_MONEY_NAME = re.compile(rf"(?P<stem>.+)_(?P<currency>{'|'.join(CURRENCIES).lower()})(?:_per_(?P<per>\w+))?")
+
 
 def unit_named(name: str) -> Unit:
-    """A unit that is not listed, such as EUR/MWh, is a kind of its own and converts to nothing else."""
-    return _BY_NAME.get(name) or Unit(name, name)
+    """A unit that is neither listed nor money, such as rpm, is a kind of its own and converts to nothing else."""
+    return _BY_NAME.get(name) or _price_unit(name) or Unit(name, name)
+
+
+def is_listed(name: str) -> bool:
+    return name in _BY_NAME
+
+
+def _price_unit(name: str) -> Unit | None:
+    """RON/MWh converts to RON/kWh. Each currency is a kind of its own, since no rate of exchange is assumed."""
+    currency, _, per_name = name.partition("/")
+    per = _BY_NAME.get(per_name)
+    if currency not in CURRENCIES or per is None or per.offset or per.gauge:
+        return None
+    return Unit(name, f"{currency} per {per.kind}", 1 / per.factor)
+
+
+def currency_of(unit: Unit) -> str | None:
+    currency = unit.name.partition("/")[0]
+    return currency if currency in CURRENCIES else None
+
+
+def split_money_name(name: str) -> tuple[str, Unit | None]:
+    """`value_ron` is the quantity `value` in RON, and `price_ron_per_mwh` is `price` in RON/MWh."""
+    found = _MONEY_NAME.fullmatch(name)
+    if not found:
+        return name, None
+    unit_name = found["currency"].upper()
+    if per := found["per"]:
+        unit_name += "/" + (_BY_SUFFIX[per].name if per in _BY_SUFFIX else per)
+    return found["stem"], unit_named(unit_name)
 
 
 def unit_of_suffix(suffix: str) -> Unit | None:
@@ -109,7 +143,7 @@ def conversion(source: Unit, target: Unit, atmosphere_pa: float | None = None) -
 
 
 def convert(values: Any, source: str, target: str) -> Any:
-    """Numbers or arrays from one unit to another of its kind, by name: `convert(q, "Nm3/h", "Sm3/s")`."""
+    """Numbers or arrays from one unit to another of its kind. A unit of another kind raises ValueError."""
     scale, shift = conversion(unit_named(source), unit_named(target))
     return values * scale + shift
 

@@ -90,8 +90,10 @@ def check(folder: Folder, month: Month, overrides: Overrides = None) -> None:
     for each in months_from(month):
         with output.progress(each):
             findings = open_project(folder).check(each, overrides=overrides_from(overrides))
-        failed.append(output.say_findings(findings))
-        output.say(f"The input for {each} {'gives error findings' if failed[-1] else 'is ready to run'}.")
+        has_errors = output.say_findings(findings)
+        verdict = "gives error findings" if has_errors else "is ready to run"
+        output.say(f"The input for {each} {verdict}.")
+        failed.append(has_errors)
     raise Exit(any(failed))
 
 
@@ -104,7 +106,8 @@ def run(
     reason: Annotated[str | None, Option(metavar="TEXT", help="Why this run is made.")] = None,
 ) -> None:
     """Compute a month, store it in the trail and write its reports."""
-    project, failed = open_project(folder), []
+    project = open_project(folder)
+    failed = []
     for each in months_from(month):
         with output.progress(each):
             result = project.run(
@@ -130,8 +133,11 @@ def show(
     """Print a table of a run."""
     project = open_project(folder)
     tables = project.tables(run=run)
-    output.write_table(tables if table is None else project.show(table, run=run), form)
-    if table and (left_out := tables.filter(table=table)["rows_left_out"].item()):
+    if table is None:
+        output.write_table(tables, form)
+        return
+    output.write_table(project.show(table, run=run), form)
+    if left_out := tables.filter(table=table)["rows_left_out"].item():
         output.say(f"{left_out} further rows, on which no figure rests, are stored only as their file.")
 
 
@@ -181,7 +187,7 @@ def summary(
 
 @app.command()
 def plugins(form: Format = TableFormat.table) -> None:
-    """List the methods and models that are installed."""
+    """List the methods, models, checks, readers and formats that are installed."""
     output.write_table(compliance.plugins(), form)
 
 

@@ -29,7 +29,9 @@ RunNumber = Annotated[int | None, Option("--run", metavar="N", help="The run. By
 Overrides = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a setting, such as methods.NAME.KEY=VALUE.")
 ]
-Formats = Annotated[str, Option("--reports", metavar="LIST", help="all, none, or some of pdf,html,xlsx.")]
+Formats = Annotated[
+    str, Option("--reports", metavar="LIST", help="all, none, or some of pdf,html,xlsx and plugins' formats.")
+]
 Format = Annotated[TableFormat, Option("--format", help="csv and json carry full precision.")]
 
 
@@ -58,4 +60,8 @@ def overrides_from(texts: Sequence[str] | None) -> dict[str, Any]:
 def formats_from(text: str) -> Sequence[str]:
     from compliance.project import REPORT_FORMATS
 
-    return {"all": REPORT_FORMATS, "none": ()}.get(text, tuple(name.strip() for name in text.split(",")))
+    if text == "all":
+        return REPORT_FORMATS
+    if text == "none":
+        return ()
+    return tuple(name.strip() for name in text.split(","))

@@ -57,8 +57,10 @@ class Document:
             if not isinstance(section, dict):
                 raise UsageError(f"{path} cannot be set: {name} is not a section.")
         stem, unit = split_name(key)
-        for spelling in spellings(stem, unit.kind) if unit else []:
-            section.pop(spelling, None)
+        if unit:
+            # The override replaces the setting in whichever unit the file has it.
+            for spelling in spellings(stem, unit.kind):
+                section.pop(spelling, None)
         section[key] = value
 
     def section(self, model: type[S], *path: str, atmosphere_pa: float | None = None) -> S | None:
@@ -73,29 +75,42 @@ class Document:
 
 
 def _problem(model: type[BaseModel], section: tuple[str, ...], fault: Any) -> Problem:
-    path = ".".join([*section, *(str(part + 1 if isinstance(part, int) else part) for part in fault["loc"])])
+    """One of pydantic's errors, in the words of the file."""
+    # Users count the entries of a list from 1.
+    place = [str(part + 1) if isinstance(part, int) else part for part in fault["loc"]]
+    path = ".".join([*section, *place])
     if fault["type"] == "missing":
         return setting_problem(path, "this setting is required", f"Add it under [{'.'.join(section)}].")
     if fault["type"] == "extra_forbidden":
-        key, names = str(fault["loc"][-1]), _field_names(model, fault["loc"][:-1])
-        for stem, unit in map(split_name, names):
-            if unit and (key == stem or key.startswith(f"{stem}_")):
-                mend = f"Name it one of: {', '.join(spellings(stem, unit.kind))}."
-                return setting_problem(path, "the name does not settle the unit", mend, "unclear-unit")
-        return setting_problem(path, "no such setting", suggest(key, names), "unknown-setting")
+        return _unknown_key(path, place[-1], _field_names(model, fault["loc"][:-1]))
     message = fault["msg"].removeprefix("Value error, ")
-    given = "" if isinstance(fault["input"], dict) else f" (it is {fault['input']!r})"
-    return setting_problem(path, message + given, "Correct the setting.")
+    if not isinstance(fault["input"], dict):
+        message += f" (it is {fault['input']!r})"
+    return setting_problem(path, message, "Correct the setting.")
+
+
+def _unknown_key(path: str, key: str, known: list[str]) -> Problem:
+    for name in known:
+        stem, unit = split_name(name)
+        if unit and (key == stem or key.startswith(f"{stem}_")):
+            mend = f"Name it one of: {', '.join(spellings(stem, unit.kind))}."
+            return setting_problem(path, "the name does not settle the unit", mend, "unclear-unit")
+    return setting_problem(path, "no such setting", suggest(key, known), "unknown-setting")
 
 
 def _field_names(model: type[BaseModel], location: tuple[Any, ...]) -> list[str]:
+    """The fields of the nested section at `location`."""
     for part in location:
         if part in model.model_fields:
-            model = _model_in(model.model_fields[part].annotation) or model
+            model = model_in(model.model_fields[part].annotation) or model
     return list(model.model_fields)
 
 
-def _model_in(annotation: Any) -> type[BaseModel] | None:
+def model_in(annotation: Any) -> Any:
+    """The model inside an annotation such as `list[Band] | None`, or None."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
-    return next(filter(None, map(_model_in, get_args(annotation))), None)
+    for argument in get_args(annotation):
+        if model := model_in(argument):
+            return model
+    return None

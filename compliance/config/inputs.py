@@ -1,14 +1,13 @@
 """The `[inputs]` section: where tables are, and how to read what cannot be told from the files."""
 
 import codecs
-from typing import Annotated, Literal
+from typing import Literal
 from zoneinfo import available_timezones
 
-from pydantic import BeforeValidator, ConfigDict, Field, field_validator
+from pydantic import ConfigDict, Field, field_validator
 
+from compliance.config.sections import Texts
 from compliance.plugin.settings import Settings
-
-Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 
 
 class Conventions(Settings):
@@ -42,6 +41,9 @@ class Conventions(Settings):
 class TableSource(Conventions):
     files: Texts = Field([], description="The table's files inside the project folder. `*` stands for any text")
     sheet: str | None = Field(None, description="The sheet of a workbook. `*` stands for any text")
+    reader: str | None = Field(
+        None, description="A reader that `compliance plugins` lists, where the ending does not tell"
+    )
     columns: dict[str, str] = Field(
         {}, description='Each column, with the unit that it is in, and its heading: `pressure_barg = "P amonte"`'
     )
@@ -53,7 +55,14 @@ class InputSettings(Conventions):
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, TableSource]
 
+    @property
+    def tables(self) -> dict[str, TableSource]:
+        """The sections of single tables, by the table's name."""
+        return self.model_extra or {}
+
     def of(self, table: str) -> TableSource:
-        shared = {name: getattr(self, name) for name in Conventions.model_fields}
-        own = self.__pydantic_extra__.get(table)
-        return TableSource.model_construct(**shared | (own.model_dump(exclude_unset=True) if own else {}))
+        """The shared conventions, with whatever the table's own section sets in their place."""
+        values = {name: getattr(self, name) for name in Conventions.model_fields}
+        if table in self.tables:
+            values |= self.tables[table].model_dump(exclude_unset=True)
+        return TableSource.model_construct(**values)

@@ -1,6 +1,8 @@
 """The sections of compliance.toml that the core owns."""
 
+import re
 from datetime import time
+from pathlib import PureWindowsPath
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -11,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from compliance.basics.errors import suggest
+from compliance.basics.errors import nearest
 from compliance.basics.units import ATMOSPHERE_PA
 from compliance.plugin.settings import Settings
 
@@ -30,8 +32,9 @@ class Operator(Settings):
         try:
             ZoneInfo(name)
         except (KeyError, ValueError, OSError):
-            hint = suggest(name, available_timezones())
-            raise ValueError(f"no such time zone. {hint if hint.endswith('?') else ''}".strip()) from None
+            meant = nearest(name, available_timezones())
+            hint = f" Did you mean {meant}?" if meant else ""
+            raise ValueError(f"no such time zone.{hint}") from None
         return name
 
     @field_validator("gas_day_start", mode="before")
@@ -66,12 +69,41 @@ class GasSettings(Settings):
         return self
 
 
+Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+"""A list of texts, or one text in its place."""
+
+
 class ReportSettings(Settings):
     language: Literal["en", "ro"] = Field("en", description="Language of reports: en or ro")
     note: str | None = Field(None, description="A line printed under the title")
     embed_inputs: bool = Field(
         True, description="Whether the PDF carries the input files, without which it cannot be replayed"
     )
+    logo: str | None = Field(None, description="A PNG, JPEG or SVG file in the project folder, for the first page")
+    letterhead: str | None = Field(
+        None, description="Such a picture for the page's whole width, or a .txt file with the lines of an address"
+    )
+    main_colour: str | None = Field(None, description="Colour of headings, rules and charts, such as #17507d")
+    accent_colour: str | None = Field(None, description="Second colour of charts, such as #d9822b")
+    templates: Texts = Field([], description="Plugins' templates that replace parts of the report. The first one wins")
+    formats: Texts = Field([], description="Plugins' formats to write with every report, and to seal on approval")
+
+    @field_validator("logo", "letterhead")
+    @classmethod
+    def _inside_the_project(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        path = PureWindowsPath(name)
+        if path.anchor or ".." in path.parts or not path.name:
+            raise ValueError("name a file inside the project folder, such as logo.png")
+        return path.as_posix()
+
+    @field_validator("main_colour", "accent_colour")
+    @classmethod
+    def _hexadecimal(cls, colour: str | None) -> str | None:
+        if colour is not None and not re.fullmatch(r"#[0-9a-fA-F]{6}", colour):
+            raise ValueError('write # and six hexadecimal digits, such as "#17507d"')
+        return colour
 
 
 Fingerprint = Annotated[

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import NamedTuple
 
 _NAMES = {
     "methane": "CH4, C1, metan, метан",
@@ -45,20 +46,35 @@ def _plain(name: str) -> str:
     return re.sub(r"[^\w+]|_", "", unicodedata.normalize("NFKD", name).casefold()).replace("plus", "+")
 
 
-_KNOWN = {
-    _plain(name): (component, lumped)
-    for names, lumped in ((_NAMES, False), (_GROUPS, True))
-    for component, listed in names.items()
-    for name in [*listed.split(", "), *[component] * (not lumped)]
-}
+class Identity(NamedTuple):
+    species: str | None
+    """The component that a name is counted as."""
+    lumped: bool
+    """Whether the name stands for a group that is lumped into that component."""
 
 
-def identify(name: str) -> tuple[str | None, bool]:
-    """The component that a name is counted as, and whether the name stands for a group that is lumped into it."""
+_UNKNOWN = Identity(None, lumped=False)
+
+
+def _known_names() -> dict[str, Identity]:
+    known = {}
+    for species, names in _NAMES.items():
+        for name in [*names.split(", "), species]:
+            known[_plain(name)] = Identity(species, lumped=False)
+    for species, names in _GROUPS.items():
+        for name in names.split(", "):
+            known[_plain(name)] = Identity(species, lumped=True)
+    return known
+
+
+_KNOWN = _known_names()
+
+
+def identify(name: str) -> Identity:
     if found := _KNOWN.get(_plain(name)):
         return found
     # "Methane (CH4)" names it twice, and both must agree.
-    parts = {_KNOWN.get(_plain(part), (None, False)) for part in re.split(r"[()\[\]]", name) if part.strip()}
-    if len({component for component, _ in parts}) == 1:
-        return next(iter(parts))[0], any(lumped for _, lumped in parts)
-    return None, False
+    parts = [_KNOWN.get(_plain(part), _UNKNOWN) for part in re.split(r"[()\[\]]", name) if part.strip()]
+    if len({part.species for part in parts}) != 1:
+        return _UNKNOWN
+    return Identity(parts[0].species, lumped=any(part.lumped for part in parts))

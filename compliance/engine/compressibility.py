@@ -13,6 +13,7 @@ from compliance.engine.acentric import ACENTRIC_ESTIMATED, estimated_acentric_fa
 from compliance.engine.gas import ASSUMED_ACENTRIC, FRACTION, GasSource, gas_from
 from compliance.formulas.formula import Formula
 from compliance.physics.gas import Array, Gas
+from compliance.physics.iteration import Solution
 from compliance.plugin.compressibility import CompressibilityModel, Need
 from compliance.steps.base import Operand
 from compliance.steps.base_table import Selection
@@ -40,42 +41,55 @@ MODEL_LUMPS = Rule("compressibility-lumped", "info", "The {model} model has no {
 
 @dataclass(frozen=True)
 class Compressibility:
-    """A model, in a run."""
+    """A compressibility model, in a run. `Run.compressibility` gives one."""
 
     model: CompressibilityModel
+    """The model itself, to call on arrays."""
     flag: Callable[..., None]
+    """Internal. Raises a finding of the run."""
 
     def lacks(self, gas: GasSource) -> list[Need]:
         """What the model needs to know of the gas, and is neither given nor can be estimated."""
         known = set(gas.inputs())
-        known |= {"omega"} if {"M", "T_cr"} <= known else set()
-        return [
-            need
-            for need in self.model.needs
-            if not all(any(name.startswith(symbol) for name in known) for symbol in _SYMBOLS[need])
-        ]
+        if {"M", "T_cr"} <= known:
+            known.add("omega")
+        if any(symbol.startswith(FRACTION) for symbol in known):
+            known.add(FRACTION)
+        return [need for need in self.model.needs if not known.issuperset(_SYMBOLS[need])]
 
     def inputs(self, gas: GasSource, *, quietly: bool = False) -> dict[str, tuple[Operand, str]]:
-        """What the model reads of the gas, for a solver that calls it. `gas_from` puts them together again."""
+        """What the model reads of the gas, for a solver that calls it. `gas_from` puts them together again.
+
+        Unless it is done `quietly`, notes say what was estimated or lumped.
+        """
         if lacking := self.lacks(gas):
             raise InputError(
                 setting_problem("gas", f"the {self.model.name} model needs its {need}", _MENDS[need], "gas-unknown")
                 for need in lacking
             )
-        table, needs = gas.table, (*self.model.needs, *self.model.uses)
         if "acentric-factor" in self.model.needs and "omega" not in gas.inputs():
-            estimate = {"M": "molar_mass_kg_kmol", "T_cr": "critical_temperature_k"}
-            table.compute("estimated_acentric_factor", estimated_acentric_factor, estimate)
-            table.add(ASSUMED_ACENTRIC, first_of("acentric_factor", "estimated_acentric_factor"))
+            operands = {"M": "molar_mass_kg_kmol", "T_cr": "critical_temperature_k"}
+            gas.table.compute("estimated_acentric_factor", estimated_acentric_factor, operands)
+            gas.table.add(ASSUMED_ACENTRIC, first_of("acentric_factor", "estimated_acentric_factor"))
         if not quietly:
-            if "acentric-factor" in needs and ASSUMED_ACENTRIC in table.columns:
-                value = table.frame.filter(pl.col("acentric_factor").is_null())[ASSUMED_ACENTRIC].mean()
-                self.flag(ACENTRIC_ESTIMATED, "gas", model=self.model.name, value=value)
-            for component, into in self.model.lumps.items():
-                if FRACTION + component in table.columns and (table.numbers(FRACTION + component, "1") > 0).any():
-                    self.flag(MODEL_LUMPS, "gas", model=self.model.name, component=component, into=into)
-        symbols = ("M", *(symbol for need in needs for symbol in _SYMBOLS[need]))
-        return {name: given for name, given in gas.inputs().items() if name.startswith(symbols)}
+            self._say_assumptions(gas.table)
+        symbols = ["M"]
+        for need in self._wants:
+            symbols += _SYMBOLS[need]
+        return {name: given for name, given in gas.inputs().items() if name.startswith(tuple(symbols))}
+
+    @property
+    def _wants(self) -> tuple[Need, ...]:
+        return (*self.model.needs, *self.model.uses)
+
+    def _say_assumptions(self, gases: Table) -> None:
+        if "acentric-factor" in self._wants and ASSUMED_ACENTRIC in gases.columns:
+            value = gases.frame.filter(pl.col("acentric_factor").is_null())[ASSUMED_ACENTRIC].mean()
+            self.flag(ACENTRIC_ESTIMATED, "gas", model=self.model.name, value=value)
+        for component, into in self.model.lumps.items():
+            column = FRACTION + component
+            if column in gases.columns and (gases.numbers(column, "1") > 0).any():
+                self.flag(MODEL_LUMPS, "gas", model=self.model.name, component=component, into=into)
 
     def add(
         self,
@@ -90,37 +104,46 @@ class Compressibility:
     ) -> None:
         """Add a column of Z, and raise a finding for each value of the column `about` that leaves the model's range."""
         inputs = {"p": (pressure, "Pa"), "T": (temperature, "K"), **self.inputs(gas)}
-        p, T = table.numbers(pressure, "Pa"), table.numbers(temperature, "K")
+        p = table.numbers(pressure, "Pa")
+        T = table.numbers(temperature, "K")
         rows = table.mask(where) & ~np.isnan(p + T)
-        if isinstance(z := self.model.z, Formula):
-            table.compute(name, z, {symbol: inputs[symbol][0] for symbol in z.takes}, where=rows)
-            message = f"the {self.model.name} model gives a compressibility factor that is not positive"
+        model = self.model
+        if isinstance(model.z, Formula):
+            operands = {symbol: operand for symbol, (operand, _) in inputs.items() if symbol in model.z.takes}
+            table.compute(name, model.z, operands, where=rows)
+            message = f"the {model.name} model gives a compressibility factor that is not positive"
             if problems := table.problems(pl.col(name) <= 0, "no-result", name, message, "Choose another model."):
                 raise InputError(problems)
         else:
-            table.solve(
-                name,
-                lambda **given: self.model.solve(gas_from(given), given["p"], given["T"]),
-                unit="1",
-                meaning=self.model.title,
-                cites=self.model.cites,
-                inputs=inputs,
-                where=rows,
-            )
-        subjects = table.frame[about].cast(pl.String) if about else pl.repeat(table.name, len(table), eager=True)
-        self.check_range(gas.of(table), np.where(rows, p, np.nan), T, name, subjects.alias(about or "table"))
+            table.solve(name, self._solve, unit="1", meaning=model.title, cites=model.cites, inputs=inputs, where=rows)
+
+        if about:
+            subjects = table.frame[about].cast(pl.String)
+        else:
+            subjects = pl.repeat(table.name, len(table), eager=True).alias("table")
+        self.check_range(gas.of(table), np.where(rows, p, np.nan), T, name, subjects)
+
+    def _solve(self, **given: Array) -> Solution:
+        return self.model.solve(gas_from(given), given["p"], given["T"])
 
     def check_range(self, gas: Gas, p: Array, T: Array, quantity: str, about: pl.Series) -> None:
-        """Raise a finding for each subject and limit that the states pass. States at a pressure of NaN are skipped."""
+        """Raise a finding for each subject in `about` and each limit that its states, in Pa and K, pass.
+
+        States at a pressure of NaN are skipped.
+        """
         rule = replace(OUT_OF_RANGE, cites=self.model.cites)
-        for limit, sign, measured, beyond in self.model.breaches(gas, p, T):
-            states = pl.DataFrame({"value": measured, "name": about}).filter(beyond)
-            worst = pl.max("value") if sign > 0 else pl.min("value")
-            side, bound = ("up to", limit.most) if sign > 0 else ("down to", limit.least)
+        for breach in self.model.breaches(gas, p, T):
+            states = pl.DataFrame({"value": breach.measured, "name": about}).filter(breach.states)
+            worst = pl.max("value") if breach.too_high else pl.min("value")
             self.flag(
                 rule,
                 "{noun} {name}",
                 states.group_by("name", maintain_order=True).agg(worst, count=pl.len()),
-                **{"noun": about.name, "model": self.model.name, "quantity": quantity},
-                **{"what": limit.what, "unit": limit.unit, "side": side, "limit": float(bound)},
+                noun=about.name,
+                model=self.model.name,
+                quantity=quantity,
+                what=breach.limit.what,
+                unit=breach.limit.unit,
+                side="up to" if breach.too_high else "down to",
+                limit=float(breach.limit.most if breach.too_high else breach.limit.least),
             )

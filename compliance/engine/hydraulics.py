@@ -11,7 +11,7 @@ from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Rule
 from compliance.engine.scope import Scope
 from compliance.engine.service import in_service_all_month
-from compliance.physics.gas import Array, Gas
+from compliance.physics.gas import Array, Gas, Mask
 from compliance.physics.network import FlowConditions, Index, LinkMode, Network
 from compliance.plugin.compressibility import CompressibilityModel
 from compliance.plugin.friction import FrictionModel
@@ -22,52 +22,75 @@ if TYPE_CHECKING:
     from compliance.physics.solver import NetworkSolver
 
 LINK_SETTINGS = ("state", "outlet_pressure_bara", "pressure_ratio")
-_WORKING = {"resistor": LinkMode.RESISTING, "regulator": LinkMode.REGULATING, "compressor": LinkMode.COMPRESSING}
+_ENDS = ("from_node", "to_node")
+_MODE_BY_KIND = {
+    "resistor": int(LinkMode.RESISTING),
+    "regulator": int(LinkMode.REGULATING),
+    "compressor": int(LinkMode.COMPRESSING),
+}
+_MODE_BY_STATE = {"closed": int(LinkMode.CLOSED), "bypass": int(LinkMode.OPEN)}
 LEVEL = Rule("network-level", "info", "No node has a height, so the network is taken as level.")
 
 
 @dataclass(frozen=True)
 class Hydraulics:
-    """Nodes are numbered in the order of `nodes`; pipes and links in that of `pipes` and `links`."""
+    """A network that can be solved. `Run.hydraulics` gives one."""
 
     nodes: pl.Series
+    """The nodes' names, in the order in which the solver numbers them."""
     pipes: pl.DataFrame
-    """The rows of the input table that are in service."""
+    """The rows of the input table that are in service, in the solver's order."""
     links: pl.DataFrame
+    """The links with their kinds, ends and settings, in the solver's order."""
     solver: "NetworkSolver"
+    """It works on arrays in SI."""
 
     def numbers_of(self, nodes: pl.Series) -> Index:
+        """The solver's number for each of these nodes."""
         return _numbers(self.nodes, nodes)
 
     def conditions(
         self, gas: Gas, temperatures: Array, boundaries: pl.DataFrame, settings: pl.DataFrame
     ) -> FlowConditions:
-        """`boundaries` has node, pressure_pa and inflow_kg_s. `settings` has link, and what it overrides of `links`."""
-        at = self.numbers_of(boundaries["node"])
-        held, pressures = boundaries["pressure_pa"].is_not_null().to_numpy(), np.full(len(self.nodes), np.nan)
-        pressures[at[held]] = boundaries["pressure_pa"].drop_nulls().to_numpy()
-        inflows = np.bincount(at, boundaries["inflow_kg_s"].fill_null(0).to_numpy(), len(self.nodes)).astype(float)
-        links = self.links.update(
-            settings.select("link", *filter(settings.columns.__contains__, LINK_SETTINGS)), on="link"
-        )
-        if "pressure_ratio" in settings.columns:
-            by_ratio = pl.col("link").is_in(settings.drop_nulls("pressure_ratio")["link"].implode())
-            links = links.with_columns(pl.when(~by_ratio).then("outlet_pressure_bara"))
-        usual = pl.col("kind").replace_strict(
-            {kind: int(mode) for kind, mode in _WORKING.items()}, default=int(LinkMode.OPEN)
-        )
-        asked = {"closed": int(LinkMode.CLOSED), "bypass": int(LinkMode.OPEN)}
-        modes = (
-            links.select(pl.col("state").replace_strict(asked, default=usual, return_dtype=pl.Int64))
-            .to_series()
-            .to_numpy()
-        )
-        targets, ratios = links["outlet_pressure_bara"].to_numpy() * 1e5, links["pressure_ratio"].to_numpy()
-        return FlowConditions(gas, temperatures, pressures, inflows, modes, targets, ratios)
+        """One state to solve.
+
+        `boundaries` has node, pressure_pa and inflow_kg_s. `settings` has link, and what it overrides of `links`.
+        """
+        at_nodes = self.numbers_of(boundaries["node"])
+        is_held = boundaries["pressure_pa"].is_not_null().to_numpy()
+        pressures = np.full(len(self.nodes), np.nan)
+        pressures[at_nodes[is_held]] = boundaries["pressure_pa"].drop_nulls().to_numpy()
+        # A row that holds a pressure has no inflow of its own: the solver finds it.
+        given_inflows = boundaries["inflow_kg_s"].fill_null(0).to_numpy()
+        inflows = np.bincount(at_nodes, given_inflows, len(self.nodes)).astype(float)
+
+        links = self._links_with(settings)
+        set_pressures = links["outlet_pressure_bara"].to_numpy() * 1e5
+        ratios = links["pressure_ratio"].to_numpy()
+        return FlowConditions(gas, temperatures, pressures, inflows, _modes(links), set_pressures, ratios)
+
+    def _links_with(self, settings: pl.DataFrame) -> pl.DataFrame:
+        overridden = [name for name in LINK_SETTINGS if name in settings.columns]
+        links = self.links.update(settings.select("link", *overridden), on="link")
+        if "pressure_ratio" not in overridden:
+            return links
+        # A ratio given for this state replaces the link's usual set point, which would otherwise win.
+        by_ratio = pl.col("link").is_in(settings.drop_nulls("pressure_ratio")["link"].implode())
+        return links.with_columns(pl.when(~by_ratio).then("outlet_pressure_bara"))
+
+
+def _modes(links: pl.DataFrame) -> Index:
+    by_kind = pl.col("kind").replace_strict(_MODE_BY_KIND, default=int(LinkMode.OPEN))
+    by_state = pl.col("state").replace_strict(_MODE_BY_STATE, default=by_kind, return_dtype=pl.Int64)
+    return links.select(by_state).to_series().to_numpy()
 
 
 def _numbers(nodes: pl.Series, names: pl.Series) -> Index:
     return names.cast(pl.Enum(nodes)).to_physical().to_numpy().astype(np.int64)
+
+
+def _ends(nodes: pl.Series, table: Table) -> Index:
+    return np.column_stack([_numbers(nodes, table.frame[end]) for end in _ENDS])
 
 
 def build_hydraulics(
@@ -78,46 +101,63 @@ def build_hydraulics(
     viscosity: float,
     gas_day: date | None,
 ) -> Hydraulics:
+    # Imported here, since it loads SciPy, which most methods do not need.
     from compliance.physics.solver import NetworkSolver
 
-    pipes, links, listed = run.input("pipes"), run.input("links"), run.input("nodes")
-    ends = [table.frame[end] for table in (pipes, links) for end in ("from_node", "to_node")]
-    nodes = pl.concat([listed.frame["node"], *ends]).unique(maintain_order=True).alias("node")
-    roughness = pipes.frame["roughness_mm"].fill_null(np.nan if roughness_mm is None else roughness_mm).to_numpy() / 1e3
-    mend = "Give it here, or set roughness_mm for the method."
-    used = pipes.mask(in_service(pl.lit(gas_day))) if gas_day else in_service_all_month(run)
-    message = "the network model needs a roughness"
-    problems = pipes.problems(used & np.isnan(roughness), "empty-cell", "roughness_mm", message, mend)
-    if not used.any():
-        message = f"no pipe is in service throughout {gas_day or run.calendar.month}"
-        problems.append(Problem("not-in-service", message, "Correct the service dates, or --month.", pipes.file))
-    heights = _heights(run, listed, nodes)
+    pipes = run.input("pipes")
+    links = run.input("links")
+    named = [run.input("nodes").frame["node"]]
+    named += [table.frame[end] for table in (pipes, links) for end in _ENDS]
+    nodes = pl.concat(named).unique(maintain_order=True).alias("node")
 
-    def pairs(table: Table) -> Index:
-        return np.column_stack([_numbers(nodes, table.frame[end]) for end in ("from_node", "to_node")])
-
-    drags = links.numbers("drag_factor", "1") / (np.pi / 4 * links.numbers("diameter_mm", "m") ** 2) ** 2
-    losses = links.frame["pressure_loss_bar"].to_numpy() * 1e5
-    unknown = links.mask(pl.col("kind") == "resistor") & (np.isnan(drags) == np.isnan(losses))
-    mend = "Give either drag_factor and diameter_mm, or pressure_loss_bar."
-    if problems := problems + links.problems(unknown, "empty-cell", "kind", "the resistor needs one law of loss", mend):
-        raise InputError(problems)
-    lengths, diameters = pipes.numbers("length_km", "m"), pipes.numbers("diameter_mm", "m")
+    serving = pipes.mask(in_service(pl.lit(gas_day))) if gas_day else in_service_all_month(run)
+    default_roughness = np.nan if roughness_mm is None else roughness_mm
+    roughness = pipes.frame["roughness_mm"].fill_null(default_roughness).to_numpy() / 1e3
+    heights = _heights(run, len(nodes))
+    link_areas = np.pi / 4 * links.numbers("diameter_mm", "m") ** 2
     network = Network(
-        heights, pairs(pipes)[used], lengths[used], diameters[used], roughness[used], pairs(links), drags, losses
+        heights=heights,
+        pipe_ends=_ends(nodes, pipes)[serving],
+        lengths=pipes.numbers("length_km", "m")[serving],
+        diameters=pipes.numbers("diameter_mm", "m")[serving],
+        roughness=roughness[serving],
+        link_ends=_ends(nodes, links),
+        drags=links.numbers("drag_factor", "1") / link_areas**2,
+        pressure_losses=links.frame["pressure_loss_bar"].to_numpy() * 1e5,
     )
+    problems = _pipe_problems(pipes, serving, roughness, str(gas_day or run.calendar.month))
+    problems += _resistor_problems(links, network)
+    if problems:
+        raise InputError(problems)
+
     solver = NetworkSolver(network, compressibility, friction, viscosity=viscosity)
-    link_rows = links.frame.select("link", "kind", "from_node", "to_node", *LINK_SETTINGS)
-    return Hydraulics(nodes, pipes.frame.filter(used), link_rows, solver)
+    link_rows = links.frame.select("link", "kind", *_ENDS, *LINK_SETTINGS)
+    return Hydraulics(nodes, pipes.frame.filter(serving), link_rows, solver)
 
 
-def _heights(run: Scope, listed: Table, nodes: pl.Series) -> Array:
-    if listed.frame["height_m"].null_count() == len(listed):
+def _pipe_problems(pipes: Table, serving: Mask, roughness: Array, period: str) -> list[Problem]:
+    if not serving.any():
+        message = f"no pipe is in service throughout {period}"
+        return [Problem("not-in-service", message, "Correct the service dates, or --month.", pipes.file)]
+    message = "the network model needs a roughness"
+    mend = "Give it here, or set roughness_mm for the method."
+    return pipes.problems(serving & np.isnan(roughness), "empty-cell", "roughness_mm", message, mend)
+
+
+def _resistor_problems(links: Table, network: Network) -> list[Problem]:
+    has_both_or_neither = np.isnan(network.drags) == np.isnan(network.pressure_losses)
+    unclear = links.mask(pl.col("kind") == "resistor") & has_both_or_neither
+    mend = "Give either drag_factor and diameter_mm, or pressure_loss_bar."
+    return links.problems(unclear, "empty-cell", "kind", "the resistor needs one law of loss", mend)
+
+
+def _heights(run: Scope, node_count: int) -> Array:
+    listed = run.input("nodes")
+    lacking = listed.frame["height_m"].is_null()
+    if lacking.all():
         run.flag(LEVEL, "network")
-        return np.zeros(len(nodes))
+        return np.zeros(node_count)
     mend = "Give every node a height, or none of them."
-    if problems := listed.problems(
-        pl.col("height_m").is_null(), "empty-cell", "height_m", "the node has no height", mend
-    ):
+    if problems := listed.problems(lacking, "empty-cell", "height_m", "the node has no height", mend):
         raise InputError(problems)
     return listed.numbers("height_m", "m")

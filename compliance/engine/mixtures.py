@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from compliance.basics.citations import Source
+from compliance.basics.citations import Citation, Source
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Rule
 from compliance.engine.component_names import identify
@@ -18,12 +18,26 @@ from compliance.steps.table import Table
 _KAY = Source("Kay's rule", "W. B. Kay, Density of hydrocarbon gases and vapors, Ind. Eng. Chem. 28 (1936)").at()
 _MOLES = Source("ISO 6976:2016", "ISO 6976:2016, Natural gas: calorific values, density and Wobbe indices").at()
 _CRITICAL = Source("CoolProp 8", "The fluid data of CoolProp, version 8").at()
-_CONSTANTS = {
-    "M": ("molar_mass", "Molar mass", _MOLES, _MOLES),
-    "p_cr": ("critical_pressure", "Pseudo-critical pressure", _CRITICAL, _KAY),
-    "T_cr": ("critical_temperature", "Pseudo-critical temperature", _CRITICAL, _KAY),
-    "omega": ("acentric_factor", "Acentric factor", _CRITICAL, _KAY),
-}
+
+
+@dataclass(frozen=True)
+class _Property:
+    """A property of a gas that is the mean of its components' tabulated values."""
+
+    symbol: str
+    attribute: str
+    meaning: str
+    tabulated_in: Citation
+    mixed_by: Citation
+
+
+_MEANS = (
+    _Property("M", "molar_mass", "Molar mass", tabulated_in=_MOLES, mixed_by=_MOLES),
+    _Property("p_cr", "critical_pressure", "Pseudo-critical pressure", tabulated_in=_CRITICAL, mixed_by=_KAY),
+    _Property("T_cr", "critical_temperature", "Pseudo-critical temperature", tabulated_in=_CRITICAL, mixed_by=_KAY),
+    _Property("omega", "acentric_factor", "Acentric factor", tabulated_in=_CRITICAL, mixed_by=_KAY),
+)
+_ROUNDING_PERCENT = 1e-9
 NORMALISED = Rule(
     "gas-normalised", "info", "The components of gas {gas} add up to {total:.4f} %, and were scaled to 100 %."
 )
@@ -38,6 +52,8 @@ def normalised(y_j: Array, y_sum: Array) -> Array:
 
 @dataclass(frozen=True)
 class Mixtures:
+    """The gases whose composition is known. `Run.mixtures` gives them."""
+
     gases: Table
     """A row for each `gas`, with the columns that a `GasSource` needs."""
     components: Table
@@ -46,16 +62,15 @@ class Mixtures:
 
 def build_mixtures(run: Scope, compositions: Table, tolerance_percent: float) -> Mixtures:
     names = compositions.frame["component"].unique()
-    identified = pl.DataFrame(
-        [(name, *identify(name)) for name in names], {"component": str, "species": str, "lumped": bool}, orient="row"
-    )
+    identities = pl.DataFrame([identify(name) for name in names], {"species": str, "lumped": bool}, orient="row")
+    identified = identities.with_columns(component=names)
     rows = compositions.frame.join(identified, on="component", maintain_order="left")
     rows = rows.with_columns(total=pl.sum("mole_percent").over("gas"), present=pl.col("mole_percent") > 0)
     if problems := _problems(compositions, rows, tolerance_percent):
         raise InputError(problems)
     rows = rows.filter("present")
     totals = rows.select("gas", "total").unique("gas", maintain_order=True)
-    run.flag(NORMALISED, "gas {gas}", totals.filter((pl.col("total") - 100).abs() > 1e-9))
+    run.flag(NORMALISED, "gas {gas}", totals.filter((pl.col("total") - 100).abs() > _ROUNDING_PERCENT))
     run.flag(LUMPED, "gas {gas}", rows.filter("lumped").select("gas", "component", "species", percent="mole_percent"))
 
     labels = rows.select("gas", "component", "species")
@@ -64,15 +79,23 @@ def build_mixtures(run: Scope, compositions: Table, tolerance_percent: float) ->
     components.add("mole_percent", compositions.lookup("mole_percent"))
     gases.add("total_percent", components.aggregate("sum", "mole_percent"), meaning="Sum of the components as reported")
     components.compute("mole_fraction", normalised, y_j="mole_percent", y_sum=gases.lookup("total_percent"))
-    for symbol, (attribute, meaning, tabulated, mixed) in _CONSTANTS.items():
-        column, unit = PROPERTIES[symbol]
-        values = rows["species"].replace_strict({name: getattr(each, attribute) for name, each in COMPONENTS.items()})
-        components.record(column, values, unit=unit, meaning="Tabulated for the component", cites=tabulated)
-        gases.add(column, components.aggregate("mean", column, weight="mole_fraction", cites=mixed), meaning=meaning)
-    for species in filter(set(rows["species"]).__contains__, COMPONENTS):
-        fraction = components.aggregate("sum", "mole_fraction", where={"species": species}, empty=0)
-        gases.add(FRACTION + species, fraction, meaning="Mole fraction")
+    _add_means(gases, components)
+    present = set(rows["species"])
+    for species in COMPONENTS:
+        if species in present:
+            fraction = components.aggregate("sum", "mole_fraction", where={"species": species}, empty=0)
+            gases.add(FRACTION + species, fraction, meaning="Mole fraction")
     return Mixtures(gases, components)
+
+
+def _add_means(gases: Table, components: Table) -> None:
+    for each in _MEANS:
+        column, unit = PROPERTIES[each.symbol]
+        tabulated = {name: getattr(component, each.attribute) for name, component in COMPONENTS.items()}
+        values = components.frame["species"].replace_strict(tabulated)
+        components.record(column, values, unit=unit, meaning="Tabulated for the component", cites=each.tabulated_in)
+        mean = components.aggregate("mean", column, weight="mole_fraction", cites=each.mixed_by)
+        gases.add(column, mean, meaning=each.meaning)
 
 
 def _problems(compositions: Table, rows: pl.DataFrame, tolerance: float) -> list[Problem]:
@@ -86,7 +109,7 @@ def _problems(compositions: Table, rows: pl.DataFrame, tolerance: float) -> list
     twice = where(single & (single.cum_sum().over("gas", "species") > 1))
     message = "the gas already has this component under another name"
     problems += compositions.problems(twice, "duplicate-key", "component", message, "Keep one of the rows.")
-    far = rows.filter((pl.col("total") - 100).abs() > tolerance + 1e-9).unique("gas", maintain_order=True)
+    far = rows.filter((pl.col("total") - 100).abs() > tolerance + _ROUNDING_PERCENT).unique("gas", maintain_order=True)
     mend = f"Give every component, in percent. A sum within {tolerance:g} of 100 is normalised."
     for gas, total in far.select("gas", "total").iter_rows():
         first = where((pl.col("gas") == gas) & pl.col("gas").is_first_distinct())

@@ -22,10 +22,15 @@ OUT_OF_SERVICE = Rule(
 
 
 def in_service_all_month(run: Scope) -> Mask:
-    pipes, first, last = run.input("pipes"), run.calendar.first_day, run.calendar.closing_day - timedelta(days=1)
-    always = pipes.mask(in_service(pl.lit(first)) & in_service(pl.lit(last)))
-    ever = pipes.mask(in_service(pl.max_horizontal("in_service_from", pl.lit(first)).clip(upper_bound=last)))
+    pipes = run.input("pipes")
+    first_day = run.calendar.first_day
+    last_day = run.calendar.closing_day - timedelta(days=1)
+    always = pipes.mask(in_service(pl.lit(first_day)) & in_service(pl.lit(last_day)))
+    # A pipe that serves on any day of the month serves on the first day that it could.
+    earliest_day = pl.max_horizontal("in_service_from", pl.lit(first_day)).clip(upper_bound=last_day)
+    ever = pipes.mask(in_service(earliest_day))
     run.flag(PART_OF_MONTH, "pipe {pipe}", pipes.frame.filter(ever & ~always).select("pipe"))
-    if len(never := pipes.frame["pipe"].filter(~ever)):
+    never = pipes.frame["pipe"].filter(~ever)
+    if len(never):
         run.flag(OUT_OF_SERVICE, "pipes", count=len(never), pipe=never[0])
     return always

@@ -1,13 +1,17 @@
 """All that one run has gathered so far."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
-from compliance.basics.findings import Finding
+import polars as pl
+
+from compliance.basics.findings import Finding, Rule, fill
 from compliance.basics.gasdays import Calendar
+from compliance.basics.origin import InputFile
 from compliance.config.project import Config
 from compliance.engine.mixtures import Mixtures
-from compliance.plugin.methods import Method
+from compliance.plugin.methods import Method, ResultTable
 from compliance.plugin.registry import Plugin, Registry
 from compliance.steps.table import Table
 
@@ -17,13 +21,40 @@ class Workspace:
     config: Config
     calendar: Calendar
     registry: Registry
-    inputs: Mapping[str, Table]
-    findings: dict[tuple[str, ...], Finding]
+    methods: Sequence[Method]
+    """In the order in which they run."""
+    inputs: Mapping[str, Table] = field(default_factory=dict)
+    files: list[InputFile] = field(default_factory=list)
+    """Every file that the run rests on, which the trail stores."""
+    findings: dict[tuple[str, ...], Finding] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     makers: dict[str, Method] = field(default_factory=dict)
+    """The method that made each table."""
     plugins: dict[str, Plugin] = field(default_factory=dict)
+    draws_on: dict[str, dict[str, Plugin]] = field(default_factory=dict)
+    """For each method and check: its own plugin first, then those whose models and tables it used."""
+    models: list[Any] = field(default_factory=list)
+    """The compressibility and friction models that were used."""
     mixtures: Mixtures | None = None
 
-    def use(self, offer: object) -> None:
+    def use(self, offer: object, by: str | None = None) -> None:
+        """Notes the plugin of a method, model or other offer, so that the trail names it."""
         plugin = self.registry.owner(offer)
+        if plugin.in_core:
+            return
         self.plugins[str(plugin)] = plugin
+        if by:
+            self.draws_on.setdefault(by, {})[str(plugin)] = plugin
+
+    def declared_result(self, table: str) -> ResultTable | None:
+        """None for a working table."""
+        return next((result for result in self.makers[table].results if result.name == table), None)
+
+    def add_finding(self, finding: Finding) -> None:
+        self.findings.setdefault(finding.identity(), finding)
+
+    def flag(self, raiser: str, rule: Rule, about: str, rows: pl.DataFrame | None, values: Mapping[str, Any]) -> None:
+        cases = [{}] if rows is None else rows.to_dicts()
+        for case in cases:
+            given = {**values, **case}
+            self.add_finding(Finding(rule, fill(about, given), given, raiser))

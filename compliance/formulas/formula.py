@@ -10,21 +10,32 @@ import numpy as np
 from compliance.basics.citations import Citation
 from compliance.formulas.expression import Expression, Tree, evaluate, leaves, tree_of
 from compliance.formulas.printing import as_text, symbol_text
+from compliance.formulas.unit_check import UnitCheck, check_units
 
 
 @dataclass(frozen=True, eq=False)
 class Formula:
+    """A closed-form step. The decorator `formula` makes one."""
+
     name: str
+    """The function's name."""
     symbol: str
+    """The symbol of the result, such as `p_med` or `rho_s`."""
     unit: str
+    """The unit of the result."""
     meaning: str
+    """What the result is."""
     cites: Citation
+    """The clause that defines it."""
     takes: Mapping[str, str]
+    """The unit of each argument."""
     tree: Tree
+    """Internal. The traced expression."""
 
     def __call__(self, *values: Any, **named: Any) -> Any:
         """The result for plain numbers or arrays in the declared units. Inside another formula, the expression."""
-        given = {**dict(zip(self.takes, values, strict=False)), **named}
+        given = dict(zip(self.takes, values, strict=False))
+        given |= named
         if given.keys() != self.takes.keys() or len(values) + len(named) != len(self.takes):
             raise TypeError(f"{self.name} takes {', '.join(self.takes)}")
         if any(isinstance(value, Expression) for value in given.values()):
@@ -32,7 +43,12 @@ class Formula:
         with np.errstate(all="ignore"):
             return evaluate(self.tree, {name: np.asarray(value, float) for name, value in given.items()})
 
+    def check_units(self) -> UnitCheck:
+        """Whether the body agrees with the declared units, and which parts of it could not be checked."""
+        return check_units(self.tree, self.takes, self.unit)
+
     def describe(self) -> dict[str, Any]:
+        """Internal. The form in which the trail stores it."""
         return {
             "kind": "formula",
             "name": self.name,
@@ -62,7 +78,8 @@ def formula(
     """
 
     def declare(function: Callable[..., Any]) -> Formula:
-        name, names = function.__name__, list(inspect.signature(function).parameters)
+        name = function.__name__
+        names = list(inspect.signature(function).parameters)
         if set(names) != set(takes):
             raise TypeError(f"formula {name}: `takes` must give the unit of each of {', '.join(names)}")
         if not function.__doc__:
@@ -72,7 +89,8 @@ def formula(
         tree = tree_of(function(**{each: Expression(["symbol", each]) for each in names}))
         if unused := set(names) - {leaf[1] for leaf in leaves(tree) if leaf[0] == "symbol"}:
             raise TypeError(f"formula {name} does not use {', '.join(sorted(unused))}")
-        meaning = " ".join(inspect.cleandoc(function.__doc__).split("\n\n")[0].split()).removesuffix(".")
+        first_paragraph = inspect.cleandoc(function.__doc__).split("\n\n")[0]
+        meaning = " ".join(first_paragraph.split()).removesuffix(".")
         return Formula(name, symbol, unit, meaning, cites, {each: takes[each] for each in names}, tree)
 
     return declare

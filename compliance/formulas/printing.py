@@ -88,6 +88,8 @@ def _as_fraction_of_pi(value: float) -> Tree | None:
 
 def _simple_ratio(value: float, of: float) -> Fraction | None:
     """The fraction with a small denominator that gives exactly `value` when it is multiplied by `of`."""
+    if not math.isfinite(value):
+        return None
     ratio = Fraction(value / of).limit_denominator(_LARGEST_DENOMINATOR)
     is_exact = ratio.numerator * of / ratio.denominator == value
     return ratio if is_exact else None

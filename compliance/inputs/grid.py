@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import timedelta
+from decimal import Decimal
 from itertools import zip_longest
+from numbers import Real
 from typing import Any
 
 import polars as pl
@@ -28,12 +31,36 @@ class Grid:
 
 def numbered(cells: pl.DataFrame) -> pl.DataFrame:
     """The rows that hold something, each with its number, with spaces trimmed and empty cells as null."""
-    cells = cells if cells.width else pl.DataFrame(schema={"0": pl.String})
-    cells = cells.rename({name: str(n) for n, name in enumerate(cells.columns)}).select(pl.all().str.strip_chars())
+    if not cells.width:
+        cells = pl.DataFrame(schema={"0": pl.String})
+    cells = cells.rename({name: str(position) for position, name in enumerate(cells.columns)})
+    cells = cells.select(pl.all().str.strip_chars())
     cells = cells.select(pl.when(pl.all() != "").then(pl.all()).name.keep())
     rows = cells.select(pl.int_range(1, pl.len() + 1).alias(ROW), pl.all())
     return rows.filter(pl.any_horizontal(pl.exclude(ROW).is_not_null()))
 
 
 def from_rows(rows: Sequence[Sequence[str | None]]) -> pl.DataFrame:
-    return numbered(pl.DataFrame([pl.Series(str(n), each, pl.String) for n, each in enumerate(zip_longest(*rows))]))
+    columns = zip_longest(*rows)
+    return numbered(pl.DataFrame([pl.Series(str(n), column, pl.String) for n, column in enumerate(columns)]))
+
+
+def grid_of_values(file: str, sheet: str | None, rows: Sequence[Sequence[Any]], detected: dict[str, Any]) -> Grid:
+    """From cells that are texts, numbers, dates or None."""
+    cell_types = {type(cell) for row in rows for cell in row}
+    number_types = {each for each in cell_types if issubclass(each, Real | Decimal)} - {bool}
+    numerals = {_text(cell) for row in rows for cell in row if type(cell) in number_types}
+    texts = [[_text(cell) for cell in row] for row in rows]
+    return Grid(file, from_rows(texts), sheet, detected, pl.Series(list(numerals), dtype=pl.String))
+
+
+def _text(cell: Any) -> str | None:
+    if cell is None:
+        return None
+    if isinstance(cell, float):
+        return str(cell).removesuffix(".0")
+    if isinstance(cell, timedelta):
+        # How a spreadsheet holds a time of day such as 24:00.
+        hours, minutes = divmod(round(cell.total_seconds() / 60), 60)
+        return f"{hours:02}:{minutes:02}"
+    return str(cell)

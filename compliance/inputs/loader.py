@@ -1,7 +1,7 @@
 """A project's files to the validated tables that its methods asked for."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -10,6 +10,7 @@ from compliance.basics.errors import InputError, Problem, suggest
 from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, InputFile, Origin
 from compliance.config.document import setting_problem
+from compliance.config.inputs import InputSettings
 from compliance.inputs import bore
 from compliance.inputs.assembly import Assembled, assemble
 from compliance.inputs.cells import dtype_of
@@ -20,67 +21,113 @@ from compliance.inputs.sources import Files
 from compliance.inputs.spelling import misspelt_groups, similar_names
 from compliance.inputs.validation import in_known_case, validate
 from compliance.plugin.input_tables import InputTable
+from compliance.plugin.readers import Reader
+from compliance.plugin.registry import Registry
 from compliance.steps.table import Table
 from compliance.steps.values import Values
 
+_AS_THE_TRAIL_WRITES = InputSettings.model_validate({"decimal_mark": "."})
 
-@dataclass
+
+@dataclass(frozen=True)
 class Inputs:
-    tables: dict[str, Table] = field(default_factory=dict)
-    files: list[InputFile] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
+    tables: dict[str, Table]
+    files: list[InputFile]
+    readers: list[Reader]
+    findings: list[Finding]
 
 
-def load_inputs(files: Files, wanted: Mapping[str, InputTable], conditions: Conditions) -> Inputs:
+def load_inputs(
+    files: Files, wanted: Mapping[str, InputTable], conditions: Conditions, registry: Registry | None = None
+) -> Inputs:
     """Raises one InputError with the problems of all the tables."""
-    shelf, problems, read = Shelf(files, conditions.inputs), list[Problem](), dict[str, Assembled]()
-    needed = ({TAGS.name: TAGS} if any(map(reading_of, wanted.values())) else {}) | dict(wanted)
-    for name in conditions.inputs.__pydantic_extra__.keys() - needed.keys():
-        problems.append(setting_problem(f"inputs.{name}", "no method reads such a table", suggest(name, needed)))
+    needed = dict(wanted)
+    if any(reading_of(table) for table in wanted.values()):
+        # First, since a historian's export is read with it.
+        needed = {TAGS.name: TAGS, **needed}
+    shelf = Shelf(files, conditions.inputs, registry or Registry())
+
+    problems = [
+        setting_problem(f"inputs.{name}", "no method reads such a table", suggest(name, needed))
+        for name in sorted(conditions.inputs.tables.keys() - needed.keys())
+    ]
+    read: dict[str, Assembled] = {}
     for name, table in needed.items():
         try:
             if grids := shelf.grids(table):
-                read[name] = assemble(table, grids, read.get(TAGS.name), conditions)
+                read[name] = assemble(table, grids, read.get(TAGS.name), _conditions_for(table, conditions))
             elif not table.optional:
-                columns = ", ".join(column.name for column in table.columns if not column.optional)
-                mend = f"Add {name}.csv with the columns {columns}, or name its files under [inputs.{name}]."
-                problems.append(
-                    Problem("missing-table", f"no such file ({table.meaning.lower()})", mend, f"{name}.csv")
-                )
+                problems.append(_missing(table))
         except InputError as error:
+            # A broken workbook fails for every table that looks into it, and is reported once.
             problems += [problem for problem in error.problems if problem not in problems]
+    problems += _check_together(read, conditions.timezone)
+    if problems:
+        raise InputError(problems)
+
+    return Inputs(
+        tables={name: _as_table(read.get(name) or _nothing(table, conditions)) for name, table in needed.items()},
+        files=list(shelf.used.values()),
+        readers=list(shelf.used_readers.values()),
+        findings=[finding for each in read.values() for finding in each.findings],
+    )
+
+
+def _conditions_for(table: InputTable, conditions: Conditions) -> Conditions:
+    """The project's conventions, such as a decimal comma, describe its own files and not a carried table."""
+    if table.carried_from:
+        return replace(conditions, inputs=_AS_THE_TRAIL_WRITES)
+    return conditions
+
+
+def _missing(table: InputTable) -> Problem:
+    if table.carried_from:
+        message = f"no submitted run of the month before has the table {table.carried_from}"
+        return Problem("missing-table", message, "Run, sign and submit the month before, with the same methods.")
+    columns = ", ".join(column.name for column in table.columns if not column.optional)
+    mend = f"Add {table.file} with the columns {columns}, or name its files under [inputs.{table.name}]."
+    return Problem("missing-table", f"no such file ({table.meaning.lower()})", mend, table.file)
+
+
+def _check_together(read: Mapping[str, Assembled], timezone: str) -> list[Problem]:
+    """Tables refer to each other's names, so they are checked once all are read."""
     frames = {name: each.frame for name, each in read.items()}
     for name, each in read.items():
-        frames[name] = each.frame = in_known_case(each.table, each.frame, frames)
+        each.frame = in_known_case(each.table, each.frame, frames)
+        frames[name] = each.frame
+    problems = []
     for each in read.values():
         if each.frame.is_empty() and not (each.table.optional or each.table.may_be_empty):
             problems.append(Problem("empty-table", "the table has no rows", "Fill it in.", each.origin.parts[0].label))
-        each.findings += [*similar_names(each.table, each.frame), *misspelt_groups(each.table, each.frame)]
-        problems += each.problems + validate(each.table, each.frame, each.origin, frames, conditions.timezone)
-    if problems:
-        raise InputError(problems)
-    tables = {name: _as_table(read.get(name) or _nothing(table, conditions)) for name, table in needed.items()}
-    return Inputs(tables, list(shelf.used.values()), [finding for each in read.values() for finding in each.findings])
+        each.findings += similar_names(each.table, each.frame)
+        each.findings += misspelt_groups(each.table, each.frame)
+        problems += each.problems
+        problems += validate(each.table, each.frame, each.origin, frames, timezone)
+    return problems
 
 
 def _nothing(table: InputTable, conditions: Conditions) -> Assembled:
     frame = pl.DataFrame(schema={column.name: dtype_of(column, conditions.timezone) for column in table.columns})
-    return Assembled(table, frame, Origin([], pl.DataFrame(schema={SOURCE: pl.Int64, ROW: pl.Int64})), [], [])
+    origin = Origin([], pl.DataFrame(schema={SOURCE: pl.Int64, ROW: pl.Int64}))
+    return Assembled(table, frame, origin, problems=[], findings=[])
 
 
 def _as_table(read: Assembled) -> Table:
-    declared, frame = read.table, read.frame
-    table = Table(declared.name, declared.key or ("row",), declared.meaning, len(frame), read.origin)
-    measured, derived = np.zeros(len(frame), bool), any(column is bore.OUTER for column in declared.columns)
+    declared = read.table
+    height = len(read.frame)
+    table = Table(declared.name, declared.key or ("row",), declared.meaning, height, read.origin)
+    no_estimates = np.zeros(height, bool)
     if not declared.key:
-        table.columns["row"] = Values(
-            pl.int_range(1, len(frame) + 1, eager=True), None, "Row", measured, {"kind": "label"}
-        )
+        numbers = pl.int_range(1, height + 1, eager=True)
+        table.columns["row"] = Values(numbers, None, "Row", no_estimates, {"kind": "label"})
+
+    # Where the file gives the outer diameter and the wall, the bore is a formula and no reading.
+    bore_is_derived = any(column is bore.OUTER for column in declared.columns)
     for column in declared.columns:
-        if not derived or column.name != bore.INNER:
-            values = Values(frame[column.name], column.unit, column.meaning, measured, {"kind": "reading"})
+        if not (bore_is_derived and column.name == bore.INNER):
+            values = Values(read.frame[column.name], column.unit, column.meaning, no_estimates, {"kind": "reading"})
             table.columns[column.name] = values
-    if derived:
+    if bore_is_derived:
         table.compute(bore.INNER, bore.inner_diameter, D_o=bore.OUTER.name, s=bore.WALL.name)
     table.closed = True
     return table

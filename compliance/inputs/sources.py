@@ -35,15 +35,17 @@ class FolderFiles:
 
     def read(self, name: str) -> InputFile:
         """Each file is read once, so the bytes that are hashed and stored are the bytes that were used."""
+        path = self.folder / name
         try:
-            before = (path := self.folder / name).stat()
+            before = path.stat()
             check_size(name, "bytes", before.st_size)
-            content, after = path.read_bytes(), path.stat()
+            content = path.read_bytes()
+            after = path.stat()
         except OSError as error:
-            raise InputError(
-                [Problem("unreadable-file", error.strerror or "", "Make it a readable file.", name)]
-            ) from None
-        if (before.st_mtime_ns, before.st_size, len(content)) != (after.st_mtime_ns, after.st_size, after.st_size):
+            problem = Problem("unreadable-file", error.strerror or "", "Make it a readable file.", name)
+            raise InputError([problem]) from None
+        is_unchanged = before.st_mtime_ns == after.st_mtime_ns and before.st_size == after.st_size == len(content)
+        if not is_unchanged:
             mend = "Wait until the export has finished, then run again."
             raise InputError([Problem("changing-file", "the file changed while it was being read", mend, name)])
         return InputFile(name, content)

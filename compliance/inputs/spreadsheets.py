@@ -4,16 +4,16 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
-from typing import Any
+from functools import partial
 
 import polars as pl
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.origin import InputFile
-from compliance.inputs.grid import Grid, from_rows, numbered
+from compliance.inputs.grid import Grid, grid_of_values, numbered
 from compliance.inputs.inspection import inspect_workbook
 from compliance.inputs.limits import check_shape
+from compliance.plugin.readers import Sheet
 
 
 @contextmanager
@@ -27,32 +27,28 @@ def _reading(file: str) -> Iterator[None]:
         raise InputError([Problem("unreadable-file", f"it cannot be read ({str(error)[:120]})", mend, file)]) from None
 
 
-class Workbook:
-    def __init__(self, file: InputFile) -> None:
-        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+def read_workbook(file: InputFile) -> list[Sheet]:
+    """A sheet's cells are read only when a table asks for them."""
+    # Imported here, so that a project of text files does not load it.
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-        self.file = file.name
+    with _reading(file.name):
+        detected = {"format": "workbook", **inspect_workbook(file)}
+        book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
+
+    def grid(name: str) -> Grid:
         with _reading(file.name):
-            self._detected = {"format": "workbook", **inspect_workbook(file)}
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
-        sheets = [each for each in self._book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-        self.sheets = [each.name for each in sheets]
-        self.visible = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
-
-    def grid(self, name: str) -> Grid:
-        with _reading(self.file):
-            sheet = self._book.get_sheet_by_name(name)
-            check_shape(self.file, *(sheet.end or (0, 0)), "cells in a sheet")
+            sheet = book.get_sheet_by_name(name)
+            last_row, last_column = sheet.end or (0, 0)
+            check_shape(file.name, last_row, last_column, "cells in a sheet")
             rows = sheet.to_python(skip_empty_area=False)
-        numbers = {cell for row in rows for cell in row if type(cell) in (float, int)}
-        numerals = pl.Series([_text(number) for number in numbers], dtype=pl.String)
-        return Grid(self.file, from_rows([list(map(_text, row)) for row in rows]), name, self._detected, numerals)
+        return grid_of_values(file.name, name, rows, detected)
 
-
-def _text(cell: Any) -> str:
-    if isinstance(cell, timedelta):
-        return "{:02}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
-    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    return [
+        Sheet(partial(grid, each.name), each.name, hidden=each.visible != SheetVisibleEnum.Visible)
+        for each in book.sheets_metadata
+        if each.typ == SheetTypeEnum.WorkSheet
+    ]
 
 
 def read_parquet(file: InputFile) -> Grid:
@@ -61,16 +57,21 @@ def read_parquet(file: InputFile) -> Grid:
         scan = pl.scan_parquet(io.BytesIO(file.content))
         schema = scan.collect_schema()
         check_shape(file.name, scan.select(pl.len()).collect().item(), len(schema))
-        plain = [n for n, dtype in enumerate(schema.dtypes()) if not dtype.is_nested() and dtype != pl.Binary]
-        texts = [pl.nth(n).cast(pl.String) if n in plain else pl.lit(None, pl.String) for n in range(len(schema))]
-        cells = scan.select(text.alias(str(n)) for n, text in enumerate(texts)).collect()
-        numeric = [cells[str(n)] for n, dtype in enumerate(schema.dtypes()) if dtype.is_numeric()]
-        names = pl.DataFrame({str(n): [name] for n, name in enumerate(schema.names())})
+        dtypes = {str(position): dtype for position, dtype in enumerate(schema.dtypes())}
+        cells = scan.select(_as_text(position, dtype) for position, dtype in dtypes.items()).collect()
+        numeric = [cells[position] for position, dtype in dtypes.items() if dtype.is_numeric()]
         numerals = pl.concat([pl.Series(dtype=pl.String), *numeric]).unique().drop_nulls()
         # A column of whole numbers with gaps is often stored as floats, and may hold identifiers.
-        floats = [str(n) for n, dtype in enumerate(schema.dtypes()) if dtype.is_float()]
+        floats = [position for position, dtype in dtypes.items() if dtype.is_float()]
         cells = cells.with_columns(pl.col(floats).str.strip_suffix(".0"))
-        return Grid(file.name, numbered(pl.concat([names, cells])), None, {"format": "parquet"}, numerals)
+        header = pl.DataFrame({str(position): [name] for position, name in enumerate(schema.names())})
+        return Grid(file.name, numbered(pl.concat([header, cells])), None, {"format": "parquet"}, numerals)
+
+
+def _as_text(position: str, dtype: pl.DataType) -> pl.Expr:
+    if dtype.is_nested() or dtype == pl.Binary:
+        return pl.lit(None, pl.String).alias(position)
+    return pl.nth(int(position)).cast(pl.String).alias(position)
 
 
 def is_workbook(file: InputFile) -> bool:

@@ -9,28 +9,39 @@ import numpy as np
 from compliance.basics.citations import Citation
 from compliance.basics.units import convert
 from compliance.formulas.formula import Formula
-from compliance.physics.gas import PROPERTIES, Array, Gas, Mask
+from compliance.physics.gas import Array, Gas, Mask
 from compliance.physics.iteration import Solution
 
 Need = Literal["critical-constants", "acentric-factor", "composition"]
 
 
+_ROUNDING = 1e-9
+"""A value given at a limit may land this far past it when its unit is converted."""
+
+
 @dataclass(frozen=True)
 class Limit:
-    """One bound of a model's range. `measure` gives the quantity, in `unit`, from the gas, Pa and K."""
+    """One bound of a model's range."""
 
     what: str
+    """The quantity, as the finding names it."""
     unit: str
+    """The unit of `measure`, `least` and `most`."""
     measure: Callable[[Gas, Array, Array], Any]
+    """Gives the quantity from the gas, the pressures in Pa and the temperatures in K."""
     least: float = -np.inf
+    """The lowest value at which the model holds."""
     most: float = np.inf
+    """The highest value at which the model holds."""
 
     @classmethod
     def pressure(cls, most_bara: float) -> "Limit":
+        """On the pressure."""
         return cls("pressure", "bara", lambda gas, p, T: p / 1e5, most=most_bara)
 
     @classmethod
     def temperature(cls, least_k: float, most_k: float) -> "Limit":
+        """On the temperature."""
         return cls("temperature", "K", lambda gas, p, T: T, least_k, most_k)
 
     @classmethod
@@ -38,24 +49,42 @@ class Limit:
         """On the mole percent of some components together. It is not checked where the composition is not known."""
 
         def percent(gas: Gas, p: Array, T: Array) -> Any:
-            return 100 * sum(gas.fractions.get(name, 0.0) for name in components) if gas.fractions else np.nan
+            if not gas.fractions:
+                return np.nan
+            return 100 * sum(gas.fractions.get(name, 0.0) for name in components)
 
         return cls(what, "mol %", percent, least, most)
 
 
 @dataclass(frozen=True)
+class Breach:
+    """The states that lie past one end of a limit."""
+
+    limit: Limit
+    too_high: bool
+    measured: Array
+    states: Mask
+
+
+@dataclass(frozen=True)
 class CompressibilityModel:
-    """`z` is a formula in any of the symbols p, T, M, p_cr, T_cr and omega, or a function of (gas, Pa, K) on arrays.
+    """A way to find the compressibility factor Z, which any method can select by name."""
+
+    name: str
+    """What a method's `compressibility` setting calls it."""
+    title: str
+    """What the trail and the report call it."""
+    cites: Citation
+    """Where it is published."""
+    z: Formula | Callable[[Gas, Array, Array], Array | Solution]
+    """A formula in any of p, T, M, p_cr, T_cr and omega, or a function of (gas, Pa, K) on arrays.
 
     A function gives NaN where it finds no solution, which stops the run.
     """
-
-    name: str
-    title: str
-    cites: Citation
-    z: Formula | Callable[[Gas, Array, Array], Array | Solution]
     needs: Sequence[Need] = ()
+    """What it must know of the gas: `critical-constants`, `acentric-factor` or `composition`."""
     limits: Sequence[Limit] = ()
+    """Its range. A state outside it raises a warning."""
     uses: Sequence[Need] = ()
     """What it can do without, but is given if known."""
     lumps: Mapping[str, str] = field(default_factory=dict)
@@ -66,16 +95,10 @@ class CompressibilityModel:
         return self.solve(gas, p, T).values
 
     def solve(self, gas: Gas, p: Any, T: Any) -> Solution:
+        """The same, with the iterations that it took. A Z that is not positive becomes NaN."""
         p, T = np.broadcast_arrays(np.atleast_1d(np.asarray(p, float)), np.asarray(T, float))
         if isinstance(self.z, Formula):
-            known = (p, T, gas.molar_mass, gas.critical_pressure, gas.critical_temperature, gas.acentric_factor)
-            units = {"p": "Pa", "T": "K", **{symbol: unit for symbol, (_, unit) in PROPERTIES.items()}}
-            given = {
-                symbol: convert(value, unit, self.z.takes[symbol])
-                for (symbol, unit), value in zip(units.items(), known, strict=True)
-                if symbol in self.z.takes
-            }
-            found = self.z(**given)
+            found = self.z(**_arguments_for(self.z, gas, p, T))
         else:
             found = self.z(self._lumped(gas), p, T)
         solution = found if isinstance(found, Solution) else Solution(found)
@@ -84,18 +107,42 @@ class CompressibilityModel:
 
     def outside(self, gas: Gas, p: Any, T: Any) -> Mask:
         """Which states are outside the model's range."""
-        return np.logical_or.reduce([np.zeros(np.shape(p), bool), *(each[-1] for each in self.breaches(gas, p, T))])
+        outside = np.zeros(np.shape(p), bool)
+        for breach in self.breaches(gas, p, T):
+            outside = outside | breach.states
+        return outside
 
-    def breaches(self, gas: Gas, p: Array, T: Array) -> Iterator[tuple[Limit, int, Array, Mask]]:
+    def breaches(self, gas: Gas, p: Array, T: Array) -> Iterator[Breach]:
+        """Internal. States at a pressure of NaN are skipped."""
         for limit in self.limits:
             measured = np.where(np.isnan(p), np.nan, limit.measure(gas, p, T))
-            for sign, bound in ((1, limit.most), (-1, limit.least)):
-                # A value given at the limit may land a rounding error past it on conversion.
-                if (beyond := sign * (measured - bound) > 1e-9).any():
-                    yield limit, sign, measured, beyond
+            above = measured - limit.most > _ROUNDING
+            if above.any():
+                yield Breach(limit, too_high=True, measured=measured, states=above)
+            below = limit.least - measured > _ROUNDING
+            if below.any():
+                yield Breach(limit, too_high=False, measured=measured, states=below)
 
     def _lumped(self, gas: Gas) -> Gas:
         fractions = {name: x for name, x in gas.fractions.items() if name not in self.lumps}
-        for name in (name for name in self.lumps if name in gas.fractions):
-            fractions[self.lumps[name]] = fractions.get(self.lumps[name], 0.0) + gas.fractions[name]
+        for name, counted_as in self.lumps.items():
+            if name in gas.fractions:
+                fractions[counted_as] = fractions.get(counted_as, 0.0) + gas.fractions[name]
         return replace(gas, fractions=fractions)
+
+
+def _arguments_for(formula: Formula, gas: Gas, p: Array, T: Array) -> dict[str, Any]:
+    """What the formula takes of the state and the gas, in the units that it declares."""
+    known = {
+        "p": (p, "Pa"),
+        "T": (T, "K"),
+        "M": (gas.molar_mass, "kg/kmol"),
+        "p_cr": (gas.critical_pressure, "Pa"),
+        "T_cr": (gas.critical_temperature, "K"),
+        "omega": (gas.acentric_factor, "1"),
+    }
+    return {
+        symbol: convert(values, unit, formula.takes[symbol])
+        for symbol, (values, unit) in known.items()
+        if symbol in formula.takes
+    }

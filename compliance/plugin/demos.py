@@ -9,10 +9,15 @@ EXAMPLE = "example"
 
 @dataclass(frozen=True)
 class Demo:
+    """An example project."""
+
     name: str
+    """`compliance demo` writes the one named `example`."""
     title: str
+    """What `compliance plugins` says of it."""
     month: str
+    """The month that its data covers."""
     files: Callable[[], Mapping[str, str]]
-    """The text of each file of the project folder, by name."""
+    """Gives the text of each file of the project folder, by name."""
     starter_methods: Sequence[str]
     """What `compliance init` sets up when it is not told."""

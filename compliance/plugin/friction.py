@@ -26,47 +26,61 @@ _SLOW_FLOW = Source("Hagen-Poiseuille law", "Hagen-Poiseuille law of laminar flo
 
 @dataclass(frozen=True)
 class FrictionModel:
-    """`turbulent` gives the Darcy factor from Re, and roughness k and diameter D in metres, for Re of 4000 and more.
+    """A way to find the Darcy friction factor, which any method can select by name."""
+
+    name: str
+    """What a method's `friction` setting calls it."""
+    title: str
+    """What the trail and the report call it."""
+    cites: Citation
+    """Where it is published."""
+    turbulent: Formula | Callable[..., Array]
+    """The factor for Re of 4000 and more, from Re, and roughness k and diameter D in metres.
 
     It is a formula in any of those three symbols, or a function of all three on arrays.
     """
-
-    name: str
-    title: str
-    cites: Citation
-    turbulent: Formula | Callable[..., Array]
 
     def __call__(self, Re: Any, k: Any, D: Any) -> Array:
         """The Darcy factor at any Reynolds number. It is continuous, and finite at rest."""
         Re = np.maximum(np.abs(Re), _CREEPING_BELOW)
         given = {"Re": np.maximum(Re, TURBULENT_FROM), "k": np.asarray(k, float), "D": np.asarray(D, float)}
         turbulent = self.turbulent(**{symbol: given[symbol] for symbol in self._symbols})
+        # 0 in laminar flow and 1 in turbulent flow. The factor is never below the laminar one.
         share = np.clip((Re - LAMINAR_BELOW) / (TURBULENT_FROM - LAMINAR_BELOW), 0, 1)
         blended = (1 - share) * 64 / LAMINAR_BELOW + share * np.maximum(turbulent, 64 / given["Re"])
-        return np.where(Re < LAMINAR_BELOW, 64 / Re, np.where(turbulent > 0, blended, np.nan))
+        blended = np.where(turbulent > 0, blended, np.nan)
+        return np.where(Re < LAMINAR_BELOW, 64 / Re, blended)
 
     @property
     def _symbols(self) -> tuple[str, ...]:
-        return tuple(self.turbulent.takes) if isinstance(self.turbulent, Formula) else ("Re", "k", "D")
+        if isinstance(self.turbulent, Formula):
+            return tuple(self.turbulent.takes)
+        return ("Re", "k", "D")
 
     def add(
         self, table: Table, name: str, reynolds: Operand, roughness: Operand, diameter: Operand, where: Selection = None
     ) -> None:
-        """Add a column of the Darcy factor."""
-        inputs = {"Re": (reynolds, "1"), "k": (roughness, "m"), "D": (diameter, "m")}
+        """Add a column of the Darcy factor to a table."""
+        Re = table.numbers(reynolds, "1")
+        k = table.numbers(roughness, "m")
+        D = table.numbers(diameter, "m")
         rows = table.mask(where)
-        Re, k, D = (table.numbers(*given) for given in inputs.values())
-        slow = rows & ((Re < TURBULENT_FROM) | (self(Re, k, D) * Re <= 64 * (1 + 1e-12)))
-        if (failed := rows & ~np.isnan(Re + k + D) & np.isnan(self(Re, k, D))).any():
+        factor = self(Re, k, D)
+        failed = rows & ~np.isnan(Re + k + D) & np.isnan(factor)
+        if failed.any():
             raise NoResultError(table, self.title, failed, {"Re": Re, "k": k, "D": D})
+
+        # Rows in which the model's own formula does not apply get another step, so that the trail shows what ran.
+        is_laminar = factor * Re <= 64 * (1 + 1e-12)
+        slow = rows & ((Re < TURBULENT_FROM) | is_laminar)
+        fast = rows & ~slow
         turbulent = f"turbulent_{name}" if slow.any() else name
+        inputs = {"Re": (reynolds, "1"), "k": (roughness, "m"), "D": (diameter, "m")}
         if isinstance(self.turbulent, Formula):
-            operands = {symbol: inputs[symbol][0] for symbol in self._symbols}
-            table.compute(turbulent, self.turbulent, operands, where=rows & ~slow & ~np.isnan(Re))
+            operands = {symbol: operand for symbol, (operand, _) in inputs.items() if symbol in self._symbols}
+            table.compute(turbulent, self.turbulent, operands, where=fast & ~np.isnan(Re))
         else:
-            table.solve(
-                turbulent, self, unit="1", meaning=self.title, cites=self.cites, inputs=inputs, where=rows & ~slow
-            )
+            table.solve(turbulent, self, unit="1", meaning=self.title, cites=self.cites, inputs=inputs, where=fast)
         if slow.any():
             meaning = "Friction factor in slow flow"
             table.solve(f"slow_{name}", self, unit="1", meaning=meaning, cites=_SLOW_FLOW, inputs=inputs, where=slow)

@@ -1,36 +1,33 @@
 """What `compliance plugins` lists."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import polars as pl
 
-from compliance.plugin.compressibility import CompressibilityModel
-from compliance.plugin.demos import Demo
-from compliance.plugin.friction import FrictionModel
-from compliance.plugin.importers import Importer
-from compliance.plugin.methods import Method
-from compliance.plugin.registry import Registry
-
-_KINDS = {
-    Method: "method",
-    CompressibilityModel: "compressibility",
-    FrictionModel: "friction",
-    Demo: "demo",
-    Importer: "importer",
-}
+from compliance.plugin.hooks import KINDS
+from compliance.plugin.registry import Plugin, Registry
 
 
 def plugins() -> pl.DataFrame:
-    """One row for each method and model on offer, and one for each plugin that could not be loaded."""
+    """One row for each thing that a plugin offers, and one for each plugin that could not be loaded."""
     registry = Registry()
-    rows: list[tuple[Any, ...]] = []
+    rows = []
     for plugin in registry.plugins:
-        origin = (plugin.name, plugin.distribution, plugin.version, plugin.built_in)
-        if plugin.fault:
-            rows.append(("broken", plugin.name, plugin.fault, *origin))
-        for offer in plugin.offers:
-            clash = registry.names(type(offer)).count(offer.name) > 1
-            title = f"CLASH: another plugin has this name too. {offer.title}" if clash else offer.title
-            rows.append((_KINDS.get(type(offer), "other"), offer.name, title, *origin))
-    columns = ["kind", "name", "title", "plugin", "distribution", "version", "built_in"]
-    return pl.DataFrame(rows, schema=columns, orient="row").sort("kind", "name")
+        origin = {
+            "plugin": plugin.name,
+            "distribution": plugin.distribution,
+            "version": plugin.version,
+            "built_in": plugin.built_in,
+        }
+        rows += [{**row, **origin} for row in _rows_of(plugin, registry)]
+    return pl.DataFrame(rows).sort("kind", "name")
+
+
+def _rows_of(plugin: Plugin, registry: Registry) -> Iterator[dict[str, str]]:
+    if plugin.fault:
+        yield {"kind": "broken", "name": plugin.name, "title": plugin.fault}
+    for offer in plugin.offers:
+        title = offer.title
+        if registry.names(type(offer)).count(offer.name) > 1:
+            title = f"CLASH: another plugin has this name too. {title}"
+        yield {"kind": KINDS.get(type(offer), "other"), "name": offer.name, "title": title}

@@ -9,28 +9,57 @@ from compliance.plugin.settings import Settings
 
 
 @dataclass(frozen=True)
-class ResultTable:
-    """A table that users and other methods may rely on. It has at least `columns`, filled in every row."""
+class Role:
+    """A purpose that result tables of any plugin can serve, so that a method can collect them all."""
 
     name: str
+    """Plugins that do not import each other mean the same role when they give it the same name."""
     meaning: str
+    """What a table in this role holds."""
     key: tuple[str, ...]
+    """The key that each such table has. One whose key is `gas_day` has a row for every day of the month."""
+    columns: tuple[str, ...]
+    """The columns that each such table has, filled in every row."""
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    """A table that users and other methods may rely on."""
+
+    name: str
+    """Its name in the trail, and that of its CSV file."""
+    meaning: str
+    """What it holds."""
+    key: tuple[str, ...]
+    """The columns that tell its rows apart."""
     columns: tuple[str, ...] = ()
+    """The columns that it always has, filled in every row. It may have others."""
     optional: bool = False
     """The method gives it only for some settings or inputs."""
     adds_up: tuple[str, ...] = ()
     """Of a table whose key is `month`: the columns that the yearly summary sums."""
+    role: Role | None = None
+    """Offers the table to every method that collects this role."""
+    label: str | None = None
+    """What such a method prints as its name. By default, the meaning."""
+
+    def __post_init__(self) -> None:
+        # A misspelt text would be collected by no method, in silence.
+        if not isinstance(self.role, Role | None):
+            raise TypeError(f"the role of {self.name} must be a Role, such as tables.BALANCE_TERM")
 
 
 @dataclass(frozen=True)
 class Section:
-    """A method's part of the report: a Jinja template, found in `package`, with the blocks `headline` and `body`.
+    """A method's part of the report: a Jinja template with a block `body`.
 
-    It may add `annex` and `annex_title`. The template gets `report`, and whatever `context` returns.
+    It may add the blocks `headline`, for the first page, and `annex` with `annex_title`.
     """
 
     package: str
+    """The package that holds the template: usually `__name__`."""
     template: str = "section.html"
+    """The template's file."""
     context: Callable[[Any], Mapping[str, Any]] | None = None
     """A function from the `Report` to further names for the template."""
 
@@ -40,17 +69,26 @@ class Method:
     """A calculation that a project turns on with a `[methods.NAME]` section."""
 
     name: str
+    """The NAME of its section."""
     title: str
+    """The heading of its part of the report."""
     compute: Callable[[Any], None]
     """A function of the `Run`, which makes the result tables."""
     results: Sequence[ResultTable]
+    """The tables that it gives."""
     settings: type[Settings] = Settings
+    """The model of its section."""
     inputs: Sequence[InputTable] | Callable[[Any], Sequence[InputTable]] = ()
     """The tables that it reads from files, or a function from its settings to them."""
     reads: Sequence[str] = ()
-    """Result tables of other methods that it needs. The runner orders the methods by these."""
+    """Result tables of other methods that it needs. It runs after those methods."""
     reads_if_present: Sequence[str] = ()
+    """The same, for tables that it can do without."""
     section: Section | None = None
+    """Its part of the report. Without one, the result tables are printed plainly."""
+    collects: Sequence[Role] = ()
+    """Roles whose tables it takes from `Run.collect`. It runs after every method that gives one."""
 
     def inputs_for(self, settings: Settings) -> Sequence[InputTable]:
+        """The input tables that it reads with these settings."""
         return self.inputs(settings) if callable(self.inputs) else self.inputs

@@ -16,12 +16,9 @@ from polars.exceptions import PanicException
 
 from compliance.basics.errors import ComplianceError, PluginError, suggest
 from compliance.plugin import hooks
-from compliance.plugin.importers import Importer
-from compliance.plugin.methods import Method
 
 DISTRIBUTION = "gas-compliance"
 CORE_FOLDER = Path(__file__).parents[1]
-_HOOKS = ("compliance_methods", "compliance_models", "compliance_demos", "compliance_importers")
 T = TypeVar("T")
 _ALSO_LOADED: ContextVar[tuple[str, ...]] = ContextVar("also_loaded", default=())
 
@@ -29,7 +26,8 @@ _ALSO_LOADED: ContextVar[tuple[str, ...]] = ContextVar("also_loaded", default=()
 class NotAvailableError(ComplianceError):
     def __init__(self, reason: str, mend: str) -> None:
         super().__init__(f"{reason}. {mend}")
-        self.reason, self.mend = reason, mend
+        self.reason = reason
+        self.mend = mend
 
 
 def source_hash(path: Path) -> str:
@@ -51,6 +49,8 @@ class Plugin:
     module: ModuleType | None = None
     offers: list[Any] = field(default_factory=list)
     fault: str | None = None
+    api: int = 1
+    """The version of the plugin API that it was written for."""
 
     def __str__(self) -> str:
         return f"{self.name} ({self.distribution} {self.version})"
@@ -59,12 +59,24 @@ class Plugin:
     def built_in(self) -> bool:
         return self.distribution == DISTRIBUTION
 
+    @property
+    def in_core(self) -> bool:
+        """The built-in readers and formats are modules of the core, whose own hash covers them."""
+        return self.module is not None and self.module.__name__.startswith("compliance.")
+
+    @property
+    def package(self) -> str | None:
+        """Where its translations are. A plugin that is a single file has none."""
+        if self.module is None or self.in_core:
+            return None
+        return self.module.__package__ or None
+
     def describe(self) -> dict[str, Any]:
         return {
             "name": self.name,
             "distribution": self.distribution,
             "version": self.version,
-            "source_sha256": self.module and source_hash(Path(self.module.__file__ or "")),
+            "source_sha256": source_hash(Path(self.module.__file__ or "")) if self.module else None,
             "built_in": self.built_in,
         }
 
@@ -76,39 +88,42 @@ class Registry:
         self.plugins: list[Plugin] = []
         self._manager = pluggy.PluginManager(hooks.GROUP)
         self._manager.add_hookspecs(hooks)
-        # An editable install can be found twice: in site-packages and in its source folder.
-        points = {(p.dist.name if p.dist else "", p.name): p for p in metadata.entry_points(group=hooks.GROUP)}
-        for name in set(_ALSO_LOADED.get()) - {point.value for point in points.values()}:
-            points["not installed", name] = metadata.EntryPoint(name, name, hooks.GROUP)
-        for (distribution, name), point in sorted(points.items()):
+        for (distribution, name), point in sorted(_entry_points().items()):
             plugin = Plugin(name, distribution, point.dist.version if point.dist else "")
             self.plugins.append(plugin)
             try:
                 self._load(plugin, point.load())
             except (Exception, SystemExit) as error:
-                plugin.offers, plugin.fault = [], f"{type(error).__name__}: {error}"
+                plugin.offers = []
+                plugin.fault = f"{type(error).__name__}: {error}"
 
     def _load(self, plugin: Plugin, module: ModuleType) -> None:
         if not isinstance(module, ModuleType):
             raise TypeError("its entry point must name a module")
-        needed = getattr(module, "COMPLIANCE_API", 1)
-        if needed not in range(1, hooks.API_VERSION + 1):
+        plugin.api = hooks.API_VERSION if plugin.built_in else getattr(module, "COMPLIANCE_API", 1)
+        if plugin.api not in range(1, hooks.API_VERSION + 1):
             raise ImportError(
-                f"it needs plugin API {needed!r}, and this gas-compliance offers up to {hooks.API_VERSION}; "
+                f"it needs plugin API {plugin.api!r}, and this gas-compliance offers up to {hooks.API_VERSION}; "
                 "upgrade gas-compliance, or install another version of the plugin"
             )
         plugin.module = module
-        self._manager.register(module, f"{plugin.distribution}:{plugin.name}")
+        plugin.offers = self._offers_of(module, f"{plugin.distribution}:{plugin.name}")
+        for offer in plugin.offers:
+            if not isinstance(getattr(offer, "name", None), str):
+                raise TypeError(f"a hook returned {offer!r}, which is not a declaration")
+
+    def _offers_of(self, module: ModuleType, name: str) -> list[Any]:
+        """Hooks are called with one plugin registered at a time, so that a fault can be laid at its door."""
+        offers: list[Any] = []
+        self._manager.register(module, name)
         try:
             self._manager.check_pending()
-            for hook in _HOOKS:
-                for offers in getattr(self._manager.hook, hook)():
-                    plugin.offers += offers
-            if strangers := [offer for offer in plugin.offers if not isinstance(getattr(offer, "name", None), str)]:
-                raise TypeError(f"a hook returned {strangers[0]!r}, which is not a declaration")
+            for hook in hooks.HOOKS:
+                for returned in getattr(self._manager.hook, hook.__name__)():
+                    offers += returned
         finally:
-            # Hooks are called one plugin at a time, so that a fault can be laid at its door.
             self._manager.unregister(module)
+        return offers
 
     def all(self, kind: type[T]) -> list[T]:
         return [offer for plugin in self.plugins for offer in plugin.offers if isinstance(offer, kind)]
@@ -132,20 +147,37 @@ class Registry:
     def owner(self, offer: object) -> Plugin:
         return next(plugin for plugin in self.plugins if any(offer is each for each in plugin.offers))
 
+    def describe(self, offer: Any) -> str:
+        """For messages: `Method weigh of plugin extra (extra 2.0)`."""
+        return f"{type(offer).__name__} {offer.name} of plugin {self.owner(offer)}"
+
+
+def _entry_points() -> dict[tuple[str, str], metadata.EntryPoint]:
+    """By distribution and name, since an editable install is found twice: in site-packages and in its source folder."""
+    points = {}
+    for point in metadata.entry_points(group=hooks.GROUP):
+        distribution = point.dist.name if point.dist else ""
+        points[distribution, point.name] = point
+    installed = {point.value for point in points.values()}
+    for module in set(_ALSO_LOADED.get()) - installed:
+        points["not installed", module] = metadata.EntryPoint(module, module, hooks.GROUP)
+    return points
+
 
 @contextmanager
-def blaming(method: Method | Importer, registry: Registry) -> Iterator[None]:
-    """Turn whatever a plugin raises into an error that names it."""
+def blaming(offer: Any, registry: Registry) -> Iterator[None]:
+    """Turn whatever a plugin raises into an error that names it, and the last line of its own that ran."""
     try:
         yield
     except ComplianceError:
         raise
     except (Exception, SystemExit, PanicException) as error:
         frames = traceback.extract_tb(error.__traceback__)
-        own = [frame for frame in frames if CORE_FOLDER not in Path(frame.filename).parents] or frames
+        outside_the_core = [frame for frame in frames if CORE_FOLDER not in Path(frame.filename).parents]
+        last = (outside_the_core or frames)[-1]
         raise PluginError(
-            f"{type(method).__name__} {method.name} of plugin {registry.owner(method)} failed: {type(error).__name__}: {error}\n"
-            f"  at {own[-1].filename}, line {own[-1].lineno}"
+            f"{registry.describe(offer)} failed: {type(error).__name__}: {error}\n"
+            f"  at {last.filename}, line {last.lineno}"
         ) from error
 
 

@@ -1,47 +1,100 @@
 """The base of every section of compliance.toml."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationInfo, model_validator
 
-from compliance.basics.units import conversion, spellings, split_name
+from compliance.basics.units import Unit, conversion, spellings, split_money_name, split_name
+
+
+class _MoneyMark:
+    """Tells a `Money` field from a plain float."""
+
+
+Money = Annotated[float, _MoneyMark]
+"""The type of a setting whose name ends with a currency, as `fee_ron` or `price_ron_per_mwh`."""
+
+
+@dataclass(frozen=True)
+class Written:
+    """A setting as it stood in the file, before its unit was converted."""
+
+    key: str
+    value: Any
 
 
 class Settings(BaseModel):
-    """A section of compliance.toml. A field named with a unit suffix accepts any unit of the same kind.
+    """A section of compliance.toml, as a pydantic model. A field named with a unit accepts any unit of the same kind.
 
     Give each field a `description`: it is the setting's meaning in the trail, the docs and starter folders.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-    _written: dict[str, tuple[str, Any]] = PrivateAttr(default_factory=dict)
+    _written: dict[str, Written] = PrivateAttr(default_factory=dict)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        for name in cls.model_fields:
+            if _is_money(cls, name) and unit_of_setting(cls, name) is None:
+                raise TypeError(f"{cls.__name__}.{name} is Money, so its name must end like _ron or _eur_per_mwh")
 
     @model_validator(mode="wrap")
     @classmethod
     def _convert_units(cls, data: Any, handler: Any, info: ValidationInfo) -> Any:
         if not isinstance(data, dict):
             return handler(data)
-        atmosphere = (info.context or {}).get("atmosphere_pa")
-        fields = {spelling: name for name in cls.model_fields for spelling in _spellings(name)}
+        atmosphere_pa = (info.context or {}).get("atmosphere_pa")
         converted: dict[str, Any] = {}
-        written: dict[str, tuple[str, Any]] = {}
+        written: dict[str, Written] = {}
         for key, value in data.items():
-            name = fields.get(key) or key
+            name, unit = _field_for(cls, key)
             if name in written:
-                raise ValueError(f"{key} repeats {written[name][0]}: keep one of them")
-            written[name] = (key, value)
-            source, target = split_name(key)[1], split_name(name)[1]
-            if source and target and name in cls.model_fields:
-                value = _converted(key, value, *conversion(source, target, atmosphere))
+                raise ValueError(f"{key} repeats {written[name].key}: keep one of them")
+            written[name] = Written(key, value)
+            target = unit_of_setting(cls, name) if unit else None
+            if unit and target:
+                scale, shift = conversion(unit, target, atmosphere_pa)
+                value = _converted(key, value, scale, shift)
             converted[name] = value
         settings = handler(converted)
         settings._written = written
         return settings
 
 
-def _spellings(name: str) -> list[str]:
-    stem, unit = split_name(name)
-    return spellings(stem, unit.kind) if unit else [name]
+def as_written(settings: Settings, name: str) -> Written | None:
+    """None for a setting that was left at its default."""
+    return settings._written.get(name)
+
+
+def unit_of_setting(model: type[Settings], name: str) -> Unit | None:
+    _, unit = split_money_name(name) if _is_money(model, name) else split_name(name)
+    return unit
+
+
+def _is_money(model: type[Settings], name: str) -> bool:
+    field = model.model_fields[name]
+    # Pydantic keeps the mark of `Money` in the metadata, and that of `Money | None` inside the annotation.
+    return _MoneyMark in field.metadata or Money in get_args(field.annotation)
+
+
+def _field_for(model: type[Settings], key: str) -> tuple[str, Unit | None]:
+    """The field that a key of the file sets, and the unit that the key names. An unknown key is left to pydantic."""
+    if key in model.model_fields:
+        return key, unit_of_setting(model, key)
+    money_stem, money_unit = split_money_name(key)
+    for name in model.model_fields:
+        stem, unit = split_name(name)
+        if unit and key in spellings(stem, unit.kind):
+            return name, split_name(key)[1]
+        stem, unit = split_money_name(name)
+        if unit and money_unit and stem == money_stem and _is_money(model, name):
+            if money_unit.kind != unit.kind:
+                raise ValueError(
+                    f"{key} is in {money_unit.name}: convert the amount to {unit.name}, and name it {name}"
+                )
+            return name, money_unit
+    return key, None
 
 
 def _converted(key: str, value: Any, scale: float, shift: float) -> Any:
@@ -51,4 +104,6 @@ def _converted(key: str, value: Any, scale: float, shift: float) -> Any:
         return None
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise ValueError(f"{key} must be a number, without quotes")
-    return value if (scale, shift) == (1, 0) else value * scale + shift
+    if scale == 1 and shift == 0:
+        return value
+    return value * scale + shift

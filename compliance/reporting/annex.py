@@ -91,10 +91,12 @@ class _CitedColumn:
     """The first in which the column has a value."""
 
 
-def build_annex(record: Record, language: Language) -> Annex:
+def build_annex(record: Record, run_language: Language) -> Annex:
     annex = Annex()
     seen: set[tuple[str, str]] = set()
     for column in _cited_columns(record):
+        method = record.tables[column.table]["method"]
+        language = run_language.of(method)
         step = column.about["step"]
         cites = step["cites"]
         clause = language.clause(cites["source"], cites["clause"])
@@ -109,7 +111,6 @@ def build_annex(record: Record, language: Language) -> Annex:
         if identity in seen:
             continue
         seen.add(identity)
-        method = record.tables[column.table]["method"]
         if step["kind"] == "formula":
             annex.formulas.setdefault(method, []).append(_worked(record, column, clause, language))
         else:

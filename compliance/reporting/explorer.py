@@ -60,7 +60,9 @@ class _Arrays:
 def explorer_data(record: Record, language: Language) -> str:
     """Base64 of zlib of: the header's length in 4 bytes, the header as JSON, and the arrays that it points into."""
     arrays = _Arrays()
-    tables = {name: _table(record, name, arrays, language) for name in record.tables}
+    tables = {
+        name: _table(record, name, arrays, language.of(about.get("method"))) for name, about in record.tables.items()
+    }
     header = json.dumps(tables, ensure_ascii=False, separators=(",", ":")).encode()
     header += b" " * (-(len(header) + _LENGTH_BYTES) % _ALIGNMENT)
     content = len(header).to_bytes(_LENGTH_BYTES, "little") + header + arrays.content

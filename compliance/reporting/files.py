@@ -1,34 +1,32 @@
 """A run's report files: made from the trail, and written into its folder."""
 
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+import re
+from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
-from datetime import datetime
-from importlib import import_module
-from pathlib import Path
-from typing import TYPE_CHECKING
+from pathlib import Path, PurePath
 
 from compliance.basics.errors import TrailError
 from compliance.basics.gasdays import parse_month
 from compliance.basics.progress import stage
-from compliance.plugin.registry import Registry
+from compliance.plugin.registry import NotAvailableError, Registry, blaming
+from compliance.plugin.reports import ReportFormat
 from compliance.reporting import fonts
 from compliance.reporting.archive import ARCHIVE, submission_archive
 from compliance.reporting.disk import write_files
-from compliance.reporting.envelope import MANIFEST, embedded_inputs, envelope
-from compliance.reporting.pdf import LaidOut, LayOut, PdfUnavailableError, pdf_renderer
+from compliance.reporting.formats import HTML, PDF, WORKBOOK, compliance_formats
+from compliance.reporting.pdf import LayOut, pdf_renderer
+from compliance.reporting.rendering import Begun, Materials, Rendering
+from compliance.reporting.translations import language_for, language_of
 from compliance.steps.base_table import check_name
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
-from compliance.trail.tables_csv import to_csv
 
-if TYPE_CHECKING:
-    from compliance.reporting.html import Page
+__all__ = ["HTML", "PDF", "begin", "own_language", "project_formats", "render", "report_folder", "write_reports"]
 
-PDF, HTML, WORKBOOK = "report.pdf", "report.html", "workbook.xlsx"
-_WITH_A_PAGE = {"pdf", "html"}
-_PAGE_MODULES = ("compliance.reporting.html", "matplotlib.figure", "matplotlib.backends.backend_svg")
+_FILE_OF_FORMAT = {"pdf": PDF, "html": HTML, "xlsx": WORKBOOK}
+_PLAIN_FILE_NAME = re.compile(r"\w[\w .-]*\.\w+")
+_RESERVED_FILE_NAME = re.compile(r"report.*\.(pdf|html)|workbook\.xlsx|submission([.-].*)", re.IGNORECASE)
 
 
 @dataclass
@@ -37,88 +35,101 @@ class Rendered:
     notices: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class Begun:
-    """The report's page, if one is wanted, and its PDF, which is being laid out meanwhile."""
-
-    page: "Page | None" = None
-    laid_out: Future[LaidOut] | None = None
+def own_language(record: Record) -> str:
+    return record.manifest["settings"]["report"]["language"]
 
 
-@contextmanager
-def warmed_up(formats: Sequence[str]) -> Iterator[None]:
-    """Loads the reports' libraries in a thread, which runs whenever the caller waits for Polars or NumPy."""
-    with ThreadPoolExecutor(1) as thread:
-        for module in _PAGE_MODULES if _WITH_A_PAGE & set(formats) else ():
-            thread.submit(import_module, module)
-        yield
+def project_formats(record: Record) -> list[str]:
+    """The plugins' formats that the run's settings ask for with every report."""
+    return record.manifest["settings"]["report"].get("formats", [])
 
 
-def _begin(record: Record, sign_off: SignOff, formats: Sequence[str], code: str, lay_out: LayOut | None) -> Begun:
-    if not _WITH_A_PAGE & set(formats):
+def begin(record: Record, sign_off: SignOff, formats: Sequence[str], code: str, lay_out: LayOut | None) -> Begun:
+    """Draws the page, and hands it to the PDF's process."""
+    if "pdf" not in formats and "html" not in formats:
         return Begun()
     stage("Drawing the report")
     # Imported here, so that its libraries load while those of the PDF's process do.
     from compliance.reporting.html import build_page
 
     page = build_page(record, sign_off, Registry(), code)
-    return Begun(page, lay_out(page.html(fonts.asset_urls(), "print")) if lay_out else None)
-
-
-def begin_reports(record: Record, formats: Sequence[str], lay_out: LayOut | None) -> Begun:
-    """For a new run. `write_reports` finishes them."""
-    return _begin(record, SignOff.of(record), formats, record.manifest["settings"]["report"]["language"], lay_out)
+    laid_out = lay_out(page.html(fonts.asset_urls(), "print")) if lay_out else None
+    return Begun(page, laid_out)
 
 
 def render(
     record: Record, sign_off: SignOff, formats: Sequence[str], code: str, begun: Begun | None = None
 ) -> Rendered:
-    """The result tables as CSV, and the formats asked for. The PDF is a draft with no signatures."""
-    with pdf_renderer() if "pdf" in formats and not begun else nullcontext() as lay_out:
-        begun = begun or _begin(record, sign_off, formats, code, lay_out)
-        page, laid_out = begun.page, begun.laid_out
+    """The result tables as CSV, and the formats asked for."""
+    registry = Registry()
+    built_in = [each.name for each in compliance_formats() if each.name in ("csv", *formats)]
+    chosen = [registry.find(ReportFormat, name) for name in dict.fromkeys([*built_in, *formats])]
+    language = language_of(record, registry, code)
+    needs_a_process = "pdf" in formats and begun is None
+    with pdf_renderer() if needs_a_process else nullcontext() as lay_out:
+        materials = Materials(record, sign_off, begun or begin(record, sign_off, formats, code, lay_out))
+        if materials.begun.page:
+            materials.notices += materials.begun.page.notices
         stage("Writing the tables and the page")
-        tables = {f"{name}.csv": to_csv(record.frame(name)) for name in record.results()}
-        rendered = Rendered(dict(tables), page.notices if page else [])
-        if page and "html" in formats:
-            rendered.files[HTML] = page.html(fonts.embedded_urls(), "screen").encode()
-        if "xlsx" in formats:
-            from compliance.reporting.workbook import build_workbook
+        files: dict[str, bytes] = {}
+        for each in chosen:
+            rendering = Rendering(materials, language_for(each, record, registry, language))
+            with blaming(each, registry):
+                for name, content in each.write(rendering).items():
+                    if each.name not in built_in:
+                        _check_file_name(name, list(files))
+                    files[name] = content.encode() if isinstance(content, str) else bytes(memoryview(content))
+    return Rendered(files, materials.notices)
 
-            stage("Writing the workbook")
-            rendered.files[WORKBOOK] = build_workbook(record)
-        if page and laid_out:
-            from compliance.reporting.pdf_parts import Attachment, finish_pdf
 
-            stage("Finishing the PDF")
-            attached = {name: Attachment.of(content, "Data") for name, content in tables.items()}
-            attached[MANIFEST] = Attachment.of(envelope(record, tables, sign_off.head), "Supplement")
-            for name, file in embedded_inputs(record).items():
-                attached[name] = Attachment(record.trail.packed_file(file["sha256"]), file["size"], "Source")
-            try:
-                made = datetime.fromisoformat(record.manifest["time"])
-                rendered.files[PDF] = finish_pdf(laid_out.result(), attached, page.language.words("DRAFT"), made)
-            except PdfUnavailableError as error:
-                rendered.notices.append(str(error))
-    return rendered
+def _check_file_name(name: str, taken: Sequence[str]) -> None:
+    if not _PLAIN_FILE_NAME.fullmatch(name):
+        raise ValueError(f"{name!r} is not a plain file name with an ending")
+    # Letter case is ignored, as Windows does.
+    if _RESERVED_FILE_NAME.fullmatch(name) or name.casefold() in map(str.casefold, taken):
+        raise ValueError(f"the name {name} belongs to another file of the report")
 
 
 def write_reports(
     record: Record, formats: Sequence[str], code: str | None, begun: Begun | None = None
 ) -> tuple[tuple[Path, ...], tuple[str, ...]]:
-    """What was signed is put back as it was signed. A translation is named for its language, and is never signed."""
-    sign_off, own_code = SignOff.of(record), record.manifest["settings"]["report"]["language"]
-    translated = code not in (None, own_code)
-    kept = {} if translated else sign_off.sealed_files(record.trail)
-    kept |= {ARCHIVE: submission_archive(record)} if sign_off.submission and not translated else {}
-    names = {"pdf": PDF, "html": HTML, "xlsx": WORKBOOK}
-    wanted = [each for each in formats if names[each] not in kept and not (translated and each == "xlsx")]
-    rendered = render(record, sign_off.unsigned() if translated else sign_off, wanted, code or own_code, begun)
-    files = {
-        name.replace("report.", f"report-{code}.") if translated and name in (PDF, HTML) else name: content
-        for name, content in rendered.files.items()
-    }
-    return tuple(write_files(report_folder(record), files | kept)), tuple(rendered.notices)
+    """Returns the files that were written, and notices of what could not be."""
+    if code is None or code == own_language(record):
+        rendered = _in_own_language(record, formats, begun)
+    else:
+        rendered = _translated(record, formats, code)
+    return tuple(write_files(report_folder(record), rendered.files)), tuple(rendered.notices)
+
+
+def _in_own_language(record: Record, formats: Sequence[str], begun: Begun | None) -> Rendered:
+    """What was signed is put back as it was signed."""
+    sign_off = SignOff.of(record)
+    kept = sign_off.sealed_files(record.trail)
+    if sign_off.submission:
+        kept[ARCHIVE] = submission_archive(record)
+    wanted = [name for name in formats if _FILE_OF_FORMAT.get(name) not in kept]
+    notices = []
+    # Once the run is approved, the files of the project's own formats are among those that are kept.
+    if "approver" not in sign_off.signatures:
+        for name in project_formats(record):
+            try:
+                wanted.append(Registry().find(ReportFormat, name).name)
+            except NotAvailableError as error:
+                notices.append(f"The format {name} was not written: {error.reason}.")
+    rendered = render(record, sign_off, wanted, own_language(record), begun)
+    return Rendered(rendered.files | kept, rendered.notices + notices)
+
+
+def _translated(record: Record, formats: Sequence[str], code: str) -> Rendered:
+    """A translation is named for its language, and is never signed. The workbook and the tables have none."""
+    wanted = [name for name in formats if name != "xlsx"]
+    rendered = render(record, SignOff.of(record).unsigned(), wanted, code)
+    tables = {f"{name}.csv" for name in record.results()}
+    files = {}
+    for name, content in rendered.files.items():
+        path = PurePath(name)
+        files[name if name in tables else f"{path.stem}-{code}{path.suffix}"] = content
+    return Rendered(files, rendered.notices)
 
 
 def report_folder(record: Record) -> Path:

@@ -1,6 +1,8 @@
 """A report's words, numbers and dates in its language."""
 
+import copy
 import tomllib
+from collections import ChainMap
 from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
@@ -11,7 +13,7 @@ from babel import Locale
 from babel.dates import format_date, format_datetime
 from babel.numbers import format_decimal, get_decimal_symbol
 
-from compliance.basics.errors import UsageError
+from compliance.basics.errors import PluginError, UsageError
 from compliance.basics.findings import fill
 from compliance.formulas.printing import plain_number
 
@@ -20,31 +22,73 @@ _LOCALES = {"en": "en_GB", "ro": "ro_RO"}
 _DATE_FORMS = {"en": "d MMM y", "ro": "dd.MM.y"}
 
 
+def catalogue_of(package: str, code: str) -> dict[str, str]:
+    """A package's translations, from a file such as `ro.toml`, by their English text."""
+    file = files(package) / f"{code}.toml"
+    if not file.is_file():
+        return {}
+    try:
+        catalogue = tomllib.loads(file.read_text("utf-8-sig"))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise PluginError(f"{code}.toml of {package} cannot be read: {error}") from None
+    for english, translation in catalogue.items():
+        if not isinstance(translation, str):
+            raise PluginError(f'{code}.toml of {package}: write {english} as "English text" = "translation".')
+    return catalogue
+
+
 class Language:
-    """Texts are written in English. A package translates its own in a file such as `ro.toml`."""
+    """Texts are written in English. The core's translation of one wins, and then that of the first of `packages`."""
 
     def __init__(self, code: str, packages: Iterable[str] = ()) -> None:
         if code not in _LOCALES:
             raise UsageError(f"Reports are written in {' or '.join(_LOCALES)}, and not in {code!r}.")
-        self.code, self._locale = code, Locale.parse(_LOCALES[code])
+        self.code = code
+        self._locale = Locale.parse(_LOCALES[code])
         self.decimal_mark = get_decimal_symbol(self._locale)
-        self.untranslated: set[str] = set()
-        self._catalogue: dict[str, str] = {}
-        for package in (TEMPLATES, *packages):
-            if (catalogue := files(package) / f"{code}.toml").is_file():
-                self._catalogue |= tomllib.loads(catalogue.read_text("utf-8"))
+        self._catalogues: dict[str, dict[str, str]] = {}
+        self._translations = self._chain([TEMPLATES, *packages])
+        self._own_package: str | None = None
+        self.lacking: dict[str | None, set[str]] = {}
+        """The texts that were asked for and have no translation, by the package that asked."""
+        self.of_methods: dict[str, Language] = {}
+
+    def _chain(self, packages: Iterable[str]) -> ChainMap[str, str]:
+        chain = []
+        for package in packages:
+            if package not in self._catalogues:
+                self._catalogues[package] = catalogue_of(package, self.code)
+            chain.append(self._catalogues[package])
+        return ChainMap(*chain)
+
+    def of_plugin(self, package: str | None, others: Iterable[str]) -> "Language":
+        """The language of one plugin's part of the report, in which its own translations come first."""
+        own = [package] if package else []
+        language = copy.copy(self)
+        language._own_package = package or ""
+        language._translations = self._chain([*own, TEMPLATES, *others])
+        return language
+
+    def of(self, method: str | None) -> "Language":
+        """The language of a method's or check's texts."""
+        return self.of_methods.get(method or "", self)
+
+    @property
+    def untranslated(self) -> set[str]:
+        return set().union(*self.lacking.values())
 
     def words(self, text: str) -> str:
-        if self.code != "en" and text not in self._catalogue:
-            self.untranslated.add(text)
-        return self._catalogue.get(text, text)
+        if self.code != "en" and text not in self._translations:
+            self.lacking.setdefault(self._own_package, set()).add(text)
+        return self._translations.get(text, text)
 
     def text(self, template: str, /, **values: Any) -> str:
-        return fill(self.words(template), values, self._show) if values else self.words(template)
+        translated = self.words(template)
+        return fill(translated, values, self._show) if values else translated
 
     def clause(self, source: str, clause: str = "") -> str:
         """Numbers of articles and equations need no translation, so a missing one is not noted."""
-        return ", ".join(self._catalogue.get(part, part) for part in (source, clause) if part)
+        return ", ".join(self._translations.get(part, part) for part in (source, clause) if part)
 
     def _show(self, value: Any, spec: str) -> str:
         if spec == "words":
@@ -52,13 +96,15 @@ class Language:
         if spec == "date":
             return self.date(value)
         if spec.endswith("f"):
-            return self.number(value, int(spec[:-1].rpartition(".")[2]))
+            _, _, digits = spec.removesuffix("f").rpartition(".")
+            return self.number(value, int(digits))
         return self.exact(value) if isinstance(value, float) else str(value)
 
     def number(self, value: float, digits: int = 0) -> str:
+        # Adding zero turns −0.00 into 0.00.
         rounded = Decimal(f"{value:.{digits}f}") + 0
-        text = format_decimal(rounded, "#,##0" + ("." + "0" * digits if digits else ""), locale=self._locale)
-        return text.replace("-", "−")
+        pattern = "#,##0." + "0" * digits if digits else "#,##0"
+        return format_decimal(rounded, pattern, locale=self._locale).replace("-", "−")
 
     def exact(self, value: float) -> str:
         """For worked examples: ten digits and no grouping."""

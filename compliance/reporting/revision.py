@@ -6,7 +6,7 @@ import polars as pl
 
 from compliance.basics.units import unit_label
 from compliance.reporting.language import Language
-from compliance.trail.diff import WHOLE_ROW, compare_runs
+from compliance.trail.diff import compare_runs
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
 
@@ -18,22 +18,30 @@ def revision_context(record: Record, language: Language) -> dict[str, Any] | Non
         return None
     original = Record(record.trail, record.manifest["revises"])
     diff = compare_runs(original, record)
-    rows = pl.col("table").replace_strict({name: about["rows"] for name, about in record.tables.items()}, default=0)
+    row_counts = {name: about["rows"] for name, about in record.tables.items()}
     # Tables of one row are the month's own figures, so the smaller a table, the sooner it is shown.
-    moved = diff.results.with_columns(rows=rows).sort("rows", maintain_order=True).head(_SHOWN)
-    figures = []
-    for row in moved.iter_rows(named=True):
-        about = record.tables.get(row["table"], {}).get("columns", {}).get(row["column"])
-        before, after = (float(text) if text and row["unit"] else text for text in (row["before"], row["after"]))
-        meaning = language.clause(about["meaning"]) if about and row["column"] != WHOLE_ROW else row["column"]
-        figures.append({**row, "before": before, "after": after, "meaning": meaning, "unit": unit_label(row["unit"])})
+    table_size = pl.col("table").replace_strict(row_counts, default=0)
+    moved = diff.results.sort(table_size, maintain_order=True).head(_SHOWN)
     return {
         "number": record.manifest["revision"],
         "original": original.number,
         "reference": (SignOff.of(original).submission or {}).get("reference"),
-        "figures": figures,
+        "figures": [_figure(change, record, language) for change in moved.to_dicts()],
         "figure_count": len(diff.results),
         "cells": diff.cells.head(_SHOWN).to_dicts(),
         "cell_count": len(diff.cells),
         "others": pl.concat([diff.settings, diff.software]).head(_SHOWN).to_dicts(),
     }
+
+
+def _figure(change: dict[str, Any], record: Record, language: Language) -> dict[str, Any]:
+    """One result that moved. Its table or column may be one that only the earlier run had."""
+    table = record.tables.get(change["table"], {})
+    column = table.get("columns", {}).get(change["column"])
+    figure = {**change, "meaning": change["column"], "unit": unit_label(change["unit"])}
+    if column:
+        figure["meaning"] = language.of(table.get("method")).clause(column["meaning"])
+    for side in ("before", "after"):
+        if change["unit"] and change[side]:
+            figure[side] = float(change[side])
+    return figure

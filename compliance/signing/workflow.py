@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 from compliance.basics.errors import UsageError, suggest
 from compliance.reporting.archive import ARCHIVE, SEAL, SEAL_SIGNATURE, submission_archive
 from compliance.reporting.disk import write_files
-from compliance.reporting.files import HTML, PDF, render, report_folder
+from compliance.reporting.files import HTML, PDF, own_language, project_formats, render, report_folder
 from compliance.reporting.language import Language
 from compliance.reporting.pdf import PdfUnavailableError
 from compliance.signing import pades, rules
@@ -27,6 +27,7 @@ from compliance.trail.signoff import ROLES, SignOff, submitted_runs
 @contextmanager
 def _step(folder: Path, run: int | None) -> Iterator[tuple[Record, SignOff]]:
     """The trail is held for the whole step, so that two people cannot take the same one."""
+    # Opening it to write would create a trail where there is none.
     with store.reading(folder) as trail:
         trail.run_entry(run)
     with store.writing(folder) as trail:
@@ -53,73 +54,89 @@ def _acknowledge(record: Record, sign_off: SignOff, reason: str, codes: Sequence
     warned = rules.open_warnings(record, replace(sign_off, acknowledgements={}))
     if unknown := [code for code in codes or () if code not in warned]:
         raise SigningError(f"Run {record.number} has no warning {unknown[0]}. {suggest(unknown[0], warned)}")
-    if chosen := list(codes or rules.open_warnings(record, sign_off)):
-        record.trail.append(
-            "acknowledgement", record.number, {**who_and_when(), "codes": chosen, "reason": _said(reason, "reason")}
-        )
+    chosen = list(codes or rules.open_warnings(record, sign_off))
+    if chosen:
+        body = {**who_and_when(), "codes": chosen, "reason": _said(reason, "reason")}
+        record.trail.append("acknowledgement", record.number, body)
     return chosen
 
 
 def sign(
     folder: Path, run: int | None, role: str, signer: Any, reason: str | None, timestamp_url: str | None
 ) -> list[Path]:
-    """The first signature goes on a PDF rendered there and then, whatever lies in the report folder."""
+    """`reason` first answers all open warnings. Returns the files that were written."""
     if role not in ROLES:
         raise UsageError(f"The role must be one of {', '.join(ROLES)}.")
     with _step(folder, run) as (record, sign_off):
-        trail, who, settings = record.trail, identity(signer.signing_cert), record.manifest["settings"]
+        who = identity(signer.signing_cert)
         rules.check_signer(record, sign_off, role, who)
-        if reason is not None and not sign_off.signatures:
-            _acknowledge(record, sign_off, reason, None)
-            sign_off = replace(SignOff.of(record), head=trail.head())
-        if unanswered := rules.open_warnings(record, sign_off):
-            raise SigningError(
-                f"Run {record.number} has warnings that the report must answer before it is signed: {', '.join(unanswered)}.\n"
-                "Give a reason with `compliance acknowledge DIR --code CODE --reason TEXT`, "
-                "or one for all with --acknowledge TEXT."
-            )
-        # An address is never taken from the trail, which may be someone else's.
-        timestamp_url = timestamp_url or next((policy.timestamp_url for policy in rules.policies(record)[1:]), None)
+        sign_off = _with_warnings_answered(record, sign_off, reason)
+        timestamp_url = timestamp_url or _timestamp_url_of_the_folder(record)
         body: dict[str, Any] = {**who_and_when(), "role": role, "signer": who}
-        language, earlier = Language(settings["report"]["language"]), sign_off.signed_pdf(trail)
-        local = datetime.fromisoformat(body["time"]).astimezone(ZoneInfo(settings["operator"]["timezone"]))
-        lines = [
-            who["name"],
-            f"{language.time(local)} {local:%Z}",
-            f"{language.words('Certificate')} {who['certificate_sha256'][:16]}",
-        ]
-        approved = language.words("APPROVED") if role == "approver" else None
-        signed = pades.sign_pdf(
-            earlier or _draft(record, sign_off, language.code),
-            signer,
-            role,
-            sign_off.head,
-            lines,
-            approved,
-            timestamp_url,
-        )
+
+        earlier = sign_off.signed_pdf(record.trail)
+        # The first signature goes on a PDF rendered there and then, whatever lies in the report folder.
+        signed = _signed(earlier or _draft(record, sign_off), record, sign_off, body, signer, timestamp_url)
         sign_off = replace(sign_off, signatures={**sign_off.signatures, role: body})
-        written = {}
-        if approved:
-            written = render(record, sign_off, ["html", "xlsx"], language.code).files
-            written |= _seal(record, sign_off, {**written, PDF: signed}, signer, timestamp_url)
-            body["sealed"] = {name: _store(trail, content) for name, content in written.items()}
+
+        files: dict[str, bytes] = {}
+        if role == "approver":
+            files = render(record, sign_off, ["html", "xlsx", *project_formats(record)], own_language(record)).files
+            files |= _seal(record, sign_off, {**files, PDF: signed}, signer, timestamp_url)
+            body["sealed"] = {name: _store(record.trail, content) for name, content in files.items()}
         elif (report_folder(record) / HTML).exists():
-            written = render(record, sign_off, ["html"], language.code).files
-        body |= {"added": _store(trail, signed[len(earlier) :]), "pdf_sha256": sha256(signed)}
-        trail.append("signature", record.number, body)
-    return write_files(report_folder(record), {**written, PDF: signed})
+            files = render(record, sign_off, ["html"], own_language(record)).files
+        # A signature only appends to a PDF, so only the new bytes are stored.
+        body["added"] = _store(record.trail, signed[len(earlier) :])
+        body["pdf_sha256"] = sha256(signed)
+        record.trail.append("signature", record.number, body)
+    return write_files(report_folder(record), {**files, PDF: signed})
 
 
-def _draft(record: Record, sign_off: SignOff, code: str) -> bytes:
-    rendered = render(record, sign_off, ["pdf"], code)
+def _with_warnings_answered(record: Record, sign_off: SignOff, reason: str | None) -> SignOff:
+    if reason is not None and not sign_off.signatures:
+        _acknowledge(record, sign_off, reason, None)
+        sign_off = replace(SignOff.of(record), head=record.trail.head())
+    if unanswered := rules.open_warnings(record, sign_off):
+        raise SigningError(
+            f"Run {record.number} has warnings that the report must answer before it is signed: {', '.join(unanswered)}.\n"
+            "Give a reason with `compliance acknowledge DIR --code CODE --reason TEXT`, "
+            "or one for all with --acknowledge TEXT."
+        )
+    return sign_off
+
+
+def _timestamp_url_of_the_folder(record: Record) -> str | None:
+    """An address is never taken from the trail, which may be someone else's."""
+    _stored, *of_the_folder = rules.policies(record)
+    return of_the_folder[0].timestamp_url if of_the_folder else None
+
+
+def _signed(
+    pdf: bytes, record: Record, sign_off: SignOff, body: Mapping[str, Any], signer: Any, timestamp_url: str | None
+) -> bytes:
+    language = Language(own_language(record))
+    zone = ZoneInfo(record.manifest["settings"]["operator"]["timezone"])
+    local_time = datetime.fromisoformat(body["time"]).astimezone(zone)
+    lines = [
+        body["signer"]["name"],
+        f"{language.time(local_time)} {local_time:%Z}",
+        f"{language.words('Certificate')} {body['signer']['certificate_sha256'][:16]}",
+    ]
+    new_status = language.words("APPROVED") if body["role"] == "approver" else None
+    return pades.sign_pdf(pdf, signer, body["role"], sign_off.head, lines, new_status, timestamp_url)
+
+
+def _draft(record: Record, sign_off: SignOff) -> bytes:
+    rendered = render(record, sign_off, ["pdf"], own_language(record))
     if PDF not in rendered.files:
         raise PdfUnavailableError(rendered.notices[-1])
     return rendered.files[PDF]
 
 
 def _store(trail: store.Trail, content: bytes) -> str:
-    trail.add_file(digest := sha256(content), content)
+    digest = sha256(content)
+    trail.add_file(digest, content)
     return digest
 
 
@@ -133,7 +150,7 @@ def _seal(
         "month": manifest["month"],
         "run": record.number,
         "revision": manifest["revision"],
-        "head": {"seq": sign_off.head[0], "hash": sign_off.head[1]},
+        "head": {"seq": sign_off.head.seq, "hash": sign_off.head.hash},
         "files": {name: sha256(content) for name, content in sorted(files.items())},
     }
     content = json.dumps(seal, ensure_ascii=False, indent=1).encode()
@@ -146,21 +163,22 @@ def rejection_statement(run_hash: str, reason: str) -> bytes:
 
 def reject(folder: Path, run: int | None, signer: Any, reason: str) -> None:
     with _step(folder, run) as (record, sign_off):
-        who, reason = identity(signer.signing_cert), _said(reason, "reason")
+        who = identity(signer.signing_cert)
+        reason = _said(reason, "reason")
         rules.check_open(record, sign_off)
         for policy in rules.policies(record):
             listed = [*(policy.reviewers or ()), *(policy.approvers or ())]
             if policy.reviewers is not None and who["certificate_sha256"] not in listed:
                 raise SigningError(f"{who['name']} is not among signing.reviewers or signing.approvers.")
-        proof = _store(record.trail, pades.sign_detached(rejection_statement(record.entry.hash, reason), signer, None))
-        record.trail.append(
-            "rejection", record.number, {**who_and_when(), "signer": who, "reason": reason, "signature": proof}
-        )
+        signature = pades.sign_detached(rejection_statement(record.entry.hash, reason), signer, None)
+        body = {**who_and_when(), "signer": who, "reason": reason, "signature": _store(record.trail, signature)}
+        record.trail.append("rejection", record.number, body)
 
 
 def submit(folder: Path, run: int | None, reference: str) -> Path:
     with _step(folder, run) as (record, sign_off):
-        month, number = record.manifest["month"], record.number
+        month = record.manifest["month"]
+        number = record.number
         before = submitted_runs(record.trail, month)
         if sign_off.submission:
             raise SigningError(f"Run {number} is already submitted, as {sign_off.submission['reference']}.")

@@ -22,20 +22,26 @@ def demo(folder: str | Path, *, reports: Sequence[str] = REPORT_FORMATS) -> RunR
     project = Project(write_new_files(Path(folder), example.files()))
     if "pdf" not in reports:
         return project.run(example.month, reports=reports)
+    result = project.run(example.month, reports=())
+    try:
+        written = _sign_with_throwaway_keys(project, result.number)
+    except PdfUnavailableError as error:
+        others = project.report(result.number, formats=[each for each in reports if each != "pdf"])
+        return replace(result, reports=Reports(others.files, (str(error),)))
+    check = f"compliance verify {project.folder} --trust {project.folder / _DEMO_CERTIFICATES}"
+    return replace(result, reports=Reports(tuple(written), (f"Signed with throw-away keys. To check: {check}",)))
+
+
+def _sign_with_throwaway_keys(project: Project, run: int) -> list[Path]:
+    """Returns the files that the approval wrote, which are all of the report's."""
+    # Imported here, since signing loads pyHanko.
     from compliance.signing.throwaway import throwaway_signer
     from compliance.signing.workflow import sign
 
-    result, written = project.run(example.month, reports=()), list[Path]()
+    written: list[Path] = []
     for role in ("preparer", "approver"):
         signer, certificate = throwaway_signer(role)
-        try:
-            written = sign(
-                project.folder, result.number, role, signer, "Made-up data, chosen to show this finding.", None
-            )
-        except PdfUnavailableError as error:
-            others = project.report(result.number, formats=[each for each in reports if each != "pdf"])
-            return replace(result, reports=Reports(others.files, (str(error),)))
+        written = sign(project.folder, run, role, signer, "Made-up data, chosen to show this finding.", None)
         with (project.folder / _DEMO_CERTIFICATES).open("ab") as file:
             file.write(certificate)
-    check = f"compliance verify {project.folder} --trust {project.folder / _DEMO_CERTIFICATES}"
-    return replace(result, reports=Reports(tuple(written), (f"Signed with throw-away keys. To check: {check}",)))
+    return written

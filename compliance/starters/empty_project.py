@@ -21,29 +21,49 @@ _PREFACE = """\
 
 
 def init(folder: str | Path, methods: Sequence[str] | None = None, *, workbook: bool = False) -> Project:
-    """Write commented settings and empty tables for some methods: by default, those that the example starts with."""
+    """Write commented settings and empty tables for some methods: by default, those that the example starts with.
+
+    With `workbook`, the tables are the sheets of one workbook, in place of CSV files.
+    """
     registry = Registry()
-    chosen = [registry.find(Method, name) for name in methods or registry.find(Demo, EXAMPLE).starter_methods]
-    sections: dict[str, type[Settings]] = {"operator": Operator, "gas": GasSettings, "report": ReportSettings}
-    sections["signing"] = SigningSettings
-    sections |= {f"methods.{method.name}": method.settings for method in chosen}
-    files: dict[str, str | bytes] = {
-        FILE: _PREFACE + "".join(f"\n[{name}]\n{''.join(_commented(model))}" for name, model in sections.items())
-    }
-    tables = merged(table for method in chosen for table in method.inputs_for(method.settings.model_construct()))
-    kept = [table for table in tables.values() if not table.carried_from]
+    names = methods or registry.find(Demo, EXAMPLE).starter_methods
+    chosen = [registry.find(Method, name) for name in names]
+    files: dict[str, str | bytes] = {FILE: _settings_file(chosen)}
+    requests = [table for method in chosen for table in method.inputs_for(method.settings.model_construct())]
+    tables = [table for table in merged(requests).values() if not table.carried_from]
     if workbook:
+        # Imported here, so that only a workbook loads XlsxWriter.
         from compliance.inputs.template import template_workbook
 
-        files["inputs.xlsx"] = template_workbook(kept)
+        files["inputs.xlsx"] = template_workbook(tables)
     else:
-        files |= {table.file: ",".join(column.name for column in table.columns) + "\n" for table in kept}
+        for table in tables:
+            files[table.file] = ",".join(column.name for column in table.columns) + "\n"
     return Project(write_new_files(Path(folder), files))
 
 
+def _settings_file(methods: Sequence[Method]) -> str:
+    sections: dict[str, type[Settings]] = {
+        "operator": Operator,
+        "gas": GasSettings,
+        "report": ReportSettings,
+        "signing": SigningSettings,
+    }
+    sections |= {f"methods.{method.name}": method.settings for method in methods}
+    lines = []
+    for name, model in sections.items():
+        lines += ["", f"[{name}]", *_commented(model)]
+    return _PREFACE + "\n".join(lines) + "\n"
+
+
 def _commented(model: type[Settings]) -> Iterator[str]:
+    defaults = model.model_construct().model_dump(mode="json", warnings=False)
     for name, field in model.model_fields.items():
-        yield f"# {field.description}\n" if field.description else ""
-        default = None if field.is_required() else model.model_construct().model_dump(mode="json", warnings=False)[name]
-        value = "" if default is None else f" {json.dumps(default)}"
-        yield f'{name} = ""\n' if field.is_required() else f"# {name} ={value}\n"
+        if field.description:
+            yield f"# {field.description}"
+        if field.is_required():
+            yield f'{name} = ""'
+        elif defaults[name] is None:
+            yield f"# {name} ="
+        else:
+            yield f"# {name} = {json.dumps(defaults[name])}"

@@ -17,21 +17,31 @@ _OPERATOR = '[operator]\nname = ""\n# Such as Europe/Bucharest\ntimezone = ""\n'
 
 def import_files(importer: str, files: Sequence[str | Path], into: str | Path) -> Imported:
     """Writes a CSV file for each table, the notes, and settings if there are none. It replaces no file."""
-    registry, folder = Registry(), Path(into)
+    registry = Registry()
+    folder = Path(into)
     chosen = registry.find(Importer, importer)
     given = [ImportFile(path.name, FolderFiles(path.parent).read(path.name).content) for path in map(Path, files)]
     with blaming(chosen, registry):
         imported = chosen.convert(given)
         written = {f"{Path(name).name}.csv": table.write_csv() for name, table in imported.tables.items()}
-    sections = (
-        f"\n[{name}]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in section.items())
-        for name, section in imported.settings.items()
-    )
-    notes = f"Imported from {', '.join(file.name for file in given)}.\n" + "".join(f"- {n}\n" for n in imported.notes)
+
+    notes_file = f"import-{importer}.txt"
+    notes = f"Imported from {', '.join(file.name for file in given)}.\n"
+    notes += "".join(f"- {note}\n" for note in imported.notes)
     if (folder / FILE).exists():
-        notes += f"\nSuggested for {FILE}:\n{''.join(sections)}"
-        advice = f"{FILE} was left as it is. import-{importer}.txt has the settings that the import suggests."
+        notes += f"\nSuggested for {FILE}:\n{_as_toml(imported)}"
+        advice = f"{FILE} was left as it is. {notes_file} has the settings that the import suggests."
     else:
-        written[FILE], advice = _OPERATOR + "".join(sections), f"Complete {FILE} before the first run."
-    write_new_files(folder, written | {f"import-{importer}.txt": notes})
+        written[FILE] = _OPERATOR + _as_toml(imported)
+        advice = f"Complete {FILE} before the first run."
+    write_new_files(folder, written | {notes_file: notes})
     return replace(imported, notes=[*imported.notes, advice])
+
+
+def _as_toml(imported: Imported) -> str:
+    text = ""
+    for name, section in imported.settings.items():
+        text += f"\n[{name}]\n"
+        # JSON writes numbers and texts as TOML does.
+        text += "".join(f"{key} = {json.dumps(value)}\n" for key, value in section.items())
+    return text

@@ -29,17 +29,20 @@ def new_plugin(folder: str | Path) -> Path:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*([-_][A-Za-z0-9]+)*", folder.name):
         raise UsageError(f"{folder.name!r} will not do as a name. Use letters, digits and hyphens, as in pipe-volume.")
     stem = folder.name.lower().replace("-", "_").removeprefix("compliance_")
-    package, registry = f"compliance_{stem}", Registry()
-    built_in = {plugin.module.__name__ for plugin in registry.plugins if plugin.module and plugin.built_in}
-    methods = {method.name for method in registry.all(Method) if registry.owner(method).built_in}
-    if package in built_in | {"compliance_templates"} or folder.name in methods | {"gas-compliance"}:
+    package = f"compliance_{stem}"
+    if _is_taken(folder.name, package):
         raise UsageError(f"The name {folder.name} is taken by a built-in part. Choose another.")
+
     values = {"name": folder.name, "package": package, "table": f"volumes_{stem}", "api": API_VERSION}
-    sources = files("compliance_templates") / "new_plugin"
-    return write_new_files(
-        folder,
-        {
-            target.format(**values): Template((sources / f"{name}.in").read_text("utf-8")).substitute(values)
-            for name, target in _FILES.items()
-        },
-    )
+    contents = {}
+    for name, target in _FILES.items():
+        template = (files("compliance_templates") / "new_plugin" / f"{name}.in").read_text("utf-8")
+        contents[target.format(**values)] = Template(template).substitute(values)
+    return write_new_files(folder, contents)
+
+
+def _is_taken(name: str, package: str) -> bool:
+    registry = Registry()
+    packages = {plugin.package for plugin in registry.plugins if plugin.built_in}
+    methods = {method.name for method in registry.all(Method) if registry.owner(method).built_in}
+    return package in {*packages, "compliance_sources", "compliance_templates"} or name in {*methods, "gas-compliance"}

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from compliance.basics.citations import Citation
-from compliance.basics.units import Unit, spellings, split_name
+from compliance.basics.units import Unit, currency_of, spellings, split_money_name, split_name
 from compliance.formulas.formula import Formula
 from compliance.physics.gas import Array
 from compliance.physics.iteration import Solution
@@ -182,6 +182,9 @@ def _column_unit(name: str, unit: Unit | None) -> Unit | None:
     """The unit that a column's name promises, for values that are in `unit`."""
     if unit is None:
         return None
+    _, named_money = split_money_name(name)
+    if named_money and currency_of(unit):
+        return _money_unit(name, named_money, unit)
     stem, named = split_name(name)
     if named and named.kind == unit.kind:
         return named
@@ -190,4 +193,13 @@ def _column_unit(name: str, unit: Unit | None) -> Unit | None:
         return unit
     if choices := spellings(stem, unit.kind):
         raise ValueError(f"{name} would hold {unit.name} ({unit.kind}): name it like {choices[0]}")
+    return unit
+
+
+def _money_unit(name: str, named: Unit, unit: Unit) -> Unit:
+    if named.kind == unit.kind:
+        return named
+    # A rate such as RON/EUR may be named for either of its currencies.
+    if currency_of(named) not in unit.name.split("/"):
+        raise ValueError(f"{name} would hold {unit.name}, and one currency is never converted to another")
     return unit

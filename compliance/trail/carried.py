@@ -1,12 +1,12 @@
 """A project's files, and beside them what the previous month's submission carries over."""
 
-from datetime import timedelta
+import sqlite3
 from pathlib import Path
 
-from compliance.basics.gasdays import parse_month
+from compliance.basics.gasdays import month_before
 from compliance.basics.origin import InputFile
 from compliance.inputs.sources import FolderFiles
-from compliance.plugin.input_tables import CARRIED
+from compliance.plugin.input_tables import CARRIED, NOT_SUBMITTED
 from compliance.trail import store
 from compliance.trail.record import Record
 from compliance.trail.signoff import submitted_runs
@@ -18,18 +18,33 @@ class ProjectFiles(FolderFiles):
 
     def __init__(self, folder: Path, month: str) -> None:
         super().__init__(folder)
-        self._previous = f"{parse_month(month) - timedelta(days=1):%Y-%m}"
+        self._previous = month_before(month)
+
+    def has(self, name: str) -> bool:
+        if name.startswith(CARRIED):
+            return self._carried(name) is not None
+        return super().has(name)
+
+    def read(self, name: str) -> InputFile:
+        if name.startswith(CARRIED):
+            return InputFile(name, self._carried(name) or b"")
+        return super().read(name)
 
     def _carried(self, name: str) -> bytes | None:
         if not (self.folder / store.FILE).exists():
             return None
         with store.reading(self.folder) as trail:
-            table, runs = name.removeprefix(CARRIED).removesuffix(".csv"), submitted_runs(trail, self._previous)
-            record = Record(trail, runs[-1]) if runs else None
-            return to_csv(record.frame(table)) if record and table in record.results() else None
+            submitted = submitted_runs(trail, self._previous)
+            if not submitted:
+                return self._not_submitted(trail) if name == NOT_SUBMITTED else None
+            record = Record(trail, submitted[-1])
+            table = name.removeprefix(CARRIED).removesuffix(".csv")
+            return to_csv(record.frame(table)) if table in record.results() else None
 
-    def has(self, name: str) -> bool:
-        return self._carried(name) is not None if name.startswith(CARRIED) else super().has(name)
-
-    def read(self, name: str) -> InputFile:
-        return InputFile(name, self._carried(name) or b"") if name.startswith(CARRIED) else super().read(name)
+    def _not_submitted(self, trail: store.Trail) -> bytes | None:
+        try:
+            runs = trail.db.execute("SELECT run FROM trail_runs WHERE month = ?", [self._previous]).fetchall()
+        except sqlite3.OperationalError:
+            # An entry that is not JSON. `verify` names it, and it must not stop new runs.
+            return None
+        return f"{self._previous} was run and not submitted.\n".encode() if runs else None

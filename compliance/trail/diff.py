@@ -218,6 +218,6 @@ def _read_again(record: Record, names: list[str]) -> dict[str, pl.DataFrame]:
         return {}
     return {
         name: encode(table.frame.hstack(table.origin.cells))
-        for name, table in prepared.workspace.inputs.items()
+        for name, table in prepared.inputs.items()
         if name in names and table.origin
     }

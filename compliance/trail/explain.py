@@ -16,9 +16,7 @@ from compliance.trail.encoding import ESTIMATED, ROW_NUMBER
 from compliance.trail.explain_inputs import describe_reading, describe_rows, describe_setting
 from compliance.trail.explanation import FOLDED, Explanation, quantity
 from compliance.trail.record import Record, Row, Step
-from compliance.trail.row_finding import find_row, linked_keys
-
-__all__ = ["Explainer", "cited", "find_row"]
+from compliance.trail.row_finding import linked_keys
 
 _COPYING_STEPS = ("lookup", "choice", "column", "setting", "fixed")
 """The kinds of step that compute nothing, and only take a value from somewhere else."""

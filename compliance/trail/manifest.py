@@ -11,7 +11,9 @@ import polars as pl
 from compliance.basics.findings import SEVERITIES, findings_frame
 from compliance.basics.origin import ROW, SOURCE, written
 from compliance.basics.progress import stage
-from compliance.engine.runner import Outcome
+from compliance.engine.workspace import Workspace
+from compliance.plugin.checks import InputCheck
+from compliance.plugin.methods import Method
 from compliance.plugin.registry import CORE_FOLDER, DISTRIBUTION, blaming, source_hash
 from compliance.steps.table import Table
 from compliance.trail.encoding import (
@@ -46,44 +48,45 @@ class PackedRun:
     """Content by SHA-256."""
 
 
-def pack(outcome: Outcome, reason: str | None) -> PackedRun:
+@dataclass(frozen=True)
+class _PackedTable:
+    encoded: pl.DataFrame
+    about: dict[str, Any]
+
+
+def pack(workspace: Workspace, reason: str | None) -> PackedRun:
     stage("Hashing the run")
-    workspace = outcome.workspace
-    frames: dict[str, pl.DataFrame] = {}
-    tables: dict[str, dict[str, Any]] = {}
-    for name, table in workspace.inputs.items():
-        if table.origin and table.origin.parts:
-            parts = [asdict(part) for part in table.origin.parts]
-            frames[name], tables[name] = _packed(table, {"role": "input", "parts": parts, "rows_read": len(table)})
-    for name, table in workspace.tables.items():
-        maker = workspace.makers[name]
-        result = next((result for result in maker.results if result.name == name), None)
-        role = {"role": "result", "adds_up": list(result.adds_up)} if result else {"role": "working"}
-        with blaming(maker, workspace.registry):
-            frames[name], tables[name] = _packed(table, {**role, "method": maker.name})
-    columns = {
-        name: {"unit": None, "meaning": text, "step": {"kind": "label"}} for name, text in _FINDING_COLUMNS.items()
-    }
-    about = {"role": "result", "meaning": "Findings", "key": [], "columns": columns}
-    frames["findings"], tables["findings"] = _sealed(findings_frame(workspace.findings.values()), about)
-    files = {file.name: (sha256(file.content), file.content) for file in outcome.files}
+    tables = _packed_tables(workspace)
+    results = sorted((name, each.about["sha256"]) for name, each in tables.items() if each.about["role"] == "result")
+    contents = {file.name: file.content for file in workspace.files}
+    digests = {name: sha256(content) for name, content in contents.items()}
     severities = Counter(finding.rule.severity for finding in workspace.findings.values())
-    results = sorted((name, table["sha256"]) for name, table in tables.items() if table["role"] == "result")
     manifest = {
         "month": workspace.calendar.month,
         **who_and_when(),
         "reason": reason,
         "settings": workspace.config.describe(),
         "overrides": dict(workspace.config.overrides),
-        "methods": [{"name": method.name, "title": method.title} for method in outcome.methods],
+        "methods": [_described(method, workspace) for method in workspace.methods],
+        "checks": [_described(check, workspace) for check in workspace.config.chosen.checks],
         "software": _software(),
         "plugins": [plugin.describe() for plugin in workspace.plugins.values()],
-        "files": [{"name": name, "size": len(content), "sha256": digest} for name, (digest, content) in files.items()],
+        "files": [{"name": name, "size": len(contents[name]), "sha256": digests[name]} for name in contents],
         "findings": {severity: severities[severity] for severity in SEVERITIES},
         "results_sha256": sha256(as_json(results).encode()),
-        "tables": tables,
+        "tables": {name: each.about for name, each in tables.items()},
     }
-    return PackedRun(manifest, frames, dict(files.values()))
+    return PackedRun(
+        manifest,
+        tables={name: each.encoded for name, each in tables.items()},
+        files={digests[name]: content for name, content in contents.items()},
+    )
+
+
+def _described(offer: Method | InputCheck, workspace: Workspace) -> dict[str, Any]:
+    plugins = workspace.draws_on[offer.name].values()
+    draws_on = [{"distribution": plugin.distribution, "name": plugin.name} for plugin in plugins]
+    return {"name": offer.name, "title": offer.title, "draws_on": draws_on}
 
 
 def _software() -> dict[str, Any]:
@@ -101,29 +104,60 @@ def _software() -> dict[str, Any]:
     }
 
 
-def _packed(table: Table, about: dict[str, Any]) -> tuple[pl.DataFrame, dict[str, Any]]:
+def _packed_tables(workspace: Workspace) -> dict[str, _PackedTable]:
+    """The inputs that had a file, then the methods' tables, then the findings."""
+    packed = {}
+    for name, table in workspace.inputs.items():
+        if table.origin and table.origin.parts:
+            parts = [asdict(part) for part in table.origin.parts]
+            packed[name] = _packed(table, {"role": "input", "parts": parts, "rows_read": len(table)})
+    for name, table in workspace.tables.items():
+        maker = workspace.makers[name]
+        result = workspace.declared_result(name)
+        role = {"role": "result", "adds_up": list(result.adds_up)} if result else {"role": "working"}
+        # A column of a type that the trail cannot hold is the fault of its method.
+        with blaming(maker, workspace.registry):
+            packed[name] = _packed(table, {**role, "method": maker.name})
+    columns = {
+        name: {"unit": None, "meaning": text, "step": {"kind": "label"}} for name, text in _FINDING_COLUMNS.items()
+    }
+    about = {"role": "result", "meaning": "Findings", "key": [], "columns": columns}
+    packed["findings"] = _sealed(findings_frame(workspace.findings.values()), about)
+    return packed
+
+
+def _packed(table: Table, about: dict[str, Any]) -> _PackedTable:
     frame = table.frame
     if table.origin:
-        numbers = [written(name) for name, values in table.columns.items() if values.unit]
+        # Beside each number, its text as the file had it.
         cells = table.origin.cells
-        frame = frame.hstack(cells.select(SOURCE, ROW, *(name for name in numbers if name in cells.columns)))
+        texts = [written(name) for name, values in table.columns.items() if values.unit]
+        frame = frame.hstack(cells.select(SOURCE, ROW, *(name for name in texts if name in cells.columns)))
         if len(table) > WHOLE_UP_TO_ROWS:
             frame = frame.filter(table.cited)
-    marks = [
-        pl.when(pl.Series(v.estimated)).then(pl.lit(name)) for name, v in table.columns.items() if v.estimated.any()
-    ]
-    if marks:
-        names = pl.concat_str(marks, separator=",", ignore_nulls=True)
-        frame = frame.with_columns(pl.when(names != "").then(names).alias(ESTIMATED))
+    frame = _with_estimate_marks(frame, table)
     columns = {
-        name: {"unit": values.unit and values.unit.name, "meaning": values.meaning, "step": values.step}
+        name: {"unit": values.unit.name if values.unit else None, "meaning": values.meaning, "step": values.step}
         for name, values in table.columns.items()
     }
     return _sealed(frame, {**about, "meaning": table.meaning, "key": list(table.key), "columns": columns})
 
 
-def _sealed(frame: pl.DataFrame, about: dict[str, Any]) -> tuple[pl.DataFrame, dict[str, Any]]:
+def _with_estimate_marks(frame: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """One column lists, for each row, the columns that rest on an estimate there."""
+    marks = [
+        pl.when(pl.Series(values.estimated)).then(pl.lit(name))
+        for name, values in table.columns.items()
+        if values.estimated.any()
+    ]
+    if not marks:
+        return frame
+    names = pl.concat_str(marks, separator=",", ignore_nulls=True)
+    return frame.with_columns(pl.when(names != "").then(names).alias(ESTIMATED))
+
+
+def _sealed(frame: pl.DataFrame, about: dict[str, Any]) -> _PackedTable:
     frame = frame.with_row_index(ROW_NUMBER)
     encoded = encode(frame)
     types = {values.name: type_of(values) for values in frame}
-    return encoded, {**about, "rows": len(frame), "types": types, "sha256": table_digest(encoded)}
+    return _PackedTable(encoded, {**about, "rows": len(frame), "types": types, "sha256": table_digest(encoded)})

@@ -47,9 +47,12 @@ class Record:
             raise ComplianceError(f"{table} has no column {column}. {suggest(column, columns)}")
         return columns[column]
 
+    def file(self, digest: str) -> bytes:
+        return self.trail.file(digest)
+
     def files(self) -> StoredFiles:
         """The input files that the run read."""
-        return StoredFiles({file["name"]: self.trail.file(file["sha256"]) for file in self.manifest["files"]})
+        return StoredFiles({file["name"]: self.file(file["sha256"]) for file in self.manifest["files"]})
 
     def results(self) -> list[str]:
         """The names of the result tables."""

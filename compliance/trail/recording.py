@@ -17,11 +17,15 @@ if TYPE_CHECKING:
 
 
 class FreshRecord(Record):
-    """A run whose tables are still in memory, as they were hashed. Its rows need not be in the database yet."""
+    """A run whose files and tables are still in memory, as they were hashed. They need not be in the database yet."""
 
-    def __init__(self, trail: Trail, run: int, tables: Mapping[str, pl.DataFrame]) -> None:
+    def __init__(self, trail: Trail, run: int, packed: "PackedRun") -> None:
         super().__init__(trail, run)
-        self._encoded.update(tables)
+        self._encoded.update(packed.tables)
+        self._contents = packed.files
+
+    def file(self, digest: str) -> bytes:
+        return self._contents[digest]
 
     def first_row_with(self, table: str, column: str) -> Row | None:
         frame = self._encoded[table]
@@ -54,7 +58,7 @@ def recording(trail: Trail, packed: "PackedRun", submitted: Sequence[int]) -> It
     revises = submitted[-1] if submitted else None
     trail.append("run", number, {**packed.manifest, "tables": tables, "revision": len(submitted), "revises": revises})
     with trail.adding_files(packed.files):
-        yield FreshRecord(trail, number, packed.tables)
+        yield FreshRecord(trail, number, packed)
         for name, frame in packed.tables.items():
             if name not in stored_before:
                 trail.add_rows(number, name, tables[name]["key"], frame)

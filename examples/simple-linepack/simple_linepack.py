@@ -3,10 +3,12 @@
 import numpy as np
 from pydantic import Field
 
-from compliance import Array, Method, ResultTable, Run, Settings, Source, formula, hookimpl, tables
+from compliance import Array, Method, ResultTable, Run, Settings, Source, constant, formula, hookimpl, tables
 
-COMPLIANCE_API = 1
+COMPLIANCE_API = 2
 RULE = Source("Tutorial", "A made-up company rule for line-pack")
+P_S = constant("p_s", 1.01325, "bara", "Standard pressure")
+T_S = constant("T_s", 288.15, "K", "Standard temperature")
 
 
 class SimpleSettings(Settings):
@@ -23,21 +25,28 @@ def mean_pressure(p_1: Array, p_2: Array) -> Array:
 @formula("LP", unit="Sm3", cites=RULE.at("§2"), takes={"D": "m", "L": "m", "p": "bara", "T": "K", "Z": "1"})
 def linepack(D: Array, L: Array, p: Array, T: Array, Z: Array) -> Array:
     """Line-pack of the pipe."""
-    return np.pi * D**2 / 4 * L * (p / 1.01325) * (288.15 / T) / Z
+    return np.pi * D**2 / 4 * L * (p / P_S) * (T_S / T) / Z
 
 
 def compute(run: Run) -> None:
-    pipes, pressures, days = run.input("pipes"), run.input("pressures"), run.calendar.days()
+    pipes = run.input("pipes")
+    pressures = run.input("pressures")
+    days = run.calendar.days()
     rows = days.select("gas_day", "start").join(pipes.frame.select("pipe", "from_node", "to_node"), how="cross")
     table = run.table("linepack_pipes", rows.sort("gas_day", "pipe"))
+
     for end in ("from", "to"):
-        table.add(f"{end}_pressure_bara", pressures.lookup("pressure_bara", {"start": "time", f"{end}_node": "node"}))
+        reading = pressures.lookup("pressure_bara", {"start": "time", f"{end}_node": "node"})
+        table.add(f"{end}_pressure_bara", reading)
         table.require(f"{end}_pressure_bara", mend="Add the reading at the start of that gas day to pressures.csv.")
     table.compute("mean_pressure_bara", mean_pressure, p_1="from_pressure_bara", p_2="to_pressure_bara")
-    T, model = run.setting("temperature_c"), run.compressibility(run.settings.compressibility)
-    model.add(table, "z", run.gas("simple_gas"), "mean_pressure_bara", T, about="pipe")
+
+    temperature = run.setting("temperature_c")
+    model = run.compressibility(run.settings.compressibility)
+    model.add(table, "z", run.gas("simple_gas"), "mean_pressure_bara", temperature, about="pipe")
     size = {"D": pipes.lookup("diameter_mm"), "L": pipes.lookup("length_km")}
-    table.compute("linepack_sm3", linepack, size, p="mean_pressure_bara", T=T, Z="z")
+    table.compute("linepack_sm3", linepack, size, p="mean_pressure_bara", T=temperature, Z="z")
+
     system = run.table("linepack_system", days.select("gas_day"))
     system.add("linepack_sm3", table.aggregate("sum", "linepack_sm3", cites=RULE.at("§3")))
 

@@ -10,6 +10,7 @@ class TestSimpleLinepack(Conformance):
     plugin = simple_linepack
     project = Path(__file__).parent / "example"
     month = "2026-11"
+    languages = ("en",)
 
     def test_the_first_day_by_hand(self, computed):
         # 1963.5 m³ at 40.53 bara and 15 °C is 78 540 Sm³ of ideal gas; Papay's Z there is 0.90646.

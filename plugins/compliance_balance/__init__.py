@@ -1,23 +1,24 @@
 """`gas-balance`: unaccounted gas, and whether measurement error explains it."""
 
-from compliance import InputError, Method, Problem, ResultTable, Run, Section, hookimpl
+from compliance import InputError, Method, Problem, ResultTable, Run, Section, hookimpl, tables
 
-from .balance import daily_balance, monthly_balance
+from .balance import draw_up
 from .section import context
 from .settings import BalanceSettings, inputs
+from .terms import LEAK_DAYS, contributions
 from .uncertainty import add_intervals
 
 
 def compute(run: Run) -> None:
-    days = daily_balance(run)
-    month = monthly_balance(run, days)
+    terms = contributions(run)
+    balance = draw_up(run, terms)
+    instruments = run.input("instruments")
     if run.settings.uncertainty:
-        add_intervals(run, days, month)
-    elif len(instruments := run.input("instruments")):
+        add_intervals(run, balance, terms)
+    elif len(instruments):
+        message = "the instruments' uncertainties would go unused"
         mend = "Add a section [methods.gas-balance.uncertainty], with the values for all other instruments."
-        raise InputError(
-            [Problem("bad-setting", "the instruments' uncertainties would go unused", mend, instruments.file)]
-        )
+        raise InputError([Problem("bad-setting", message, mend, instruments.file)])
 
 
 _TERMS = ("entries", "exits", "fuel", "losses", "linepack_change", "unaccounted")
@@ -30,10 +31,13 @@ BALANCE = Method(
     settings=BalanceSettings,
     inputs=inputs,
     reads=["linepack_system"],
-    reads_if_present=["leak_days"],
+    reads_if_present=[LEAK_DAYS],
+    collects=[tables.BALANCE_TERM],
     results=[
         ResultTable("balance_days", "The balance of each gas day", ("gas_day",), _METERED),
         ResultTable("balance_month", "The balance of the month", ("month",), _METERED, adds_up=_SUMMED),
+        ResultTable("balance_day_terms", "What each method takes out on each gas day", ("gas_day", "term")),
+        ResultTable("balance_month_terms", "What each method takes out in the month", ("term",)),
     ],
     section=Section(__name__, context=context),
 )

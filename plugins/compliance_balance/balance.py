@@ -1,133 +1,119 @@
 """Entries − exits − fuel − losses − change in line-pack, for each gas day and for the month."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+
 import polars as pl
 
-from compliance import InputError, Problem, Run, Table, first_of, fixed
+from compliance import Contribution, Operand, Run, Table, fixed
 
 from . import equations
-from .equations import BALANCING
+from .equations import BALANCING, MEASURES, Measure
+from .metered import metered_gas
+from .terms import LEAK_DAYS, daily_terms, monthly_terms
 
-DIRECTIONS = {"entry": "entries", "exit": "exits", "fuel": "fuel"}
-TERMS = {
-    "entries": "Entries",
-    "exits": "Exits",
-    "fuel": "Fuel",
-    "losses": "Losses",
-    "linepack_change": "Change in line-pack",
-}
-_MEASURES = {
-    "sm3": ("Sm3", "volume_sm3", "linepack_sm3", "linepack_change_sm3", equations.VOLUME_CHANGE),
-    "mwh": ("MWh", "energy_mwh", "energy_mwh", "energy_change_mwh", equations.ENERGY_CHANGE),
-}
+METERED = {"entries": "Entries", "exits": "Exits", "fuel": "Fuel"}
+_DIRECTIONS = {"entries": "entry", "exits": "exit", "fuel": "fuel"}
 
 
-def daily_balance(run: Run) -> Table:
-    metered, system = _metered(run), run.result("linepack_system")
-    losses = run.result("leak_days") if run.has_result("leak_days") else None
-    days = run.table(
-        "balance_days", run.calendar.days().select("gas_day", next_day=pl.col("gas_day").dt.offset_by("1d"))
-    )
+@dataclass(frozen=True)
+class Balance:
+    days: Table
+    month: Table
+    day_terms: Table
+    month_terms: Table
+
+
+def draw_up(run: Run, terms: list[Contribution]) -> Balance:
+    metered = metered_gas(run)
+    day_terms = daily_terms(run, terms)
+    days = _daily_balance(run, metered, day_terms)
+    _flag_days(run, days)
+    month = _monthly_balance(run, days)
+    run.flag(equations.MONTH_OUT, "balance", _beyond(month, run.settings.month_tolerance_percent))
+    return Balance(days, month, day_terms, monthly_terms(run, day_terms))
+
+
+def losses_label(terms: Iterable[str]) -> str:
+    """The losses of the balance are the sum of all the terms, which may be more than leaks."""
+    return "Losses" if set(terms) <= {LEAK_DAYS} else "Losses and unmetered use"
+
+
+def _daily_balance(run: Run, metered: Table, day_terms: Table) -> Table:
+    system = run.result("linepack_system")
+    rows = run.calendar.days().select("gas_day", next_day=pl.col("gas_day").dt.offset_by("1d"))
+    days = run.table("balance_days", rows)
     days.add("linepack_sm3", system.lookup("linepack_sm3"))
-    for suffix, (unit, amount, held, change, difference) in _MEASURES.items():
-        unknown = fixed(None, unit, "Not known", BALANCING)
-        for direction, term in DIRECTIONS.items():
-            total = metered.aggregate("sum", amount, where={"direction": direction}, empty=0)
-            days.add(f"{term}_{suffix}", total, meaning=TERMS[term])
-        if losses is None:
-            days.add(
-                f"losses_{suffix}", fixed(0, unit, "No method for losses was run", BALANCING), meaning=TERMS["losses"]
-            )
-        else:
-            days.add(
-                f"losses_{suffix}",
-                losses.lookup(amount) if amount in losses.columns else unknown,
-                meaning=TERMS["losses"],
-            )
-        # Another line-pack method may give only what is held. The month's last day then has no change.
-        if change in system.columns or held not in system.columns:
-            days.add(f"linepack_change_{suffix}", system.lookup(change) if change in system.columns else unknown)
-        else:
-            ends = {"LP_end": system.lookup(held, {"next_day": "gas_day"}), "LP_start": system.lookup(held)}
-            days.compute(f"linepack_change_{suffix}", difference, ends)
+    for measure in MEASURES:
+        for term, meaning in METERED.items():
+            # A day with no row has passed the check of completeness, so none means no gas.
+            total = metered.aggregate("sum", measure.amount, where={"direction": _DIRECTIONS[term]}, empty=0)
+            days.add(f"{term}_{measure.suffix}", total, meaning=meaning)
+        meaning = losses_label(day_terms.frame["term"])
+        days.add(f"losses_{measure.suffix}", _losses(day_terms, measure), meaning=meaning)
+        _add_linepack_change(days, system, measure)
     _add_unaccounted(days)
-    running = pl.col("unaccounted_sm3").cum_sum()
-    meaning = "Unaccounted gas, added up from the month's first gas day"
-    days.record("cumulative_sm3", running, unit="Sm3", meaning=meaning, rests_on=[days.rows("unaccounted_sm3")])
-
-    frame = days.frame
-    run.flag(equations.DAY_OUT, "gas day {gas_day}", _beyond(frame, run.settings.tolerance_percent))
-    run.flag(
-        equations.OPEN_END, "gas day {gas_day}", frame.filter(pl.col("linepack_change_sm3").is_null()).select("gas_day")
+    days.record(
+        "cumulative_sm3",
+        pl.col("unaccounted_sm3").cum_sum(),
+        unit="Sm3",
+        meaning="Unaccounted gas, added up from the month's first gas day",
+        rests_on=[days.rows("unaccounted_sm3")],
     )
-    if count := frame.drop_nulls("unaccounted_sm3")["unaccounted_mwh"].null_count():
-        run.flag(equations.NO_ENERGY, "balance", count=count)
-    if losses is None:
-        run.flag(equations.NO_LOSSES, "balance")
     return days
 
 
-def monthly_balance(run: Run, days: Table) -> Table:
+def _losses(day_terms: Table, measure: Measure) -> Operand:
+    if len(day_terms):
+        return day_terms.aggregate("sum", measure.amount)
+    return fixed(0, measure.unit, "No method for losses was run", BALANCING)
+
+
+def _add_linepack_change(days: Table, system: Table, measure: Measure) -> None:
+    name = f"linepack_change_{measure.suffix}"
+    if measure.change in system.columns:
+        days.add(name, system.lookup(measure.change))
+    elif measure.held in system.columns:
+        # Another line-pack method may give only what is held. The month's last day then has no change.
+        at_the_end = system.lookup(measure.held, {"next_day": "gas_day"})
+        days.compute(name, measure.difference, LP_end=at_the_end, LP_start=system.lookup(measure.held))
+    else:
+        days.add(name, fixed(None, measure.unit, "Not known", BALANCING))
+
+
+def _flag_days(run: Run, days: Table) -> None:
+    run.flag(equations.DAY_OUT, "gas day {gas_day}", _beyond(days, run.settings.tolerance_percent))
+    not_closed = days.frame.filter(pl.col("linepack_change_sm3").is_null())
+    run.flag(equations.OPEN_END, "gas day {gas_day}", not_closed.select("gas_day"))
+    if count := days.frame.drop_nulls("unaccounted_sm3")["unaccounted_mwh"].null_count():
+        run.flag(equations.NO_ENERGY, "balance", count=count)
+
+
+def _monthly_balance(run: Run, days: Table) -> Table:
     month = run.table("balance_month", pl.DataFrame({"month": [run.calendar.month]}))
-    for column in (f"{term}_{suffix}" for suffix in _MEASURES for term in TERMS):
-        month.add(column, days.aggregate("sum", column, ()))
+    for measure in MEASURES:
+        for term in (*METERED, "losses", "linepack_change"):
+            column = f"{term}_{measure.suffix}"
+            month.add(column, days.aggregate("sum", column, ()))
     _add_unaccounted(month)
-    run.flag(equations.MONTH_OUT, "balance", _beyond(month.frame, run.settings.month_tolerance_percent))
     return month
 
 
 def _add_unaccounted(table: Table) -> None:
-    for suffix, balance in (("sm3", equations.UNACCOUNTED_VOLUME), ("mwh", equations.UNACCOUNTED_ENERGY)):
-        operands = {symbol: f"{term}_{suffix}" for symbol, term in zip(balance.takes, TERMS, strict=True)}
-        table.compute(f"unaccounted_{suffix}", balance, operands)
-    table.compute(
-        "unaccounted_percent", equations.share, U="unaccounted_sm3", V_in="entries_sm3", where=pl.col("entries_sm3") > 0
-    )
+    for measure in MEASURES:
+        table.compute(
+            f"unaccounted_{measure.suffix}",
+            measure.unaccounted,
+            X_in=f"entries_{measure.suffix}",
+            X_out=f"exits_{measure.suffix}",
+            X_fuel=f"fuel_{measure.suffix}",
+            X_loss=f"losses_{measure.suffix}",
+            Delta_LP=f"linepack_change_{measure.suffix}",
+        )
+    has_entries = pl.col("entries_sm3") > 0
+    table.compute("unaccounted_percent", equations.share, U="unaccounted_sm3", V_in="entries_sm3", where=has_entries)
 
 
-def _beyond(frame: pl.DataFrame, percent: float) -> pl.DataFrame:
-    beyond = frame.filter(pl.col("unaccounted_sm3").abs() > pl.col("entries_sm3") * percent / 100)
-    return beyond.select(pl.first(), volume="unaccounted_sm3", tolerance=pl.lit(float(percent)))
-
-
-def _metered(run: Run) -> Table:
-    quantities, days = run.input("quantities"), run.calendar.days().select("gas_day")
-    rows = quantities.frame.join(days, on="gas_day", how="semi", maintain_order="left")
-    _check_complete(run, rows, days)
-    table = run.table(
-        "balance_quantities", rows.select(quantities.key), key=quantities.key, meaning="The month's metered gas"
-    )
-    table.add("volume_sm3", quantities.lookup("volume_sm3"))
-    table.add("measured_gcv_kwh_sm3", quantities.lookup("gcv_kwh_sm3"))
-    options, system = ["measured_gcv_kwh_sm3"], run.result("linepack_system")
-    if run.settings.missing_gcv == "system" and "gcv_kwh_sm3" in system.columns:
-        table.add("system_gcv_kwh_sm3", system.lookup("gcv_kwh_sm3"), estimate=True)
-        options.append("system_gcv_kwh_sm3")
-    table.compute("flowing_mwh", equations.energy, V="volume_sm3", H_S=first_of(*options))
-    table.add("idle_mwh", fixed(0, "MWh", "No gas flowed", BALANCING), where=pl.col("volume_sm3") == 0)
-    table.add("energy_mwh", first_of("flowing_mwh", "idle_mwh"))
-    return table
-
-
-def _check_complete(run: Run, rows: pl.DataFrame, days: pl.DataFrame) -> None:
-    """A point that has a row on one gas day is expected on all of them, in one direction or another."""
-    file = run.input("quantities").file
-    problems = [
-        Problem("reading-gap", f"the month has no {direction} rows", "Add them: a balance needs both.", file)
-        for direction in ("entry", "exit")
-        if direction not in rows["direction"]
-    ]
-    if "fuel" not in rows["direction"]:
-        run.flag(equations.NO_FUEL, "balance")
-    meters = rows.select("gas_day", "point", burnt=pl.col("direction") == "fuel")
-    absent = meters.drop("gas_day").unique().join(days, how="cross").join(meters, on=meters.columns, how="anti")
-    absent = absent.group_by("point").agg(count=pl.n_unique("gas_day"), first=pl.min("gas_day")).sort("point")
-    if run.settings.missing_quantity == "zero":
-        run.flag(equations.COUNTED_AS_ZERO, "point {point}", absent)
-    else:
-        mend = 'Add the rows, with a volume of 0 if no gas flowed, or set missing_quantity = "zero".'
-        for point, count, first in absent.iter_rows():
-            problems.append(
-                Problem("reading-gap", f"point {point} has no row on {count} gas days, first {first}", mend, file)
-            )
-    if problems:
-        raise InputError(problems)
+def _beyond(table: Table, percent: float) -> pl.DataFrame:
+    beyond = table.frame.filter(pl.col("unaccounted_sm3").abs() > pl.col("entries_sm3") * percent / 100)
+    return beyond.select(*table.key, volume="unaccounted_sm3", tolerance=pl.lit(float(percent)))

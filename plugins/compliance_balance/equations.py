@@ -1,5 +1,7 @@
 """The balancing equation, and the findings of `gas-balance`."""
 
+from dataclasses import dataclass
+
 from compliance import Array, Formula, Rule, Source, formula
 from compliance_sources import ORDER_72
 
@@ -7,24 +9,70 @@ BALANCING = ORDER_72.at("Art. 52(1)")
 GUM = Source("JCGM 100:2008", "JCGM 100:2008, Guide to the expression of uncertainty in measurement").at("5.2")
 
 
-def _in(unit: str) -> tuple[Formula, Formula]:
-    @formula(
-        "U", unit=unit, cites=BALANCING, takes=dict.fromkeys(("X_in", "X_out", "X_fuel", "X_loss", "Delta_LP"), unit)
-    )
+@dataclass(frozen=True)
+class Measure:
+    """The balance is drawn up twice: in volume and in energy."""
+
+    unit: str
+    suffix: str
+    amount: str
+    """The column of a metered quantity, and of a term."""
+    held: str
+    """The column of `linepack_system` with what the pipes hold."""
+    change: str
+    """The column there with its change over the gas day."""
+    taken_out: str
+    """The meaning of a term's column."""
+    unaccounted: Formula
+    difference: Formula
+
+
+def _unaccounted_in(unit: str) -> Formula:
+    takes = dict.fromkeys(("X_in", "X_out", "X_fuel", "X_loss", "Delta_LP"), unit)
+
+    @formula("U", unit=unit, cites=BALANCING, takes=takes)
     def unaccounted(X_in: Array, X_out: Array, X_fuel: Array, X_loss: Array, Delta_LP: Array) -> Array:
         """Unaccounted gas."""
         return X_in - X_out - X_fuel - X_loss - Delta_LP
 
+    return unaccounted
+
+
+def _change_in(unit: str) -> Formula:
     @formula("Delta_LP", unit=unit, cites=BALANCING, takes={"LP_end": unit, "LP_start": unit})
     def change(LP_end: Array, LP_start: Array) -> Array:
         """Change in line-pack."""
         return LP_end - LP_start
 
-    return unaccounted, change
+    return change
 
 
-UNACCOUNTED_VOLUME, VOLUME_CHANGE = _in("Sm3")
-UNACCOUNTED_ENERGY, ENERGY_CHANGE = _in("MWh")
+UNACCOUNTED_VOLUME = _unaccounted_in("Sm3")
+VOLUME_CHANGE = _change_in("Sm3")
+UNACCOUNTED_ENERGY = _unaccounted_in("MWh")
+ENERGY_CHANGE = _change_in("MWh")
+MEASURES = (
+    Measure(
+        unit="Sm3",
+        suffix="sm3",
+        amount="volume_sm3",
+        held="linepack_sm3",
+        change="linepack_change_sm3",
+        taken_out="Volume taken out",
+        unaccounted=UNACCOUNTED_VOLUME,
+        difference=VOLUME_CHANGE,
+    ),
+    Measure(
+        unit="MWh",
+        suffix="mwh",
+        amount="energy_mwh",
+        held="energy_mwh",
+        change="energy_change_mwh",
+        taken_out="Energy taken out",
+        unaccounted=UNACCOUNTED_ENERGY,
+        difference=ENERGY_CHANGE,
+    ),
+)
 
 
 @formula("E", unit="MWh", cites=BALANCING, takes={"V": "Sm3", "H_S": "MWh/Sm3"})
@@ -77,6 +125,18 @@ NO_LOSSES = Rule(
     "info",
     "No method for losses was run, so any losses are part of the unaccounted gas.",
     BALANCING,
+)
+NO_LEAKS = Rule(
+    "balance-no-leaks",
+    "info",
+    "No method gave the table leak_days, so leaks that no other term counts are part of the unaccounted gas.",
+    BALANCING,
+)
+BORROWED_UNCERTAINTY = Rule(
+    "balance-term-uncertainty",
+    "info",
+    "{label:words} states no uncertainty of its own, so that of the losses is used for it: {percent:g} %.",
+    GUM,
 )
 NO_FUEL = Rule(
     "balance-no-fuel", "info", "No fuel gas is metered this month, so any is part of the unaccounted gas.", BALANCING

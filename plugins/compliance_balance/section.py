@@ -1,58 +1,99 @@
-"""The charts of the report's balance section."""
+"""The lines and charts of the report's balance section."""
 
+from dataclasses import dataclass
+from functools import partial
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import polars as pl
 
 from compliance import Report
 
-from .balance import TERMS
+from .balance import losses_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_GAINED = "#2e8b6f"
+_UNACCOUNTED = "#a83c4b"
+_RULES = "#556270"
+_BAND = "#e3ebf3"
+_LETTERS_ACROSS_A_CHART = 110
+
+
+@dataclass(frozen=True)
+class Line:
+    """One line of the month's balance. Its figures are those of `Report.rows`."""
+
+    label: str
+    volume: Any
+    energy: Any
+    interval: Any
+
 
 def context(report: Report) -> dict[str, Any]:
-    days, month = report.frame("balance_days"), report.rows("balance_month")[0]
+    month = report.rows("balance_month")[0]
 
-    def waterfall(axes: "Axes") -> None:
-        # Entries and exits dwarf the other terms, so the fall starts from their difference.
-        entries, exits, *taken = (month[f"{term}_sm3"].value / 1e3 for term in TERMS)
-        steps = np.array([entries - exits, *(-each for each in taken)])
-        levels = np.cumsum(steps)
-        heights, feet = np.append(steps, levels[-1]), np.append(levels - steps, 0)
-        labels = [
-            report.text("Entries − exits"),
-            *map(report.text, list(TERMS.values())[2:]),
-            report.text("Unaccounted gas"),
-        ]
-        colours = ["#17507d", *("#2e8b6f" if step > 0 else "#d9822b" for step in steps[1:]), "#a83c4b"]
-        bars = axes.bar(labels, abs(heights), bottom=np.minimum(feet, feet + heights), color=colours, width=0.6)
-        axes.bar_label(bars, [str(report.show(height, 1)) for height in heights.tolist()], padding=2)
-        axes.hlines(levels, np.arange(len(levels)) + 0.3, np.arange(len(levels)) + 0.7, color="#556270", linewidth=0.6)
-        axes.axhline(0, color="#556270", linewidth=0.6)
-        axes.use_sticky_edges = False
-        axes.margins(y=0.18)
-        axes.set_ylabel("10³ Sm³")
+    def line(name: str, label: str) -> Line:
+        return Line(report.text(label), month[f"{name}_sm3"], month[f"{name}_mwh"], month.get(f"{name}_interval_sm3"))
 
-    def cumulative(axes: "Axes") -> None:
-        day = days["gas_day"].dt.day().to_numpy()
-        if "cumulative_interval_sm3" in days.columns:
-            reach = days["cumulative_interval_sm3"].to_numpy() / 1e3
-            axes.fill_between(day, -reach, reach, color="#e3ebf3", label=report.text("measurement error, 95 %"))
-        axes.bar(day, days["unaccounted_sm3"].to_numpy() / 1e3, color="#d9822b", label=report.text("each day"))
-        axes.plot(
-            day, days["cumulative_sm3"].to_numpy() / 1e3, marker="o", color="#17507d", label=report.text("added up")
-        )
-        axes.set(xticks=day[::2], xlim=(0.4, day[-1] + 0.6), xlabel=report.text("Gas day"), ylabel="10³ Sm³")
+    entries = line("entries", "Entries")
+    exits = line("exits", "Exits")
+    unaccounted = line("unaccounted", "Unaccounted gas")
+    # A run that was stored before the balance had terms, like one that has none, shows only their sum.
+    terms = report.rows("balance_month_terms") if report.has("balance_month_terms") else []
+    term_lines = [_line_of_term(report, term) for term in terms] or [line("losses", "Losses")]
+    taken_out = [line("fuel", "Fuel"), *term_lines, line("linepack_change", "Change in line-pack")]
 
-    closed = month["unaccounted_sm3"].value is not None
+    waterfall = ""
+    if unaccounted.volume.value is not None:
+        draw = partial(_waterfall, report, entries.volume.value - exits.volume.value, taken_out)
+        waterfall = report.chart(draw, report.text("From metered gas to unaccounted gas"), height_mm=52)
     return {
         "month": month,
-        "terms": {**TERMS, "unaccounted": "Unaccounted gas"},
+        "lines": [entries, exits, *taken_out, unaccounted],
+        "losses": report.text(losses_label([term["term"].value for term in terms])),
+        "has_several_terms": len(terms) > 1,
         "uncertain": "unaccounted_interval_sm3" in month,
-        "waterfall": report.chart(waterfall, report.text("From metered gas to unaccounted gas"), height_mm=52)
-        if closed
-        else "",
-        "cumulative": report.chart(cumulative, report.text("Unaccounted gas"), height_mm=52),
+        "waterfall": waterfall,
+        "cumulative": report.chart(partial(_cumulative, report), report.text("Unaccounted gas"), height_mm=52),
     }
+
+
+def _line_of_term(report: Report, term: dict[str, Any]) -> Line:
+    return Line(report.text(term["label"].value), term["volume_sm3"], term["energy_mwh"], term.get("interval_sm3"))
+
+
+def _waterfall(report: Report, net_entries: float, taken_out: list[Line], axes: "Axes") -> None:
+    # Entries and exits dwarf the other terms, so the fall starts from their difference.
+    steps = np.array([net_entries, *(-each.volume.value for each in taken_out)]) / 1e3
+    levels = np.cumsum(steps)
+    # The last bar is what remains, and stands on zero.
+    heights = np.append(steps, levels[-1])
+    feet = np.append(levels - steps, 0)
+    labels = [report.text("Entries − exits"), *(each.label for each in taken_out), report.text("Unaccounted gas")]
+    colours = [report.colours.main, *(_GAINED if step > 0 else report.colours.accent for step in steps[1:])]
+    colours.append(_UNACCOUNTED)
+
+    places = np.arange(len(heights))
+    bars = axes.bar(places, abs(heights), bottom=np.minimum(feet, feet + heights), color=colours, width=0.6)
+    axes.set_xticks(places, [fill(label, _LETTERS_ACROSS_A_CHART // len(labels)) for label in labels])
+    axes.bar_label(bars, [str(report.show(height, 1)) for height in heights.tolist()], padding=2)
+    axes.hlines(levels, places[:-1] + 0.3, places[:-1] + 0.7, color=_RULES, linewidth=0.6)
+    axes.axhline(0, color=_RULES, linewidth=0.6)
+    axes.use_sticky_edges = False
+    axes.margins(y=0.18)
+    axes.set_ylabel("10³ Sm³")
+
+
+def _cumulative(report: Report, axes: "Axes") -> None:
+    days = report.frame("balance_days").with_columns(pl.col("^.*_sm3$") / 1e3)
+    day = days["gas_day"].dt.day().to_numpy()
+    if "cumulative_interval_sm3" in days.columns:
+        reach = days["cumulative_interval_sm3"].to_numpy()
+        axes.fill_between(day, -reach, reach, color=_BAND, label=report.text("measurement error, 95 %"))
+    axes.bar(day, days["unaccounted_sm3"].to_numpy(), color=report.colours.accent, label=report.text("each day"))
+    running = days["cumulative_sm3"].to_numpy()
+    axes.plot(day, running, marker="o", color=report.colours.main, label=report.text("added up"))
+    axes.set(xticks=day[::2], xlim=(0.4, day[-1] + 0.6), xlabel=report.text("Gas day"), ylabel="10³ Sm³")

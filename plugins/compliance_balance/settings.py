@@ -1,5 +1,6 @@
 """The settings and input tables of `gas-balance`."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 from pydantic import Field
@@ -39,24 +40,34 @@ class BalanceSettings(Settings):
     uncertainty: Uncertainty | None = Field(None, description="A section of standard uncertainties, for 95 % intervals")
 
 
-CLASSES = {
-    "pressure": ("pressure_bias_bar", "pressure_noise_bar"),
-    "temperature": ("temperature_bias_delta_k", "temperature_noise_delta_k"),
-    "meter": ("meter_bias_percent", "meter_noise_percent"),
-}
+@dataclass(frozen=True)
+class InstrumentKind:
+    """`bias` and `noise` each name a setting, and a column of the `instruments` table."""
+
+    name: str
+    bias: str
+    noise: str
+    in_percent: bool = False
+
+
+PRESSURE = InstrumentKind("pressure", bias="pressure_bias_bar", noise="pressure_noise_bar")
+TEMPERATURE = InstrumentKind("temperature", bias="temperature_bias_delta_k", noise="temperature_noise_delta_k")
+METER = InstrumentKind("meter", bias="meter_bias_percent", noise="meter_noise_percent", in_percent=True)
+INSTRUMENT_KINDS = (PRESSURE, TEMPERATURE, METER)
+
+
+def _column_like_setting(name: str) -> Column:
+    meaning = Uncertainty.model_fields[name].description or name
+    return Column(name, meaning, optional=True, at_least=0, plausible=(0, 50))
+
+
 INSTRUMENTS = InputTable(
     "instruments",
     "Standard uncertainties of single instruments, in place of the settings'",
     ("item",),
     (
         Column("item", "Node, sensor, metering point or pipe", "text"),
-        *(
-            Column(
-                name, Uncertainty.model_fields[name].description or name, optional=True, at_least=0, plausible=(0, 50)
-            )
-            for names in CLASSES.values()
-            for name in names
-        ),
+        *(_column_like_setting(name) for kind in INSTRUMENT_KINDS for name in (kind.bias, kind.noise)),
     ),
     optional=True,
 )
@@ -64,5 +75,8 @@ INSTRUMENTS = InputTable(
 
 def inputs(settings: BalanceSettings) -> list[InputTable]:
     needed = [tables.QUANTITIES.ask("volume_sm3", optional=["gcv_kwh_sm3"]), INSTRUMENTS]
-    read = [(tables.PRESSURES, "pressure_bara"), (tables.TEMPERATURES, "temperature_k"), (tables.FLOWS, "flow_sm3_h")]
-    return needed + [table.ask(column, if_present=True) for table, column in read if settings.uncertainty]
+    if settings.uncertainty:
+        needed.append(tables.PRESSURES.ask("pressure_bara", if_present=True))
+        needed.append(tables.TEMPERATURES.ask("temperature_k", if_present=True))
+        needed.append(tables.FLOWS.ask("flow_sm3_h", if_present=True))
+    return needed

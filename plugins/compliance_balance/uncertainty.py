@@ -1,105 +1,160 @@
-"""Instrument errors carried to line-pack, losses and the balance, to first order (GUM, 5.2)."""
+"""Errors of instruments and models carried to line-pack, losses and the balance, to first order (GUM, 5.2).
 
-from collections.abc import Iterator
+An `effects` matrix has a row for each gas day and a column for each independent error: what one standard size of that
+error does to the day's figure. The covariance of the days is then the sum of `effects @ effects.T`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from compliance import InputError, NotDifferentiableError, Operand, Run, Sensitivities, Table
+from compliance import Array, Contribution, NotDifferentiableError, Operand, Run, Table
 
 from . import equations
+from .balance import Balance
 from .equations import GUM
-from .settings import CLASSES, Uncertainty
+from .instruments import ReadingErrors, check_instruments, reading_errors
+from .settings import Uncertainty
+from .terms import LEAK_DAYS
 
-_READINGS = (
-    ("pressures", "pressure_bara", ["node"], "pressure"),
-    ("temperatures", "temperature_k", ["sensor"], "temperature"),
-    ("flows", "flow_sm3_h", ["pipe"], "meter"),
-    ("quantities", "volume_sm3", ["point", "direction"], "meter"),
-)
-_FIGURES = ("linepack", "linepack_change", "losses", "unaccounted")
+_OWN_UNCERTAINTY = "uncertainty_sm3"
 
 
-def add_intervals(run: Run, days: Table, month: Table) -> None:
-    _check_instruments(run)
+@dataclass(frozen=True)
+class _Figure:
+    """A column in Sm³, and the start of the names of its uncertainty and its interval."""
+
+    column: str
+    prefix: str
+
+    @classmethod
+    def named(cls, name: str) -> "_Figure":
+        return cls(f"{name}_sm3", f"{name}_")
+
+
+_TERM = _Figure("volume_sm3", prefix="")
+
+
+def add_intervals(run: Run, balance: Balance, terms: list[Contribution]) -> None:
+    check_instruments(run)
+    readings = list(reading_errors(run))
+    term_errors = {term.table.name: _model_error(run, term, balance) for term in terms}
     try:
-        errors = {figure: list[Any]() for figure in _FIGURES}
-        for slopes, spread in _sources(run):
-            for figure in _FIGURES:
-                errors[figure].append(slopes.of(days, f"{figure}_sm3") @ spread)
+        covariances = {
+            figure: _covariance([*_effects(readings, balance.days, f"{figure}_sm3"), of_models])
+            for figure, of_models in _effects_of_models(run, balance.days, list(term_errors.values())).items()
+        }
+        term_covariances = _covariances_of_terms(readings, balance.day_terms, term_errors)
     except NotDifferentiableError as error:
         run.flag(equations.NO_INTERVALS, "balance", step=str(error))
         return
-    held, change, losses = (np.nan_to_num(days.numbers(f"{figure}_sm3", "Sm3")) for figure in _FIGURES[:3])
-    settings, nothing = run.settings.uncertainty, np.zeros(len(days))
-    shares = np.array([settings.linepack_model_percent, settings.loss_model_percent]) / 100
-    common = ((held, nothing), (change, nothing), (nothing, losses), (-change, -losses))
+
     basis: list[Operand] = [run.setting(f"uncertainty.{name}") for name in Uncertainty.model_fields]
     basis.append(run.input("instruments").rows("item"))
-
-    for figure, of_models in zip(_FIGURES, common, strict=True):
-        # Each column of these matrices is one independent error, and each row its effect on a gas day.
-        parts = [*errors[figure], np.column_stack(of_models) * shares]
-        covariance = sum(
-            product if isinstance(product := part @ part.T, np.ndarray) else product.toarray() for part in parts
-        )
-        _add_interval(days, figure, np.diag(covariance), basis)
+    basis += [term.table.rows(_OWN_UNCERTAINTY) for term in terms if _OWN_UNCERTAINTY in term.table.columns]
+    for figure, covariance in covariances.items():
+        _add_interval(balance.days, _Figure.named(figure), np.diag(covariance), basis)
+        # Line-pack is a stock, so the month has no sum of it.
         if figure != "linepack":
-            _add_interval(month, figure, np.sum(covariance).reshape(1), basis)
-    _add_interval(days, "cumulative", np.diag(np.cumsum(np.cumsum(covariance, axis=0), axis=1)), basis)
-    for table in (days, month):
-        beyond = pl.col("unaccounted_sm3").abs() > pl.col("unaccounted_interval_sm3")
-        meaning = "Whether the unaccounted gas is outside its 95 % interval"
-        table.record("significant", beyond, meaning=meaning, rests_on=["unaccounted_sm3", "unaccounted_interval_sm3"])
-    real = month.frame.filter("significant").select(volume="unaccounted_sm3", interval="unaccounted_interval_sm3")
-    run.flag(equations.SIGNIFICANT, "balance", real)
+            _add_interval(balance.month, _Figure.named(figure), [_variance_of_total(covariance)], basis)
+    running = _variance_of_running_total(covariances["unaccounted"])
+    _add_interval(balance.days, _Figure.named("cumulative"), running, basis)
+    _add_intervals_of_terms(balance, term_covariances, basis)
+    _judge_significance(run, balance)
 
 
-def _add_interval(table: Table, figure: str, variance: Any, basis: list[Operand]) -> None:
-    deviation = np.where(np.isnan(table.numbers(f"{figure}_sm3", "Sm3")), np.nan, np.sqrt(np.maximum(variance, 0)))
-    meaning = "Standard uncertainty, from each instrument's bias and noise through every step to this figure"
+def _model_error(run: Run, term: Contribution, balance: Balance) -> Array:
+    """The standard error of a term's own model on each gas day. It is one cause, common to the whole month."""
+    if _OWN_UNCERTAINTY in term.table.columns:
+        stated = balance.days.numbers(term.table.lookup(_OWN_UNCERTAINTY, "gas_day"), "Sm3")
+        if np.isnan(stated).any() or (stated < 0).any():
+            raise ValueError(f"{term.table.name}.{_OWN_UNCERTAINTY} must be filled in every row, and not negative")
+        return stated
+    percent = run.settings.uncertainty.loss_model_percent
+    if term.table.name != LEAK_DAYS:
+        run.flag(equations.BORROWED_UNCERTAINTY, term.table.name, label=term.label, percent=float(percent))
+    own_rows = balance.day_terms.lookup("volume_sm3", "gas_day", where={"term": term.table.name})
+    volumes = balance.days.numbers(own_rows, "Sm3")
+    return np.nan_to_num(volumes) * (percent / 100)
+
+
+def _effects_of_models(run: Run, days: Table, term_errors: list[Array]) -> dict[str, Array]:
+    """For each figure, the effects of the line-pack's model and of each term's."""
+    share = run.settings.uncertainty.linepack_model_percent / 100
+    # A day with a gap gets no interval in the end, and must not spoil those of the others.
+    held = np.nan_to_num(days.numbers("linepack_sm3", "Sm3")) * share
+    change = np.nan_to_num(days.numbers("linepack_change_sm3", "Sm3")) * share
+    return {
+        "linepack": np.column_stack([held]),
+        "linepack_change": np.column_stack([change]),
+        "losses": np.column_stack(term_errors or [np.zeros(len(days))]),
+        "unaccounted": -np.column_stack([change, *term_errors]),
+    }
+
+
+def _effects(readings: Sequence[ReadingErrors], table: Table, column: str) -> list[Any]:
+    return [each.slopes.of(table, column) @ each.causes for each in readings]
+
+
+def _covariance(effects: Sequence[Any]) -> Array:
+    products = [each @ each.T for each in effects]
+    dense = [each if isinstance(each, np.ndarray) else each.toarray() for each in products]
+    return np.sum(dense, axis=0)
+
+
+def _covariances_of_terms(
+    readings: Sequence[ReadingErrors], day_terms: Table, term_errors: dict[str, Array]
+) -> dict[str, Array]:
+    of_readings = _effects(readings, day_terms, _TERM.column) if term_errors else []
+    covariances = {}
+    for term, of_model in term_errors.items():
+        rows = np.flatnonzero(day_terms.mask(pl.col("term") == term))
+        covariances[term] = _covariance([*(each[rows] for each in of_readings), np.column_stack([of_model])])
+    return covariances
+
+
+def _variance_of_total(covariance: Array) -> float:
+    return float(np.sum(covariance))
+
+
+def _variance_of_running_total(covariance: Array) -> Array:
+    """The total up to day n has the sum of the top left n by n block as its variance."""
+    return np.diag(np.cumsum(np.cumsum(covariance, axis=0), axis=1))
+
+
+def _add_intervals_of_terms(balance: Balance, covariances: dict[str, Array], basis: list[Operand]) -> None:
+    of_days = np.full(len(balance.day_terms), np.nan)
+    for term, covariance in covariances.items():
+        of_days[balance.day_terms.mask(pl.col("term") == term)] = np.diag(covariance)
+    _add_interval(balance.day_terms, _TERM, of_days, basis)
+    of_month = [_variance_of_total(covariances[term]) for term in balance.month_terms.frame["term"]]
+    _add_interval(balance.month_terms, _TERM, of_month, basis)
+
+
+def _add_interval(table: Table, figure: _Figure, variance: Array | list[float], basis: list[Operand]) -> None:
+    # Where errors cancel, rounding may leave a variance just below zero.
+    deviation = np.sqrt(np.maximum(variance, 0))
+    is_gap = np.isnan(table.numbers(figure.column, "Sm3"))
+    uncertainty = f"{figure.prefix}uncertainty_sm3"
     table.record(
-        f"{figure}_uncertainty_sm3",
-        deviation,
+        uncertainty,
+        np.where(is_gap, np.nan, deviation),
         unit="Sm3",
-        meaning=meaning,
+        meaning="Standard uncertainty, from each instrument's bias and noise through every step to this figure",
         cites=GUM,
-        rests_on=[f"{figure}_sm3", *basis],
+        rests_on=[figure.column, *basis],
     )
-    table.compute(f"{figure}_interval_sm3", equations.interval, u=f"{figure}_uncertainty_sm3")
+    table.compute(f"{figure.prefix}interval_sm3", equations.interval, u=uncertainty)
 
 
-def _sources(run: Run) -> Iterator[tuple[Sensitivities, Any]]:
-    """For each kind of reading, its slopes, and a matrix from independent errors of unit size to the readings' own."""
-    from scipy.sparse import csr_array
-
-    for name, column, instrument, kind in _READINGS:
-        table = run.input(name)
-        rows = table.frame.join(
-            run.input("instruments").frame, left_on=instrument[0], right_on="item", how="left", maintain_order="left"
-        )
-        scale = pl.col(column).fill_null(0) / 100 if kind == "meter" else pl.lit(1.0)
-        sizes = rows.select(
-            pl.col(each).fill_null(getattr(run.settings.uncertainty, each)) * scale for each in CLASSES[kind]
-        )
-        if sizes.to_numpy().any():
-            owner, reading = (
-                rows.select(pl.struct(instrument).rank("dense") - 1).to_series().to_numpy(),
-                np.arange(len(rows)),
-            )
-            places = (np.tile(reading, 2), np.concatenate([owner, owner.max() + 1 + reading]))
-            yield Sensitivities(table, column), csr_array((sizes.to_numpy().T.ravel(), places))
-
-
-def _check_instruments(run: Run) -> None:
-    problems = []
-    for kind, columns in CLASSES.items():
-        known = pl.concat(
-            run.input(name).frame[by[0]].unique() for name, _, by, its_kind in _READINGS if its_kind == kind
-        )
-        unknown = pl.any_horizontal(pl.col(columns).is_not_null()) & ~pl.col("item").is_in(known.implode())
-        message, mend = f"no {kind} instrument of this name has readings", "Correct the name, or remove the row."
-        problems += run.input("instruments").problems(unknown, "unknown-item", "item", message, mend)
-    if problems:
-        raise InputError(problems)
+def _judge_significance(run: Run, balance: Balance) -> None:
+    beyond = pl.col("unaccounted_sm3").abs() > pl.col("unaccounted_interval_sm3")
+    meaning = "Whether the unaccounted gas is outside its 95 % interval"
+    for table in (balance.days, balance.month):
+        table.record("significant", beyond, meaning=meaning, rests_on=["unaccounted_sm3", "unaccounted_interval_sm3"])
+    significant = balance.month.frame.filter("significant")
+    figures = significant.select(volume="unaccounted_sm3", interval="unaccounted_interval_sm3")
+    run.flag(equations.SIGNIFICANT, "balance", figures)

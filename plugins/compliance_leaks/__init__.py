@@ -1,6 +1,6 @@
 """`leak-loss`: gas lost through defects and by venting, and its methane, after Stoica et al. (2021)."""
 
-from compliance import Method, Operand, ResultTable, Run, Section, hookimpl
+from compliance import Method, Operand, ResultTable, Run, Section, hookimpl, tables
 
 from .calibration import calibrate
 from .register import read_register
@@ -42,7 +42,9 @@ LEAK_LOSS = Method(
             ("duration_h", "z", "discharge_coefficient", "mass_flow_kg_s", "volume_sm3"),
         ),
         ResultTable("leak_losses", "Each event of any kind on each gas day", ("gas_day", "event"), _LOST),
-        ResultTable("leak_days", "Losses of each gas day", ("gas_day",), _LOST),
+        ResultTable(
+            "leak_days", "Losses of each gas day", ("gas_day",), _LOST, role=tables.BALANCE_TERM, label="Losses"
+        ),
         ResultTable("leak_causes", "Losses by cause", ("cause",), _LOST),
         ResultTable("leak_pipes", "Losses by pipe", ("pipe",), _LOST),
         ResultTable("leak_month", "Losses of the month", ("month",), _LOST, adds_up=_SUMMED),

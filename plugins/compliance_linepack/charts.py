@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 _STATE_COLOURS = {"alert": "#f6d5d9", "pre-alert": "#fcebc8", "normal": "#eef3e2", "optimal": "#cfe8d8"}
 _TARGET_COLOUR = "#2e8b6f"
 _ESTIMATE_COLOUR = "#b45309"
-_IN_RANGE_COLOUR = "#17507d"
 _OUT_OF_RANGE_COLOUR = "#c5d5e4"
 _ZERO_LINE_COLOUR = "#556270"
 _MARGIN = 0.07
@@ -101,7 +100,7 @@ def draw_models(axes: "Axes", report: Report, models: pl.DataFrame) -> None:
             axes.barh(chosen.arg_true(), deviations, color=colour, label=report.text(label))
 
     axes.set_position(_ROOM_FOR_MODEL_NAMES)
-    draw_bars(models["in_range"], "within its range", _IN_RANGE_COLOUR)
+    draw_bars(models["in_range"], "within its range", report.colours.main)
     draw_bars(~models["in_range"], "outside its range", _OUT_OF_RANGE_COLOUR)
     axes.axvline(0, color=_ZERO_LINE_COLOUR, linewidth=0.8)
     axes.set_yticks(range(len(models)), models["model"])

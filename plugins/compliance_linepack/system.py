@@ -142,7 +142,8 @@ def month_summary(run: Run, totals: Table, system: Table) -> None:
 
 def _check_continuity(run: Run, month: Table) -> None:
     """The month should open with the line-pack that the previous one was submitted as closing with."""
-    submitted = run.input("linepack_submitted").lookup("closing_linepack_sm3", _ALL_ROWS)
+    # It is only compared with, and no figure builds on it.
+    submitted = run.input("linepack_submitted", quietly=True).lookup("closing_linepack_sm3", _ALL_ROWS)
     month.add("submitted_closing_sm3", submitted, meaning="Previous month's closing, as submitted")
     figures = month.frame.select(opening="opening_linepack_sm3", closing="submitted_closing_sm3")
     differ = (pl.col("opening") - pl.col("closing")).abs() > _CONTINUITY_TOLERANCE_SM3

@@ -59,10 +59,13 @@ def usable(V_high: Array, V_low: Array) -> Array:
     return V_high - V_low
 
 
+_ONE_HOUR = constant("Delta_t", 1, "h", "One hour")
+
+
 @formula("S", unit="Nm3", cites=LEVELLING, takes={"Q_mean": "Nm3/h", "Q": "Nm3/h"})
 def surplus(Q_mean: Array, Q: Array) -> Array:
     """What an even supply leaves over in an hour."""
-    return Q_mean - Q
+    return (Q_mean - Q) * _ONE_HOUR
 
 
 @formula("C_need", unit="Nm3", cites=LEVELLING, takes={"S_max": "Nm3", "S_min": "Nm3"})

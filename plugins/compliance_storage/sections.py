@@ -9,8 +9,6 @@ if TYPE_CHECKING:
 
 _THOUSAND = 1e3
 _PALE_BLUE = "#c5d5e4"
-_BLUE = "#17507d"
-_ORANGE = "#d9822b"
 _GREY = "#6c7a89"
 _GREEN = "#2e8b6f"
 _RED = "#a83c4b"
@@ -71,8 +69,8 @@ def _profile_chart(report: Report, table: str) -> str:
 
     def draw(axes: "Axes") -> None:
         axes.bar(day["hour"], consumption, color=_PALE_BLUE, label=report.text("consumption in the hour"))
-        axes.axhline(even_supply, color=_BLUE, linewidth=0.9, label=report.text("even supply"))
-        axes.plot(ends_of_hours, in_store, color=_ORANGE, label=report.text("in store"))
+        axes.axhline(even_supply, color=report.colours.main, linewidth=0.9, label=report.text("even supply"))
+        axes.plot(ends_of_hours, in_store, color=report.colours.accent, label=report.text("in store"))
         axes.set(xticks=day["hour"][::2], xlabel=report.text("Hour"), ylabel="10³ Nm³")
 
     return report.chart(draw, report.text("Levelling the day's consumption"), height_mm=50)

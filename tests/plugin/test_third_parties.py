@@ -18,6 +18,34 @@ class TestBuiltInMethods(Conformance):
         cls.project = demo_folder
 
 
+def test_the_kit_catches_missing_translations_and_wrong_units(tmp_path):
+    package = compliance.new_plugin(tmp_path / "pipe-volume") / "src" / "compliance_pipe_volume"
+    romanian = (package / "ro.toml").read_text("utf-8")
+    romanian = romanian.replace('"Largest pipe" =', '"Larger pipe" =').replace("Conducta {pipe}", "Conducta {conducta}")
+    (package / "ro.toml").write_text(romanian.replace('"Pipe volumes" =', '"Volumes" ='), "utf-8")
+    unused = """
+NEVER = Rule("never", "info", "Not raised by the example.")
+
+@formula("A", unit="m2", cites=SOURCE.at(), takes={"D": "m"})
+def unused(D):
+    'Geometric volume.'
+    return D
+"""
+    with (package / "__init__.py").open("a", encoding="utf-8") as source:
+        source.write(unused)
+    failing = run_pytest(tmp_path / "pipe-volume")
+    assert failing.returncode == 1
+    for said in ('lacks "Largest pipe"', 'lacks "Pipe volumes"', 'lacks "Not raised', "other placeholders"):
+        assert said in failing.stdout
+    assert "In the formula unused, the result has the unit m," in failing.stdout
+
+
+def test_the_consumption_example_passes():
+    passing = run_pytest(ROOT / "examples" / "technological-consumption")
+    assert passing.returncode == 0, passing.stdout
+    assert "warning" not in passing.stdout
+
+
 def test_a_new_plugin_passes_its_tests_and_the_kit_catches_faults(cli, tmp_path):
     assert cli("new-plugin", tmp_path / "pipe-volume").status == 0
     passing = run_pytest(tmp_path / "pipe-volume")

@@ -1,0 +1,70 @@
+"""The built-in formats. They are offered through the same hook as a third party's.
+
+Every command that looks for plugins loads this module, so each format imports its libraries only when it is written.
+"""
+
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from compliance.basics.progress import stage
+from compliance.plugin.hooks import hookimpl
+from compliance.plugin.reports import ReportFormat
+from compliance.reporting import fonts
+from compliance.reporting.pdf import PdfUnavailableError
+
+if TYPE_CHECKING:
+    from compliance.reporting.rendering import Rendering
+
+PDF = "report.pdf"
+HTML = "report.html"
+WORKBOOK = "workbook.xlsx"
+
+
+def _write_tables(rendering: "Rendering") -> dict[str, bytes]:
+    return rendering.materials.csv_files
+
+
+def _write_html(rendering: "Rendering") -> dict[str, str]:
+    page = rendering.materials.begun.page
+    return {HTML: page.html(fonts.embedded_urls(), "screen")} if page else {}
+
+
+def _write_workbook(rendering: "Rendering") -> dict[str, bytes]:
+    from compliance.reporting.workbook import build_workbook
+
+    stage("Writing the workbook")
+    return {WORKBOOK: build_workbook(rendering.materials.record)}
+
+
+def _write_pdf(rendering: "Rendering") -> dict[str, bytes]:
+    """A draft with no signatures, which carries the results and the inputs."""
+    from compliance.reporting.envelope import MANIFEST, embedded_inputs, envelope
+    from compliance.reporting.pdf_parts import Attachment, finish_pdf
+
+    materials = rendering.materials
+    record = materials.record
+    if materials.begun.laid_out is None:
+        return {}
+    stage("Finishing the PDF")
+    attached = {name: Attachment.of(content, "Data") for name, content in materials.csv_files.items()}
+    attached[MANIFEST] = Attachment.of(envelope(record, materials.csv_files, materials.sign_off.head), "Supplement")
+    for name, file in embedded_inputs(record).items():
+        attached[name] = Attachment(record.trail.packed_file(file["sha256"]), file["size"], "Source")
+    try:
+        laid_out = materials.begun.laid_out.result()
+    except PdfUnavailableError as error:
+        materials.notices.append(str(error))
+        return {}
+    made = datetime.fromisoformat(record.manifest["time"])
+    return {PDF: finish_pdf(laid_out, attached, rendering.text("DRAFT"), made)}
+
+
+@hookimpl
+def compliance_formats() -> list[ReportFormat]:
+    """In the order in which they are written. The PDF is last, since it is being laid out meanwhile."""
+    return [
+        ReportFormat("csv", "Each result table as a CSV file. These are written with every report", _write_tables),
+        ReportFormat("html", "The report as one file, with a trail that opens on a click", _write_html),
+        ReportFormat("xlsx", "Every table, with its steps as live formulas", _write_workbook),
+        ReportFormat("pdf", "The report to sign, with its results and inputs attached", _write_pdf),
+    ]

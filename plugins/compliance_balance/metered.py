@@ -1,0 +1,59 @@
+"""The month's metered gas, in volume and energy."""
+
+import polars as pl
+
+from compliance import InputError, Problem, Run, Table, first_of, fixed
+
+from . import equations
+from .equations import BALANCING
+
+
+def metered_gas(run: Run) -> Table:
+    quantities = run.input("quantities")
+    days = run.calendar.days().select("gas_day")
+    rows = quantities.frame.join(days, on="gas_day", how="semi", maintain_order="left")
+    _check_complete(run, rows, days)
+    labels = rows.select(quantities.key)
+    table = run.table("balance_quantities", labels, key=quantities.key, meaning="The month's metered gas")
+    table.add("volume_sm3", quantities.lookup("volume_sm3"))
+
+    table.add("measured_gcv_kwh_sm3", quantities.lookup("gcv_kwh_sm3"))
+    calorific_values = ["measured_gcv_kwh_sm3"]
+    system = run.result("linepack_system")
+    if run.settings.missing_gcv == "system" and "gcv_kwh_sm3" in system.columns:
+        table.add("system_gcv_kwh_sm3", system.lookup("gcv_kwh_sm3"), estimate=True)
+        calorific_values.append("system_gcv_kwh_sm3")
+    table.compute("flowing_mwh", equations.energy, V="volume_sm3", H_S=first_of(*calorific_values))
+    # No gas has no energy, even where its calorific value is not known.
+    table.add("idle_mwh", fixed(0, "MWh", "No gas flowed", BALANCING), where=pl.col("volume_sm3") == 0)
+    table.add("energy_mwh", first_of("flowing_mwh", "idle_mwh"))
+    return table
+
+
+def _check_complete(run: Run, rows: pl.DataFrame, days: pl.DataFrame) -> None:
+    file = run.input("quantities").file
+    problems = [
+        Problem("reading-gap", f"the month has no {direction} rows", "Add them: a balance needs both.", file)
+        for direction in ("entry", "exit")
+        if direction not in rows["direction"]
+    ]
+    if "fuel" not in rows["direction"]:
+        run.flag(equations.NO_FUEL, "balance")
+    absent = _absent_points(rows, days)
+    if run.settings.missing_quantity == "zero":
+        run.flag(equations.COUNTED_AS_ZERO, "point {point}", absent)
+    else:
+        mend = 'Add the rows, with a volume of 0 if no gas flowed, or set missing_quantity = "zero".'
+        for each in absent.to_dicts():
+            message = f"point {each['point']} has no row on {each['count']} gas days, first {each['first']}"
+            problems.append(Problem("reading-gap", message, mend, file))
+    if problems:
+        raise InputError(problems)
+
+
+def _absent_points(rows: pl.DataFrame, days: pl.DataFrame) -> pl.DataFrame:
+    """A point that has a row on one gas day is expected on all of them, as an entry or an exit. Its fuel is too."""
+    present = rows.select("gas_day", "point", is_fuel=pl.col("direction") == "fuel")
+    expected = present.drop("gas_day").unique().join(days, how="cross")
+    absent = expected.join(present, on=present.columns, how="anti")
+    return absent.group_by("point").agg(count=pl.n_unique("gas_day"), first=pl.min("gas_day")).sort("point")

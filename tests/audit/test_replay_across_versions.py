@@ -1,0 +1,33 @@
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import compliance
+from compliance import Method, ResultTable, Rule
+from projects import MONTH
+
+
+@pytest.mark.parametrize(
+    ("severity", "upgraded", "outcome"),
+    [("warning", True, "identical"), ("error", True, "different"), ("warning", False, "different")],
+)
+def test_what_only_a_later_version_says_is_listed_and_changes_no_result(small, install, severity, upgraded, outcome):
+    def later(run):
+        run.table("more", pl.DataFrame({"month": [MONTH]}))
+        run.flag(Rule("new-doubt", severity, "A new doubt."), "all")
+
+    first = Method("growing", "Growing", lambda run: None, [])
+    module = install(first)
+    small.add("compliance.toml", "[methods.growing]")
+    small.compute()
+    second = replace(first, compute=later, results=[ResultTable("more", "More", ("month",))])
+    module.compliance_methods = compliance.hookimpl(lambda: [second])
+    if upgraded:
+        Path(module.__file__).write_text("# A later version.")
+
+    replayed = compliance.replay(small.folder)
+    assert replayed.outcome == outcome
+    if outcome == "identical":
+        assert replayed.additions == ("the table more", "warning [new-doubt] A new doubt.")
