@@ -201,7 +201,7 @@ def pages(demo_folder: Path) -> dict[str, str]:
         record = Record(trail, 1)
     found = {"core": core_page()}
     for plugin in Registry().plugins:
-        if plugin.built_in and plugin.module and plugin.name != "demo":
+        if plugin.built_in and plugin.module and not plugin.in_core and plugin.name != "demo":
             found[plugin.name] = plugin_page(plugin.name, plugin.module, plugin.offers, record)
     return {f"{name}.md": "\n".join(lines) for name, lines in found.items()}
 
