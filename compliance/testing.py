@@ -92,7 +92,7 @@ class Conformance:
 
     def test_every_formula_agrees_with_its_units(self, _record: Record) -> None:
         """The parts of a formula that cannot be checked are listed as pytest's warnings."""
-        for plugin in plugins_of(_record, Registry()):
+        for plugin in self._plugins_under_test(_record, Registry()):
             mistakes = []
             for formula in declared_in(plugin, Formula):
                 checked = formula.check_units()
@@ -138,8 +138,15 @@ class Conformance:
         registry = Registry()
         for code in set(self.languages) - {"en"}:
             page = build_page(_record, SignOff.of(_record), registry, code)
-            for plugin in plugins_of(_record, registry):
+            for plugin in self._plugins_under_test(_record, registry):
                 _refuse(plugin, list(translation_faults(plugin, page.language)))
+
+    def _plugins_under_test(self, record: Record, registry: Registry) -> list[Plugin]:
+        """A plugin does not answer for the others that its example project uses."""
+        used = plugins_of(record, registry)
+        named = [plugin for plugin in used if plugin.module is self.plugin]
+        third_parties = [plugin for plugin in used if not plugin.built_in]
+        return named or third_parties or used
 
 
 def _refuse(plugin: Plugin, faults: Sequence[str]) -> None:

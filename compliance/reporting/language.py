@@ -84,7 +84,14 @@ class Language:
 
     def text(self, template: str, /, **values: Any) -> str:
         translated = self.words(template)
-        return fill(translated, values, self._show) if values else translated
+        if not values:
+            return translated
+        try:
+            return fill(translated, values, self._show)
+        except KeyError as error:
+            raise PluginError(
+                f'The text "{translated}" has the placeholder {error}, which is given no value.'
+            ) from None
 
     def clause(self, source: str, clause: str = "") -> str:
         """Numbers of articles and equations need no translation, so a missing one is not noted."""

@@ -9,6 +9,7 @@ from jinja2 import nodes
 from compliance.basics.findings import Rule, placeholders
 from compliance.formulas.formula import Formula
 from compliance.plugin.contents import declared_in
+from compliance.plugin.methods import Method
 from compliance.plugin.registry import Plugin
 from compliance.reporting.jinja import template_environment
 from compliance.reporting.language import TEMPLATES, Language, catalogue_of
@@ -31,6 +32,10 @@ def _declared_texts(plugin: Plugin) -> Iterator[str]:
     """The example project may raise few of the findings, and show only some branches of a template."""
     yield from (rule.message for rule in declared_in(plugin, Rule))
     yield from (formula.meaning for formula in declared_in(plugin, Formula))
+    for offer in plugin.offers:
+        if isinstance(offer, Method):
+            # Another method prints these, so the plugin's own section may never ask for them.
+            yield from (result.label or result.meaning for result in offer.results if result.role)
     if plugin.package:
         for template in _templates_in(files(plugin.package)):
             yield from _translated_in(template.read_text("utf-8"))

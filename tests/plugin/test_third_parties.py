@@ -21,7 +21,7 @@ class TestBuiltInMethods(Conformance):
 def test_the_kit_catches_missing_translations_and_wrong_units(tmp_path):
     package = compliance.new_plugin(tmp_path / "pipe-volume") / "src" / "compliance_pipe_volume"
     romanian = (package / "ro.toml").read_text("utf-8")
-    romanian = romanian.replace('"Largest pipe" =', '"Larger pipe" =').replace("Conducta {pipe}", "Conducta {conducta}")
+    romanian = romanian.replace('"Largest pipe" =', '"Larger pipe" =').replace("Conducta {pipe}", "Conducta")
     (package / "ro.toml").write_text(romanian.replace('"Pipe volumes" =', '"Volumes" ='), "utf-8")
     unused = """
 NEVER = Rule("never", "info", "Not raised by the example.")

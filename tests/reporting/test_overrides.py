@@ -92,3 +92,13 @@ def test_a_broken_catalogue_is_named(small, install):
     small.add("compliance.toml", "[methods.extra]")
     with pytest.raises(PluginError, match=r"ro\.toml of plugin_extra cannot be read"):
         small.html(overrides={"report.language": "ro"})
+
+
+def test_a_translation_with_an_unknown_placeholder_is_a_message_and_no_traceback(small, install):
+    def compute(run):
+        run.flag(Rule("remark", "info", "About {pipe}"), "all", pipe="P1")
+
+    install(Method("extra", "Extra", compute, []), files={"ro.toml": '"About {pipe}" = "Despre {conducta}"'})
+    small.add("compliance.toml", "[methods.extra]")
+    with pytest.raises(PluginError, match="has the placeholder 'conducta'"):
+        small.html(overrides={"report.language": "ro"})
