@@ -34,7 +34,7 @@ def draw_up(run: Run, terms: list[Contribution]) -> Balance:
     return Balance(days, month, day_terms, monthly_terms(run, day_terms))
 
 
-def losses_label(terms: Iterable[str]) -> str:
+def _losses_meaning(terms: Iterable[str]) -> str:
     """The losses of the balance are the sum of all the terms, which may be more than leaks."""
     return "Losses" if set(terms) <= {LEAK_DAYS} else "Losses and unmetered use"
 
@@ -49,7 +49,7 @@ def _daily_balance(run: Run, metered: Table, day_terms: Table) -> Table:
             # A day with no row has passed the check of completeness, so none means no gas.
             total = metered.aggregate("sum", measure.amount, where={"direction": _DIRECTIONS[term]}, empty=0)
             days.add(f"{term}_{measure.suffix}", total, meaning=meaning)
-        meaning = losses_label(day_terms.frame["term"])
+        meaning = _losses_meaning(day_terms.frame["term"])
         days.add(f"losses_{measure.suffix}", _losses(day_terms, measure), meaning=meaning)
         _add_linepack_change(days, system, measure)
     _add_unaccounted(days)

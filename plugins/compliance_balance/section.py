@@ -10,7 +10,7 @@ import polars as pl
 
 from compliance import Report
 
-from .balance import losses_label
+from .terms import LEAK_DAYS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,8 +53,8 @@ def context(report: Report) -> dict[str, Any]:
     return {
         "month": month,
         "lines": [entries, exits, *taken_out, unaccounted],
-        "losses": report.text(losses_label([term["term"].value for term in terms])),
-        "has_several_terms": len(terms) > 1,
+        "only_leaks": all(term["term"].value == LEAK_DAYS for term in terms),
+        "term_labels": ", ".join(each.label for each in term_lines),
         "uncertain": "unaccounted_interval_sm3" in month,
         "waterfall": waterfall,
         "cumulative": report.chart(partial(_cumulative, report), report.text("Unaccounted gas"), height_mm=52),

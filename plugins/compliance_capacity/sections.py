@@ -34,14 +34,14 @@ class _Part(NamedTuple):
 
     stem: str
     label: str
-    colour: str | None
-    """None is the project's main colour."""
+    colour: str
+    """Fixed, since a project's own colour might be mistaken for that of another part."""
 
 
 _VOLUME = _Unit(suffix="nm3_h", label="Nm³/h")
 _ENERGY = _Unit(suffix="kwh_d", label="kWh/d")
 _PARTS = (
-    _Part(stem="booked", label="contracts and own use", colour=None),
+    _Part(stem="booked", label="contracts and own use", colour="#17507d"),
     _Part(stem="pso", label="public service", colour="#7566a8"),
     _Part(stem="margin", label="margin", colour=LIGHT_GREY),
     _Part(stem="available", label="available", colour="#2e8b6f"),
@@ -94,8 +94,7 @@ def _stacked_chart(report: Report, days: pl.DataFrame, unit: _Unit) -> str:
         left = np.zeros(len(days))
         for part in _PARTS:
             widths = days[f"{part.stem}_{unit.suffix}"].to_numpy() / THOUSAND
-            colour = part.colour or report.colours.main
-            axes.barh(rows, widths, height=0.6, left=left, color=colour, label=report.text(part.label))
+            axes.barh(rows, widths, height=0.6, left=left, color=part.colour, label=report.text(part.label))
             left = left + widths
         technical = days[f"technical_{unit.suffix}"].to_numpy() / THOUSAND
         axes.plot(technical, rows, "|", color=RED, markersize=15, markeredgewidth=1.5, label=report.text("technical"))
