@@ -73,15 +73,16 @@ def _periods(run: Run, events: pl.DataFrame) -> pl.DataFrame:
 
 def _row_problems(run: Run, events: pl.DataFrame) -> list[Problem]:
     """The faults that a table's own checks cannot see, since they need a setting or another table."""
-    atmosphere = run.setting("operator.atmospheric_pressure_bara").value or 0
     repeated = among(events.filter(pl.col("event").is_duplicated())["event"])
     problems: list[Problem] = []
     for name in KINDS:
         table = run.input(name)
+        # If the project gives no atmospheric pressure, this is NaN, and no pressure is below it.
+        atmosphere = table.numbers(run.setting("operator.atmospheric_pressure_bara"), "bara")
         for column in ("pressure_bara", "final_pressure_bara"):
             if column not in table.columns:
                 continue
-            low = pl.col(column) < atmosphere - _ROUNDING_BAR
+            low = table.numbers(column, "bara") < atmosphere - _ROUNDING_BAR
             mend = "Correct the value, or check whether the heading should say gauge."
             problems += table.problems(low, "below-atmosphere", column, "the pressure is below the atmosphere's", mend)
         message = "another table has an event of this name"
