@@ -68,7 +68,7 @@ class Project:
     # Methods import what they need when called, so that reading a trail does not load the calculation's libraries.
 
     def __init__(self, folder: str | Path) -> None:
-        self.folder = Path(folder)
+        self.folder: Path = Path(folder)
         """The project folder."""
 
     def check(self, month: str, *, overrides: Mapping[str, Any] | None = None) -> pl.DataFrame:

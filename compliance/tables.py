@@ -88,7 +88,7 @@ _LIMITS_IN_ORDER = RowCheck(
     "the least pressure is not below the maximum",
     "Correct one of the two limits.",
 )
-LINK_SETTINGS = (
+LINK_SETTINGS: tuple[Column, ...] = (
     Column(
         "state", "State, working or open if left empty", "text", optional=True, choices=("open", "closed", "bypass")
     ),

@@ -6,6 +6,7 @@ from typing import Literal
 RELATIVE = 1e-9
 OF_THE_LARGEST = 1e-12
 Outcome = Literal["identical", "within tolerance", "different"]
+"""How the results of a replay compare with the stored ones."""
 _VERDICTS: dict[Outcome, str] = {
     "identical": "Identical: every result is the same to the last bit.",
     "within tolerance": (

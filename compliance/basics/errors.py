@@ -65,7 +65,7 @@ class InputError(ComplianceError):
     """Every problem found in the settings and input tables."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
-        self.problems = tuple(problems)
+        self.problems: tuple[Problem, ...] = tuple(problems)
         """The problems, in the order in which they were found."""
         super().__init__(_grouped(self.problems))
 

@@ -11,6 +11,7 @@ import polars as pl
 from compliance.basics.citations import Citation
 
 Severity = Literal["error", "warning", "info"]
+"""How grave a finding is."""
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
 _PLACEHOLDER = re.compile(r"\{(?P<name>\w+)(?::(?P<form>[^{}]*))?\}")
 _COLUMNS = ("code", "severity", "message", "about", "clause", "method", "_template", "_values")

@@ -6,6 +6,7 @@ import polars as pl
 
 from compliance.basics.errors import InputError, Problem, suggest
 from compliance.basics.findings import Rule
+from compliance.basics.gasdays import Calendar
 from compliance.config.document import setting_problem
 from compliance.engine.workspace import Workspace
 from compliance.plugin.checks import InputCheck
@@ -17,11 +18,12 @@ class Inspection:
     """What an `InputCheck` is handed: the tables as the methods will get them, and the place for findings."""
 
     def __init__(self, check: InputCheck, workspace: Workspace) -> None:
+        """Internal. The core makes one for each check."""
         self._check = check
         self._workspace = workspace
         self.settings: Any = workspace.config.checks[check.name]
         """The check's section of compliance.toml."""
-        self.calendar = workspace.calendar
+        self.calendar: Calendar = workspace.calendar
         """The month's gas days."""
 
     def input(self, name: str) -> Table:

@@ -10,6 +10,7 @@ import polars as pl
 
 from compliance.basics.errors import InputError
 from compliance.basics.findings import Rule
+from compliance.basics.gasdays import Calendar
 from compliance.config.document import setting_problem
 from compliance.engine import parameters
 from compliance.engine.carrying import say_not_carried
@@ -49,11 +50,12 @@ class Run:
     """One method's view of a run: its settings and inputs, and the place for its tables and findings."""
 
     def __init__(self, method: Method, workspace: Workspace) -> None:
+        """Internal. The core makes one for each method."""
         self._method = method
         self._workspace = workspace
         self.settings: Any = workspace.config.methods[method.name]
         """The method's section of compliance.toml. A figure should take its numbers through `setting`."""
-        self.calendar = workspace.calendar
+        self.calendar: Calendar = workspace.calendar
         """The month's gas days."""
 
     def setting(self, name: str, unit: str | None = None) -> Given:

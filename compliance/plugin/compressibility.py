@@ -13,6 +13,7 @@ from compliance.physics.gas import Array, Gas, Mask
 from compliance.physics.iteration import Solution
 
 Need = Literal["critical-constants", "acentric-factor", "composition"]
+"""Something that a compressibility model may have to know of the gas."""
 
 
 _ROUNDING = 1e-9

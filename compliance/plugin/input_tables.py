@@ -14,6 +14,7 @@ CARRIED = "previous-month/"
 NOT_SUBMITTED = f"{CARRIED}not-submitted.txt"
 """The file that stands there when the previous month was run and never submitted."""
 Kind = Literal["number", "text", "date", "time"]
+"""What the cells of an input column hold."""
 
 
 @dataclass(frozen=True)

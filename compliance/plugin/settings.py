@@ -31,6 +31,7 @@ class Settings(BaseModel):
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    """Internal. Unknown keys, infinities and NaN are refused, and settings cannot be changed."""
     _written: dict[str, Written] = PrivateAttr(default_factory=dict)
 
     @classmethod

@@ -55,9 +55,13 @@ class Figure:
 
 
 class Report:
-    """Everything here comes from the trail, so that what is printed is what is stored."""
+    """A stored run, as a report section or an export format sees it.
+
+    Everything here comes from the trail, so that what is printed is what is stored.
+    """
 
     def __init__(self, record: Record, language: Language, method: str | None = None) -> None:
+        """Internal. The core makes one for each section and format."""
         self._record = record
         self._language = language
         self._method = method

@@ -16,6 +16,7 @@ from compliance.steps.references import Link, On, Where
 from compliance.steps.values import Description, Values
 
 Function = Literal["sum", "mean", "min", "max", "count"]
+"""How an aggregate combines the rows that match."""
 
 # A sum and a mean add their members.
 _EXTREMES: dict[str, np.ufunc] = {"min": np.minimum, "max": np.maximum}

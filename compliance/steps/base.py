@@ -16,11 +16,14 @@ from compliance.steps.values import Description, Values
 
 
 class Step(ABC):
-    """A recipe for one value per row of whichever table it is added to."""
+    """A recipe for one value per row of whichever table it is added to.
+
+    A plugin passes it on as an operand, and uses none of its members. `Table.numbers` gives its values.
+    """
 
     @abstractmethod
     def evaluate(self, table: BaseTable, rows: Mask) -> Values:
-        """Values outside `rows` are discarded by the caller, so a step need not compute them."""
+        """Internal. Values outside `rows` are discarded by the caller, so a step need not compute them."""
 
 
 Operand = str | Step
@@ -51,7 +54,7 @@ def any_estimated(operands: Iterable[Values], height: int) -> Mask:
 
 @dataclass(frozen=True)
 class Given(Step):
-    """A setting, or a fixed number from a source: the same in every row."""
+    """Internal. A setting, or a fixed number from a source: the same in every row."""
 
     value: float | None
     unit: str

@@ -42,17 +42,21 @@ class BaseTable:
     """
 
     def __init__(self, name: str, key: Sequence[str], meaning: str, height: int, origin: Origin | None = None) -> None:
+        """Internal. A method gets its tables from the run."""
         check_name(name)
-        self.name = name
+        self.name: str = name
         """The table's name in the trail: lower-case letters, digits and underscores."""
-        self.key = tuple(key)
+        self.key: tuple[str, ...] = tuple(key)
         """The names of the columns that together tell one row from another."""
-        self.meaning = meaning
+        self.meaning: str = meaning
         """What the table holds, in a few words."""
         self.origin = origin
         """Internal. The file, row and text that each cell of an input table came from. None for any other table."""
         self.columns: dict[str, Values] = {}
-        """The columns so far, by name and in order. Use it as `name in table.columns`, and read values from `frame`."""
+        """The columns so far, in order. It is good for their names only: `name in table.columns`, or a loop over it.
+
+        What it holds under each name is internal. Read values with `frame`, `numbers` and `estimated`.
+        """
         self.cited = np.zeros(height, bool)
         """Internal. The rows that a look-up or an aggregate has read."""
         self.joins: dict[object, Pairs] = {}

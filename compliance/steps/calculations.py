@@ -37,7 +37,7 @@ class NoResultError(InputError):
             given = ", ".join(f"{symbol} = {values[rows][0]:.6g}" for symbol, values in inputs.items())
             mend += f" The first has {given}."
         super().__init__(table.problems(rows, "no-result", "", f"no solution for: {meaning} ({table.name})", mend))
-        self.rows = rows
+        self.rows: Mask = rows
         """One boolean for each row of the table, true where the calculation failed."""
 
 

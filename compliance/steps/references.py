@@ -15,7 +15,7 @@ from compliance.steps.lineage import Lineage, Parent, diagonal, matrix
 from compliance.steps.values import Description, Values
 
 On = str | Sequence[str] | Mapping[str, str]
-"""The columns to match: their names, or a mapping from this table's names to the other's."""
+"""The columns to match: their names, or a mapping from the new column's table to the table that is read."""
 Where = Mapping[str, str | bool]
 """The value that a row of the other table must have in each of these columns."""
 

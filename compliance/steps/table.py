@@ -21,9 +21,7 @@ from compliance.steps.references import Link, Lookup, On, Rows, Where
 class Table(BaseTable):
     """A table whose rows are fixed when it is made. Each column is added once, by a step that the trail records.
 
-    `name` is the table's name in the trail, `key` names the columns that tell its rows apart, `meaning` says what it
-    holds, and `height` is its number of rows. Only an input table has an `origin`. A method gets its tables from the
-    run, and does not make them itself.
+    A method gets its tables from the run, and does not make them itself.
 
     The name of a column of numbers ends with its unit, and values are converted to that unit. A unit of another kind
     is an error. An operand is the name of a column of the same table, a setting, or what `lookup`, `aggregate`,

@@ -16,7 +16,7 @@ Description = dict[str, Any]
 
 @dataclass(frozen=True)
 class Values:
-    """One value per row of a table, with the description of the step that gave them."""
+    """Internal. One value per row of a table, with the description of the step that gave them."""
 
     data: pl.Series
     """Null is a gap."""
