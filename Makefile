@@ -17,6 +17,7 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python tools/plain_code.py compliance plugins tools benchmarks examples
+	$(BIN)/python tools/api_use.py plugins examples
 
 docs: setup
 	$(BIN)/python tools/reference.py

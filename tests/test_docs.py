@@ -1,4 +1,4 @@
-import importlib.util
+import importlib
 import re
 import shlex
 import shutil
@@ -11,10 +11,9 @@ from keys import PASSPHRASE
 from texts import ROOT
 
 
-def test_the_generated_reference_is_current(demo_folder):
-    spec = importlib.util.spec_from_file_location("reference", ROOT / "tools" / "reference.py")
-    reference = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(reference)
+def test_the_generated_reference_is_current(demo_folder, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "tools")
+    reference = importlib.import_module("reference")
     written = {file.name: file.read_text("utf-8") for file in reference.FOLDER.iterdir()}
     assert reference.pages(demo_folder) == written, "run `make docs`"
 

@@ -10,6 +10,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, get_args
 
+import api_reference
+from markdown_lines import NOTICE, Row, paragraph, table
+from public_api import read_api
+
 import compliance
 from compliance.basics.units import unit_label
 from compliance.config.inputs import TableSource
@@ -20,7 +24,6 @@ from compliance.trail import store
 from compliance.trail.record import Record
 
 FOLDER = Path(__file__).parent.parent / "docs" / "reference"
-NOTICE = "<!-- Generated from the code by `make docs`. -->"
 CORE_SECTIONS: dict[str, type[compliance.Settings]] = {
     "operator": Operator,
     "gas": GasSettings,
@@ -28,29 +31,6 @@ CORE_SECTIONS: dict[str, type[compliance.Settings]] = {
     "signing": SigningSettings,
     "inputs.TABLE": TableSource,
 }
-
-Row = dict[str, Any]
-"""A row of a Markdown table, by heading."""
-
-
-def paragraph(text: str) -> list[str]:
-    return [text, ""]
-
-
-def table(rows: Iterable[Row]) -> list[str]:
-    """The lines of a Markdown table. With no rows, there are none."""
-    rows = list(rows)
-    if not rows:
-        return []
-    headings = list(rows[0])
-    lines = [table_line(headings), "|" + "---|" * len(headings)]
-    lines += [table_line(row.values()) for row in rows]
-    return [*lines, ""]
-
-
-def table_line(cells: Iterable[Any]) -> str:
-    texts = [str(cell or "").replace("|", r"\|") for cell in cells]
-    return f"| {' | '.join(texts)} |"
 
 
 def section(title: str, rows: Iterable[Row]) -> list[str]:
@@ -199,7 +179,7 @@ def pages(demo_folder: Path) -> dict[str, str]:
     """The text of each page, by the name of its file."""
     with store.reading(demo_folder) as trail:
         record = Record(trail, 1)
-    found = {"core": core_page()}
+    found = {"core": core_page(), "api": api_reference.page(read_api(), api_reference.read_topics())}
     for plugin in Registry().plugins:
         if plugin.built_in and plugin.module and not plugin.in_core and plugin.name != "demo":
             found[plugin.name] = plugin_page(plugin.name, plugin.module, plugin.offers, record)

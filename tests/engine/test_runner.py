@@ -1,12 +1,9 @@
-import ast
 from dataclasses import replace
-from pathlib import Path
 
 import polars as pl
 import pytest
 from pytest import approx
 
-import compliance
 from compliance import Method, PluginError, ResultTable, Section, Source, formula
 from projects import MONTH, linepack_of
 
@@ -83,11 +80,3 @@ def test_a_method_whose_source_is_not_run_says_what_to_add(small, install):
     install(weighing())
     small.change("compliance.toml", "[methods.anre-linepack]", "[methods.weigh]")
     assert "anre-linepack" in small.problems()[0].mend
-
-
-def test_built_in_plugins_use_only_the_public_api():
-    public = {*compliance.__all__, "tables"}
-    for file in (Path(__file__).parents[2] / "plugins").rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and not node.level and node.module.split(".")[0] == "compliance":
-                assert node.module == "compliance" and {alias.name for alias in node.names} <= public, file
