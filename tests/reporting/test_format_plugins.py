@@ -30,7 +30,7 @@ def test_a_format_is_written_when_it_is_asked_for(small, install, cli):
 
 def test_an_unknown_format_is_refused_before_anything_is_stored(small, install):
     install(PORTAL)
-    with pytest.raises(UsageError, match="pdf, html, xlsx, .*portal"):
+    with pytest.raises(UsageError, match=r"pdf, html, xlsx, .*portal"):
         small.run(MONTH, reports=["protal"])
     small.add("compliance.toml", "[report]", 'formats = "protal"')
     assert small.problems()[0].mend == "Did you mean portal?"
