@@ -13,8 +13,10 @@ KEYWORDS = {"meaning", "departure"}
 
 
 def catalogue(folder):
-    file = folder / "ro.toml"
-    return tomllib.loads(file.read_text("utf-8")) if file.exists() else {}
+    texts = {}
+    for file in (*folder.glob("ro.toml"), *folder.glob("ro/*.toml")):
+        texts |= tomllib.loads(file.read_text("utf-8"))
+    return texts
 
 
 def texts_in(folder, package):

@@ -7,10 +7,10 @@ import polars as pl
 from compliance.basics.citations import Citation, Source
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Rule
-from compliance.engine.component_names import identify
 from compliance.engine.gas import FRACTION
 from compliance.engine.scope import Scope
 from compliance.formulas.formula import formula
+from compliance.physics.component_names import identify
 from compliance.physics.components import COMPONENTS
 from compliance.physics.gas import PROPERTIES, Array
 from compliance.steps.table import Table

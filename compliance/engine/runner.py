@@ -16,7 +16,8 @@ from compliance.engine.mistakes import input_mistakes, report_mistakes, result_m
 from compliance.engine.ordering import in_running_order
 from compliance.engine.results import check_results
 from compliance.engine.workspace import Workspace
-from compliance.inputs.headings import Conditions
+from compliance.inputs.conditions import Conditions
+from compliance.inputs.doubts import doubts
 from compliance.inputs.loader import load_inputs
 from compliance.inputs.sources import Files
 from compliance.plugin.input_tables import InputTable, merged
@@ -70,12 +71,21 @@ def _read_inputs(files: Files, workspace: Workspace) -> None:
     config = workspace.config
     wanted = _wanted_tables(workspace)
     atmosphere_pa = config.operator.atmospheric_pressure_bara * 1e5
-    conditions = Conditions(config.operator.timezone, atmosphere_pa, config.gas.gcv_kwh_sm3, config.inputs)
+    conditions = Conditions(
+        timezone=config.operator.timezone,
+        atmosphere_pa=atmosphere_pa,
+        gcv_kwh_sm3=config.gas.gcv_kwh_sm3,
+        inputs=config.inputs,
+        gas_day_start=config.operator.gas_day_start,
+        month=workspace.calendar.first_day,
+    )
     stage("Reading and checking the inputs")
     inputs = load_inputs(files, wanted, conditions, workspace.registry)
     workspace.inputs = inputs.tables
     workspace.files += inputs.files
     for finding in inputs.findings:
+        workspace.add_finding(finding)
+    for finding in doubts(inputs.tables, workspace.calendar):
         workspace.add_finding(finding)
     for reader in inputs.readers:
         workspace.use(reader)

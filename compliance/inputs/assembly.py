@@ -7,17 +7,18 @@ This module runs the middle of the pipeline, between `locate`, which finds the g
 3. The blocks are joined, and rows that an earlier file already had are dropped.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
 from compliance.basics.origin import SOURCE, Origin, Part
-from compliance.inputs import bore, notes
+from compliance.inputs import notes
+from compliance.inputs.account import Account
 from compliance.inputs.cells import Parser
+from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
-from compliance.inputs.headings import Conditions
 from compliance.inputs.historian import TagTable, cut_tags
 from compliance.inputs.layout import Block, cut, find_header
 from compliance.plugin.input_tables import InputTable
@@ -37,34 +38,19 @@ class Assembled:
     problems: list[Problem]
     """Faults in single cells or rows. A fault that leaves no table to check is raised instead."""
     findings: list[Finding]
+    accounts: list[Account] = field(default_factory=list)
+    """One for each grid that holds the table."""
 
 
 def assemble(table: InputTable, grids: list[Grid], tags: Assembled | None, conditions: Conditions) -> Assembled:
     """Read a table from its grids. `tags` is the table of a historian's tags, if the project has one."""
     tag_table = TagTable(tags.frame, tags.origin) if tags else None
-    try:
-        return _assemble(table, grids, tag_table, conditions)
-    except InputError as error:
-        # A register of pipes may give the outer diameter and the wall in place of the inner diameter.
-        by_wall = bore.by_wall(table)
-        if by_wall is None or not _any_has_header(by_wall, grids, conditions):
-            raise error from None
-    read = _assemble(by_wall, grids, tag_table, conditions)
-    return replace(
-        read,
-        table=bore.with_wall_columns(table),
-        frame=bore.with_inner_diameter(read.frame),
-        origin=bore.with_inner_cells(read.origin),
-    )
-
-
-def _any_has_header(table: InputTable, grids: list[Grid], conditions: Conditions) -> bool:
-    filled = [grid for grid in grids if not grid.cells.is_empty()]
-    return any(not find_header(table, grid, conditions).match.problems for grid in filled)
+    return _assemble(table, grids, tag_table, conditions)
 
 
 def _assemble(table: InputTable, grids: list[Grid], tags: TagTable | None, conditions: Conditions) -> Assembled:
     blocks, findings = _cut_blocks(table, grids, tags, conditions)
+    accounts = [block.account for block in blocks]
     # A file with a header alone adds nothing. If all are so, one is kept to give the empty table its origin.
     filled = [block for block in blocks if not block.cells.is_empty()]
     blocks = filled or blocks[:1]
@@ -83,7 +69,7 @@ def _assemble(table: InputTable, grids: list[Grid], tags: TagTable | None, condi
         frame = frame.filter(keep)
         origin = replace(origin, cells=origin.cells.filter(keep))
         findings.append(_merger_finding(table, blocks, conditions, dropped=len(keep) - len(frame)))
-    return Assembled(table=table, frame=frame, origin=origin, problems=problems, findings=findings)
+    return Assembled(table=table, frame=frame, origin=origin, problems=problems, findings=findings, accounts=accounts)
 
 
 def _cut_blocks(

@@ -1,14 +1,22 @@
 """A pipe's inner diameter, where its register gives the outer one and the wall."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import polars as pl
 
 from compliance.basics.citations import Source
+from compliance.basics.errors import InputError
 from compliance.basics.origin import Origin, written
 from compliance.formulas.formula import formula
+from compliance.inputs.assembly import Assembled, assemble
+from compliance.inputs.conditions import Conditions
+from compliance.inputs.grid import Grid
+from compliance.inputs.layout import find_header
+from compliance.inputs.readings import table_of_readings
 from compliance.physics.gas import Array
 from compliance.plugin.input_tables import Column, InputTable
+from compliance.steps.table import Table
 
 INNER = "diameter_mm"
 OUTER = Column("outer_diameter_mm", "Outer diameter", above=0, plausible=(17, 3200))
@@ -19,6 +27,42 @@ WALL = Column("wall_thickness_mm", "Wall thickness", above=0, plausible=(1, 100)
 def inner_diameter(D_o: Array, s: Array) -> Array:
     """Inner diameter."""
     return D_o - 2 * s
+
+
+def companions(wanted: Mapping[str, InputTable]) -> dict[str, InputTable]:
+    """Optional tables from which a bore may be found."""
+    return {}
+
+
+def read_pipes(table: InputTable, grids: list[Grid], conditions: Conditions) -> Assembled:
+    try:
+        return assemble(table, grids, None, conditions)
+    except InputError as error:
+        # A register of pipes may give the outer diameter and the wall in place of the inner diameter.
+        with_wall = by_wall(table)
+        if with_wall is None or not _any_has_header(with_wall, grids, conditions):
+            raise error from None
+    read = assemble(with_wall, grids, None, conditions)
+    return replace(
+        read,
+        table=with_wall_columns(table),
+        frame=with_inner_diameter(read.frame),
+        origin=with_inner_cells(read.origin),
+    )
+
+
+def _any_has_header(table: InputTable, grids: list[Grid], conditions: Conditions) -> bool:
+    filled = [grid for grid in grids if not grid.cells.is_empty()]
+    return any(not find_header(table, grid, conditions).match.problems for grid in filled)
+
+
+def pipes_table(read: Assembled, others: Mapping[str, Assembled]) -> Table:
+    """Where the file gives the outer diameter and the wall, the bore is a formula and no reading."""
+    if not any(column is OUTER for column in read.table.columns):
+        return table_of_readings(read)
+    table = table_of_readings(read, without=[INNER])
+    table.compute(INNER, inner_diameter, D_o=OUTER.name, s=WALL.name)
+    return table
 
 
 def by_wall(table: InputTable) -> InputTable | None:

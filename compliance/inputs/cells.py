@@ -16,7 +16,7 @@ import polars as pl
 from compliance.basics.findings import Finding, Rule
 from compliance.basics.origin import ROW, SOURCE, written
 from compliance.inputs import notes, vocabulary
-from compliance.inputs.headings import Conditions
+from compliance.inputs.conditions import Conditions
 from compliance.inputs.layout import HOUR, QUALITY, Block
 from compliance.inputs.numbers import decimal_mark, doubtful, parse_numbers
 from compliance.inputs.times import date_order, parse_dates, parse_times, settle_repeated_hour, with_hours

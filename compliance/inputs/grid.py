@@ -14,6 +14,16 @@ from compliance.basics.origin import ROW
 
 
 @dataclass(frozen=True)
+class Merged:
+    """Rows are numbered from 1 and columns from 0, and both ends are included."""
+
+    first_row: int
+    first_column: int
+    last_row: int
+    last_column: int
+
+
+@dataclass(frozen=True)
 class Grid:
     """`cells` has the row number that a spreadsheet would show, then text columns named by position from "0"."""
 
@@ -23,6 +33,12 @@ class Grid:
     detected: dict[str, Any] = field(default_factory=dict)
     numerals: pl.Series | None = None
     """The cells that the file stores as numbers, whose decimal mark is therefore not in doubt."""
+    hidden_rows: frozenset[int] = frozenset()
+    """By number. They are among the `cells`."""
+    hidden_columns: frozenset[int] = frozenset()
+    """By position. They are among the `cells`."""
+    merged: tuple[Merged, ...] = ()
+    """Ranges of merged cells. Only the first cell of each holds the text."""
 
     @property
     def label(self) -> str:

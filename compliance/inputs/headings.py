@@ -18,7 +18,7 @@ from difflib import get_close_matches
 from compliance.basics.errors import Problem
 from compliance.basics.origin import Heading
 from compliance.basics.units import Unit, conversion, spellings, split_name, unit_named, unit_of_suffix
-from compliance.config.inputs import InputSettings
+from compliance.inputs.conditions import Conditions
 from compliance.inputs.vocabulary import COLUMN_NAMES, DATES, HOURS, QUALITY, normalised
 from compliance.plugin.input_tables import Column, InputTable
 
@@ -36,16 +36,6 @@ _LEAST_LIKENESS_OF_A_MISSPELLING = 0.8
 _CHARACTERS_OF_A_HEADER_SHOWN = 200
 
 
-@dataclass(frozen=True)
-class Conditions:
-    """The settings that reading a file depends on."""
-
-    timezone: str
-    atmosphere_pa: float
-    gcv_kwh_sm3: float | None
-    inputs: InputSettings
-
-
 @dataclass
 class Match:
     """How well one row serves as the header of a table. It is the header if there are no problems."""
@@ -59,6 +49,11 @@ class Match:
     """The position of the column of quality flags."""
     near_misses: dict[str, str] = field(default_factory=dict)
     """Unread headings that look like an optional column which was not found, each with that column's name."""
+
+    @property
+    def side_positions(self) -> set[int]:
+        """The columns that say something of the readings, such as their hour or quality, and hold none."""
+        return {position for position in (self.hour, self.quality) if position is not None}
 
 
 def match_headings(

@@ -24,8 +24,9 @@ from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, Heading, Origin, written
 from compliance.basics.units import split_name, unit_of_suffix
 from compliance.inputs import notes, vocabulary
+from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
-from compliance.inputs.headings import Conditions, heading_for
+from compliance.inputs.headings import heading_for
 from compliance.inputs.layout import QUALITY, Block, Header, cut, find_header
 from compliance.inputs.vocabulary import normalised
 from compliance.plugin.input_tables import Column, InputTable
@@ -161,7 +162,7 @@ def _tags_in_rows(block: Block, header: Header) -> dict[str, int]:
 def _tags_in_header(grid: Grid, header: Header) -> dict[str, int]:
     """Each heading that may be a tag, with its position."""
     match = header.match
-    taken = (match.headings["time"].position, match.hour, match.quality)
+    taken = (match.headings["time"].position, *match.side_positions)
     positions: dict[str, int] = {}
     for position, text in enumerate(header.texts):
         if not text or position in taken:

@@ -19,8 +19,10 @@ from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, Origin, Part, written
 from compliance.basics.units import unit_of_suffix
 from compliance.inputs import notes
+from compliance.inputs.account import Account
+from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
-from compliance.inputs.headings import Conditions, Match, match_headings
+from compliance.inputs.headings import Match, match_headings
 from compliance.inputs.totals import OtherRows, find_other_rows
 from compliance.inputs.vocabulary import normalised
 from compliance.plugin.input_tables import InputTable
@@ -45,6 +47,7 @@ class Block:
     `HOUR` and `QUALITY` if the file has them."""
     detected: dict[str, Any]
     """What was worked out about the file, for the trail. The parts hold this same dictionary."""
+    account: Account
     problems: list[Problem] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
@@ -123,7 +126,10 @@ def cut(table: InputTable, grid: Grid, header: Header, conditions: Conditions) -
         detected["hour_column"] = header.texts[match.hour]
 
     part = Part(file=grid.file, headings=match.headings, sheet=grid.sheet, detected=detected)
-    block = Block(grid=grid, parts=[part], cells=_matched_cells(table, match, rows), detected=detected)
+    block = Block(
+        grid=grid, parts=[part], cells=_matched_cells(table, match, rows), detected=detected, account=Account(grid)
+    )
+    block.account.rows_used[header.row] = "header"
     if others:
         _report_totals(table, block, others)
     _refuse_extra_cells(block, header, rows)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-import numpy as np
 import polars as pl
 
 from compliance.basics.errors import InputError, Problem, suggest
@@ -11,10 +10,10 @@ from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, InputFile, Origin
 from compliance.config.document import setting_problem
 from compliance.config.inputs import InputSettings
-from compliance.inputs import bore
-from compliance.inputs.assembly import Assembled, assemble
+from compliance.inputs.assembly import Assembled
 from compliance.inputs.cells import dtype_of
-from compliance.inputs.headings import Conditions
+from compliance.inputs.conditions import Conditions
+from compliance.inputs.forms import as_tables, read_table, with_companions
 from compliance.inputs.historian import TAGS, reading_of
 from compliance.inputs.locate import Shelf
 from compliance.inputs.sources import Files
@@ -24,7 +23,6 @@ from compliance.plugin.input_tables import InputTable
 from compliance.plugin.readers import Reader
 from compliance.plugin.registry import Registry
 from compliance.steps.table import Table
-from compliance.steps.values import Values
 
 _AS_THE_TRAIL_WRITES = InputSettings.model_validate({"decimal_mark": "."})
 
@@ -41,7 +39,7 @@ def load_inputs(
     files: Files, wanted: Mapping[str, InputTable], conditions: Conditions, registry: Registry | None = None
 ) -> Inputs:
     """Raises one InputError with the problems of all the tables."""
-    needed = dict(wanted)
+    needed = with_companions(wanted)
     if any(reading_of(table) for table in wanted.values()):
         # First, since a historian's export is read with it.
         needed = {TAGS.name: TAGS, **needed}
@@ -55,7 +53,7 @@ def load_inputs(
     for name, table in needed.items():
         try:
             if grids := shelf.grids(table):
-                read[name] = assemble(table, grids, read.get(TAGS.name), _conditions_for(table, conditions))
+                read[name] = read_table(table, grids, read.get(TAGS.name), _conditions_for(table, conditions))
             elif not table.optional:
                 problems.append(_missing(table))
         except InputError as error:
@@ -65,11 +63,13 @@ def load_inputs(
     if problems:
         raise InputError(problems)
 
+    complete = {name: read.get(name) or _nothing(table, conditions) for name, table in needed.items()}
+    tables, of_forms = as_tables(complete, conditions)
     return Inputs(
-        tables={name: _as_table(read.get(name) or _nothing(table, conditions)) for name, table in needed.items()},
+        tables=tables,
         files=list(shelf.used.values()),
         readers=list(shelf.used_readers.values()),
-        findings=[finding for each in read.values() for finding in each.findings],
+        findings=[finding for each in read.values() for finding in each.findings] + of_forms,
     )
 
 
@@ -110,24 +110,3 @@ def _nothing(table: InputTable, conditions: Conditions) -> Assembled:
     frame = pl.DataFrame(schema={column.name: dtype_of(column, conditions.timezone) for column in table.columns})
     origin = Origin([], pl.DataFrame(schema={SOURCE: pl.Int64, ROW: pl.Int64}))
     return Assembled(table, frame, origin, problems=[], findings=[])
-
-
-def _as_table(read: Assembled) -> Table:
-    declared = read.table
-    height = len(read.frame)
-    table = Table(declared.name, declared.key or ("row",), declared.meaning, height, read.origin)
-    no_estimates = np.zeros(height, bool)
-    if not declared.key:
-        numbers = pl.int_range(1, height + 1, eager=True)
-        table.columns["row"] = Values(numbers, None, "Row", no_estimates, {"kind": "label"})
-
-    # Where the file gives the outer diameter and the wall, the bore is a formula and no reading.
-    bore_is_derived = any(column is bore.OUTER for column in declared.columns)
-    for column in declared.columns:
-        if not (bore_is_derived and column.name == bore.INNER):
-            values = Values(read.frame[column.name], column.unit, column.meaning, no_estimates, {"kind": "reading"})
-            table.columns[column.name] = values
-    if bore_is_derived:
-        table.compute(bore.INNER, bore.inner_diameter, D_o=bore.OUTER.name, s=bore.WALL.name)
-    table.closed = True
-    return table

@@ -9,10 +9,9 @@ from compliance.basics.origin import InputFile
 from compliance.config.inputs import InputSettings, TableSource
 from compliance.inputs.delimited import read_delimited
 from compliance.inputs.grid import Grid
-from compliance.inputs.opening import OpenFile, ending_of, has_a_reader, reader_for
+from compliance.inputs.opening import OpenFile, container_reader_of, has_a_reader, reader_for
 from compliance.inputs.readers import WORKBOOK
 from compliance.inputs.sources import Files
-from compliance.inputs.spreadsheets import is_workbook
 from compliance.inputs.vocabulary import TABLE_NAMES, normalised, same_letters
 from compliance.plugin.input_tables import InputTable
 from compliance.plugin.readers import DataFile, Reader, Sheet
@@ -73,8 +72,8 @@ class Shelf:
             if self._is_own_file(name, table, source):
                 reader = reader_for(self._file(name), table, source, self._registry)
                 found += self._grids_in(self._open(name, reader, source), table, source, is_own=True)
-            elif not source.files and self._is_shared_workbook(name):
-                found += self._grids_in(self._open(name, WORKBOOK, source), table, source, is_own=False)
+            elif container := self._container_reader(name, source):
+                found += self._grids_in(self._open(name, container, source), table, source, is_own=False)
         if source.sheet and not found:
             sheets = [sheet.name for file in self._opened.values() for sheet in file.sheets if sheet.name]
             message = f"no workbook has a sheet {source.sheet!r}. The sheets are: {', '.join(sheets)}"
@@ -88,9 +87,11 @@ class Shelf:
         file_or_folder = PurePosixPath(name).with_suffix("").parts[0]
         return _is_named_for(table, file_or_folder) and has_a_reader(name, self._registry)
 
-    def _is_shared_workbook(self, name: str) -> bool:
+    def _container_reader(self, name: str, source: TableSource) -> Reader | None:
         """Any workbook at the top of the folder may have a sheet for any table."""
-        return "/" not in name and ending_of(name) in WORKBOOK.endings and is_workbook(self._file(name))
+        if source.files or "/" in name:
+            return None
+        return container_reader_of(name, self._file)
 
     def _grids_in(self, file: OpenFile, table: str, source: TableSource, *, is_own: bool) -> list[Grid]:
         if is_own and not file.sheets and file.reader is not WORKBOOK:

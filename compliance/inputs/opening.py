@@ -1,5 +1,6 @@
 """Choosing the reader of a file, and turning its sheets into grids."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
@@ -9,7 +10,8 @@ from compliance.config.document import setting_problem
 from compliance.config.inputs import TableSource
 from compliance.inputs.grid import Grid, grid_of_values
 from compliance.inputs.limits import check_shape
-from compliance.inputs.readers import built_in_reader_of, compliance_readers
+from compliance.inputs.readers import WORKBOOK, built_in_reader_of, compliance_readers
+from compliance.inputs.spreadsheets import is_workbook
 from compliance.plugin.readers import DataFile, Reader, Sheet
 from compliance.plugin.registry import NotAvailableError, Registry, blaming
 
@@ -24,6 +26,13 @@ def _has_ending(reader: Reader, name: str) -> bool:
 
 def has_a_reader(name: str, registry: Registry) -> bool:
     return any(_has_ending(reader, name) for reader in registry.all(Reader))
+
+
+def container_reader_of(name: str, read: Callable[[str], InputFile]) -> Reader | None:
+    """The reader of a file whose sheets may hold any table, such as a workbook. `read` is called only if need be."""
+    if ending_of(name) in WORKBOOK.endings and is_workbook(read(name)):
+        return WORKBOOK
+    return None
 
 
 def reader_for(file: InputFile, table: str, source: TableSource, registry: Registry) -> Reader:

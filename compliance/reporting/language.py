@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any
 
 from babel import Locale
@@ -23,17 +24,24 @@ _DATE_FORMS = {"en": "d MMM y", "ro": "dd.MM.y"}
 
 
 def catalogue_of(package: str, code: str) -> dict[str, str]:
-    """A package's translations, from a file such as `ro.toml`, by their English text."""
-    file = files(package) / f"{code}.toml"
-    if not file.is_file():
-        return {}
+    """A package's translations, from a file such as `ro.toml` and any in a folder `ro`, by their English text."""
+    catalogue: dict[str, str] = {}
+    folder = files(package) / code
+    parts = sorted(folder.iterdir(), key=lambda part: part.name) if folder.is_dir() else []
+    for file in (files(package) / f"{code}.toml", *parts):
+        if file.is_file() and file.name.endswith(".toml"):
+            catalogue |= _read_catalogue(file, package)
+    return catalogue
+
+
+def _read_catalogue(file: Traversable, package: str) -> dict[str, str]:
     try:
         catalogue = tomllib.loads(file.read_text("utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise PluginError(f"{code}.toml of {package} cannot be read: {error}") from None
+        raise PluginError(f"{file.name} of {package} cannot be read: {error}") from None
     for english, translation in catalogue.items():
         if not isinstance(translation, str):
-            raise PluginError(f'{code}.toml of {package}: write {english} as "English text" = "translation".')
+            raise PluginError(f'{file.name} of {package}: write {english} as "English text" = "translation".')
     return catalogue
 
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 import compliance
 from compliance import Column, InputTable
 from compliance.config.inputs import InputSettings
-from compliance.inputs.headings import Conditions
+from compliance.inputs.conditions import Conditions
 from compliance.inputs.loader import load_inputs
 from compliance.inputs.sources import StoredFiles
 from compliance.inputs.times import date_order, parse_times

@@ -5,7 +5,7 @@ from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 from compliance import COMPONENTS, InputError
-from compliance.engine.component_names import identify
+from compliance.physics.component_names import identify
 from projects import MONTH, SETTINGS
 
 # ISO 6976:2016, example D.2.

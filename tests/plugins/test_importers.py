@@ -10,7 +10,7 @@ from pytest import approx
 import compliance
 from compliance import tables
 from compliance.config.inputs import InputSettings
-from compliance.inputs.headings import Conditions
+from compliance.inputs.conditions import Conditions
 from compliance.inputs.loader import load_inputs
 from compliance.inputs.sources import FolderFiles
 from compliance.plugin.input_tables import merged

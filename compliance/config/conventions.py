@@ -1,0 +1,38 @@
+"""How to read the headings and cells of a file, where the file does not tell."""
+
+import codecs
+from typing import Literal
+from zoneinfo import available_timezones
+
+from pydantic import Field, field_validator
+
+from compliance.config.sections import Texts
+from compliance.plugin.settings import Settings
+
+
+class Conventions(Settings):
+    encoding: str | None = Field(None, description="Encoding of text files, such as cp1250")
+    separator: Literal[",", ";", "\t", "|"] | None = Field(None, description="What separates the cells of text files")
+    decimal_mark: Literal[".", ","] | None = Field(None, description="The decimal mark; the other may group thousands")
+    date_order: Literal["day-first", "month-first"] | None = Field(None, description="How to read 01/02/2026")
+    timezone: str | None = Field(None, description="Time zone of times with no offset, if not the operator's")
+    gap_markers: Texts = Field([], description="Further texts or numbers that stand for a missing reading")
+    good_quality: Texts | None = Field(None, description="The quality flags of usable readings. Any other is a gap")
+    totals: Texts = Field([], description="Further names that mark a total row")
+    not_totals: Texts = Field([], description="Names that look like a total and are not")
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str) -> str:
+        try:
+            b"\0\0\0\0".decode(name)
+        except (LookupError, ValueError):
+            raise ValueError("no such encoding") from None
+        return codecs.lookup(name).name
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        if name not in available_timezones():
+            raise ValueError("no such time zone. For winter time all year at UTC+2, write Etc/GMT-2")
+        return name

@@ -1,0 +1,17 @@
+"""The settings that reading a file depends on."""
+
+from dataclasses import dataclass
+from datetime import date, time
+
+from compliance.config.inputs import InputSettings
+
+
+@dataclass(frozen=True)
+class Conditions:
+    timezone: str
+    atmosphere_pa: float
+    gcv_kwh_sm3: float | None
+    inputs: InputSettings
+    gas_day_start: time = time(7)
+    month: date | None = None
+    """The first gas day of the month that is run. It may limit a check, and never dates a reading."""
