@@ -1,7 +1,8 @@
 """A file's cells as text, before any meaning is given to them."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from decimal import Decimal
 from itertools import zip_longest
@@ -43,6 +44,50 @@ class Grid:
     @property
     def label(self) -> str:
         return f"{self.file} [{self.sheet}]" if self.sheet else self.file
+
+
+@dataclass
+class Appearance:
+    """What a sheet hides and merges. A span may reach far beyond the cells that hold something."""
+
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+    merged: list[Merged] = field(default_factory=list)
+
+
+def with_appearance(grid: Grid, appearance: Appearance) -> Grid:
+    """Only what touches the grid's cells is kept, so nobody has to walk a range of a million empty rows."""
+    if grid.cells.is_empty() or appearance == Appearance():
+        return grid
+    rows = grid.cells[ROW].to_list()
+    columns = range(grid.cells.width - 1)
+    clipped = (
+        replace(each, last_row=min(each.last_row, rows[-1]), last_column=min(each.last_column, columns[-1]))
+        for each in appearance.merged
+        if each.first_row >= 1 and each.first_column >= 0
+    )
+    return replace(
+        grid,
+        hidden_rows=_within(rows, appearance.hidden_rows),
+        hidden_columns=_within(columns, appearance.hidden_columns),
+        merged=tuple(dict.fromkeys(filter(_spans_cells, clipped))),
+    )
+
+
+def _within(ascending: Sequence[int], spans: list[range]) -> frozenset[int]:
+    found: set[int] = set()
+    done = 0
+    for span in sorted(spans, key=lambda each: each.start):
+        start = max(done, bisect_left(ascending, span.start))
+        done = max(start, bisect_left(ascending, span.stop))
+        found.update(ascending[start:done])
+    return frozenset(found)
+
+
+def _spans_cells(merged: Merged) -> bool:
+    more_rows = merged.last_row - merged.first_row
+    more_columns = merged.last_column - merged.first_column
+    return min(more_rows, more_columns) >= 0 and max(more_rows, more_columns) > 0
 
 
 def numbered(cells: pl.DataFrame) -> pl.DataFrame:

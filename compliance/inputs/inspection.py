@@ -78,7 +78,7 @@ def _check_xlsx_extent(file: str, xml: pl.Series) -> None:
     addresses = xml.str.extract_all(_CELL_ADDRESS).explode().drop_nulls().str.slice(len('r="'))
     column_letters = addresses.str.extract("([A-Za-z]+)").unique()
     last_row = addresses.str.extract("([0-9]+)").cast(pl.Int64).to_numpy().max(initial=0)
-    last_column = max(map(_column_number, column_letters), default=0)
+    last_column = max(map(column_number, column_letters), default=0)
     check_shape(file, int(last_row), last_column, "cells in a sheet")
 
 
@@ -89,7 +89,7 @@ def _formulas_without_result(xml: pl.Series) -> int:
     return int((~gives_text).sum())
 
 
-def _column_number(letters: str) -> int:
+def column_number(letters: str) -> int:
     """A is 1, Z is 26 and AA is 27."""
     number = 0
     for letter in letters.upper()[:_MOST_COLUMN_LETTERS]:

@@ -10,7 +10,8 @@ import polars as pl
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.origin import InputFile
-from compliance.inputs.grid import Grid, grid_of_values, numbered
+from compliance.inputs.appearance import appearances_of
+from compliance.inputs.grid import Grid, grid_of_values, numbered, with_appearance
 from compliance.inputs.inspection import inspect_workbook
 from compliance.inputs.limits import check_shape
 from compliance.plugin.readers import Sheet
@@ -35,6 +36,7 @@ def read_workbook(file: InputFile) -> list[Sheet]:
     with _reading(file.name):
         detected = {"format": "workbook", **inspect_workbook(file)}
         book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
+    appearance_of = appearances_of(file)
 
     def grid(name: str) -> Grid:
         with _reading(file.name):
@@ -42,7 +44,8 @@ def read_workbook(file: InputFile) -> list[Sheet]:
             last_row, last_column = sheet.end or (0, 0)
             check_shape(file.name, last_row, last_column, "cells in a sheet")
             rows = sheet.to_python(skip_empty_area=False)
-        return grid_of_values(file.name, name, rows, detected)
+            appearance = appearance_of(name)
+        return with_appearance(grid_of_values(file.name, name, rows, detected), appearance)
 
     return [
         Sheet(partial(grid, each.name), each.name, hidden=each.visible != SheetVisibleEnum.Visible)
