@@ -19,8 +19,8 @@ from compliance.inputs.account import Account
 from compliance.inputs.cells import Parser
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
-from compliance.inputs.historian import TagTable, cut_tags
 from compliance.inputs.layout import Block, cut, find_header
+from compliance.inputs.shapes.historian import TagTable, cut_tags
 from compliance.plugin.input_tables import InputTable
 
 # A sheet that matches fewer columns is about something else. One that matches as many is the table, with a fault.

@@ -14,8 +14,8 @@ from compliance.inputs.assembly import Assembled
 from compliance.inputs.cells import dtype_of
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.forms import as_tables, read_table, with_companions
-from compliance.inputs.historian import TAGS, reading_of
 from compliance.inputs.locate import Shelf
+from compliance.inputs.shapes.historian import TAGS, reading_of
 from compliance.inputs.sources import Files
 from compliance.inputs.spelling import misspelt_groups, similar_names
 from compliance.inputs.validation import in_known_case, validate

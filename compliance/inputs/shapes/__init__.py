@@ -1,1 +1,1 @@
-"""Reshaping: from a grid as people keep it to one row for each record, with each value's true cell."""
+"""Reshaping: the stage between a grid and a block, for grids that are no plain list of rows. See `reshape`."""
