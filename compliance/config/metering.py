@@ -1,7 +1,21 @@
 """How quantities and gas analyses are kept."""
 
+from typing import Literal
+
+from pydantic import Field
+
 from compliance.plugin.settings import Settings
 
 
 class MeteringSettings(Settings):
     """Settings of `[inputs.quantities]` and `[inputs.compositions]`."""
+
+    meter_index: Literal["start", "end"] | None = Field(
+        None,
+        description="For quantities whose volumes are meter indexes: whether a row's index stands at the start or the "
+        "end of its gas day or interval",
+    )
+    rollover_sm3: float | None = Field(None, gt=0, description="The index at which a meter starts again from zero")
+    time_marks: Literal["start", "end"] | None = Field(
+        None, description="For quantities by the interval: whether a row's time is the start or the end of its interval"
+    )

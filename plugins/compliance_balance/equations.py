@@ -147,6 +147,13 @@ COUNTED_AS_ZERO = Rule(
     "Point {point} has no row on some gas days, which count as zero (days: {count}, first {first:date}).",
     BALANCING,
 )
+ASSUMED_GCV = Rule(
+    "balance-assumed-gcv",
+    "info",
+    "Entries with no calorific value take that of the settings, {gcv:.3f} kWh/Sm³, so their energy is an estimate "
+    "(rows: {count}, first {first:date}).",
+    BALANCING,
+)
 NO_ENERGY = Rule(
     "balance-no-energy",
     "info",

@@ -23,11 +23,26 @@ def metered_gas(run: Run) -> Table:
     if run.settings.missing_gcv == "system" and "gcv_kwh_sm3" in system.columns:
         table.add("system_gcv_kwh_sm3", system.lookup("gcv_kwh_sm3"), estimate=True)
         calorific_values.append("system_gcv_kwh_sm3")
+    if _add_assumed_gcv(run, table, calorific_values):
+        calorific_values.append("assumed_gcv_kwh_sm3")
     table.compute("flowing_mwh", equations.energy, V="volume_sm3", H_S=first_of(*calorific_values))
     # No gas has no energy, even where its calorific value is not known.
     table.add("idle_mwh", fixed(0, "MWh", "No gas flowed", BALANCING), where=pl.col("volume_sm3") == 0)
     table.add("energy_mwh", first_of("flowing_mwh", "idle_mwh"))
     return table
+
+
+def _add_assumed_gcv(run: Run, table: Table, known: list[str]) -> bool:
+    """An entry that has none of the `known` values takes that of `[gas]`. Gives whether any did."""
+    assumed = run.setting("gas.gcv_kwh_sm3")
+    is_flowing_entry = (pl.col("direction") == "entry") & (pl.col("volume_sm3") > 0)
+    unknown = is_flowing_entry & pl.all_horizontal(pl.col(known).is_null())
+    rows = table.frame.filter(unknown)
+    if assumed.value is None or rows.is_empty():
+        return False
+    table.add("assumed_gcv_kwh_sm3", assumed, where=unknown, estimate=True)
+    run.flag(equations.ASSUMED_GCV, "balance", count=len(rows), first=rows["gas_day"].min(), gcv=assumed.value)
+    return True
 
 
 def _check_complete(run: Run, rows: pl.DataFrame, days: pl.DataFrame) -> None:

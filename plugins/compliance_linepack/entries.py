@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import polars as pl
 
-from compliance import GasSource, InputError, Problem, Run, Table, first_of
+from compliance import GasSource, InputError, Operand, Problem, Run, Table, first_of
 
 from . import findings, order
 from .frames import day_before, days_by
@@ -14,6 +14,8 @@ _ENTRY = pl.col("direction") == "entry"
 _FLOWING = _ENTRY & (pl.col("volume_sm3") > 0)
 _DAY_BEFORE = {"previous_day": "gas_day"}
 _ONE_DAY = timedelta(days=1)
+_ASSUMED_GCV = "gas.gcv_kwh_sm3"
+_NO_GCV = pl.col("gcv_kwh_sm3").is_null() & pl.col("gas").is_null()
 
 
 def _with_gases(run: Run) -> pl.DataFrame:
@@ -56,18 +58,19 @@ def _composition_problems(run: Run) -> list[Problem]:
 
 
 def _calorific_value_problems(run: Run) -> list[Problem]:
-    """Art. 51 needs each entry's calorific value, measured or from its gas, unless the day's mean is entered."""
-    rows = _with_gases(run)
+    """Art. 51 needs each entry's calorific value, measured, from its gas or set, unless the day's mean is entered."""
     without_substitute = run.calendar.days().join(_substitutes(run), on="gas_day", how="anti")
     needed_days = day_before(without_substitute["gas_day"].sort())
-    unknown = pl.col("gcv_kwh_sm3").is_null() & pl.col("gas").is_null()
-    lacking = rows.select(_flowing_on(needed_days) & unknown).to_series()
-    message = "the entry has no calorific value"
     mend = (
         "Add the entries with their calorific values or gases, or enter the next day's mean in substitutes.csv "
         f"(gas_day, item = {SYSTEM}, gcv_kwh_sm3, reason)."
     )
-    problems = run.input("quantities").problems(lacking, "empty-cell", "gcv_kwh_sm3", message, mend)
+    problems = []
+    if run.setting(_ASSUMED_GCV).value is None:
+        lacking = _with_gases(run).select(_flowing_on(needed_days) & _NO_GCV).to_series()
+        message = "the entry has no calorific value"
+        or_estimate = f"{mend} Or set gcv_kwh_sm3 under [gas], which is then taken as an estimate."
+        problems = run.input("quantities").problems(lacking, "empty-cell", "gcv_kwh_sm3", message, or_estimate)
     return problems + _days_without_entries(run, needed_days, mend)
 
 
@@ -97,17 +100,30 @@ def entry_table(run: Run, days: pl.Series) -> Table:
     entries = run.table("linepack_entries", rows, key=["gas_day", "point"], meaning="Gas that entered the system")
     entries.add("volume_sm3", quantities.lookup("volume_sm3"))
     entries.add("measured_gcv_kwh_sm3", quantities.lookup("gcv_kwh_sm3"))
-    if run.has_result("gas_quality"):
-        from_composition = run.result("gas_quality").lookup("gcv_kwh_sm3")
-        entries.add("gcv_kwh_sm3", first_of("measured_gcv_kwh_sm3", from_composition))
-    else:
-        entries.add("gcv_kwh_sm3", first_of("measured_gcv_kwh_sm3"))
+    _add_entry_calorific_value(run, entries)
     entries.compute("energy_kwh", order.entry_energy, H_f="gcv_kwh_sm3", V_f="volume_sm3")
 
     unmeasured = entries.frame.filter(pl.col("measured_gcv_kwh_sm3").is_null() & pl.col("gas").is_not_null())
     run.flag(findings.COMPUTED_GCV, "point {point}", days_by(unmeasured, "point"))
     _report_unreported_points(run, entry_days)
     return entries
+
+
+def _add_entry_calorific_value(run: Run, entries: Table) -> None:
+    """The measured value, or else that of the point's gas, or else that of the settings as an estimate."""
+    options: list[Operand] = ["measured_gcv_kwh_sm3"]
+    if run.has_result("gas_quality"):
+        options.append(run.result("gas_quality").lookup("gcv_kwh_sm3"))
+    # The entries' mean is not used on a day whose mean the operator entered.
+    is_replaced = pl.col("gas_day").is_in(day_before(_substitutes(run)["gas_day"]).implode())
+    unknown = pl.col("measured_gcv_kwh_sm3").is_null() & pl.col("gas").is_null() & ~is_replaced
+    assumed = run.setting(_ASSUMED_GCV)
+    if assumed.value is not None and entries.mask(unknown).any():
+        entries.add("assumed_gcv_kwh_sm3", assumed, where=unknown, estimate=True)
+        options.append("assumed_gcv_kwh_sm3")
+        points = days_by(entries.frame.filter(unknown), "point")
+        run.flag(findings.ASSUMED_GCV, "point {point}", points, gcv=assumed.value)
+    entries.add("gcv_kwh_sm3", first_of(*options))
 
 
 def _report_unreported_points(run: Run, entry_days: pl.Series) -> None:

@@ -117,6 +117,13 @@ NO_INFLOW = Rule(
     "Gas days with no entries in quantities have no inflow on record (days: {count}, first {first:date}).",
     ORDER_72.at("Art. 54(2)(a)"),
 )
+ASSUMED_GCV = Rule(
+    "linepack-assumed-gcv",
+    "info",
+    "Entry point {point} has no calorific value (days: {count}, first {first:date}). That of the settings, "
+    "{gcv:.3f} kWh/Sm³, is taken, and the energy that rests on it is marked as an estimate.",
+    ORDER_72.at("Art. 51"),
+)
 COMPUTED_GCV = Rule(
     "linepack-computed-gcv",
     "info",
