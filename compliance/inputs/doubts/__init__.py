@@ -1,11 +1,56 @@
-"""Doubts about input that is well-formed and cannot be so. Each is a warning, and none changes a value."""
+"""Doubts about input that is well-formed and cannot be so. Each is a warning, and none changes a value.
+
+Their thresholds are this program's own. They are wide, since a warning on sound data teaches people to read none.
+"""
 
 from collections.abc import Iterator, Mapping
 
+import polars as pl
+
 from compliance.basics.findings import Finding
 from compliance.basics.gasdays import Calendar
+from compliance.inputs.doubts.gauges import gauges_at_zero
+from compliance.inputs.doubts.names import nodes_twice, pipes_twice
+from compliance.inputs.doubts.sizes import odd_bores, odd_lengths, sizes_against_flows
+from compliance.inputs.doubts.volumes import rising_volumes
 from compliance.steps.table import Table
+
+_ENDS = ("pipe", "from_node", "to_node")
+_SIZES = ("length_km", "diameter_mm")
 
 
 def doubts(tables: Mapping[str, Table], calendar: Calendar) -> Iterator[Finding]:
-    yield from ()
+    """A table has only the columns that some method asked for, and each doubt needs its own."""
+
+    def frame(name: str, *columns: str) -> pl.DataFrame | None:
+        table = tables.get(name)
+        if table is None or not len(table) or not set(columns) <= set(table.columns):
+            return None
+        return table.frame
+
+    def log(name: str, *columns: str) -> pl.DataFrame | None:
+        readings = frame(name, "time", *columns)
+        if readings is None:
+            return None
+        days = calendar.days()
+        return readings.filter(pl.col("time").is_between(days["start"][0], days["end"][-1]))
+
+    pipes = frame("pipes", *_ENDS)
+    pressures = log("pressures", "node", "pressure_bara")
+    if pipes is not None:
+        yield from pipes_twice(pipes)
+        yield from nodes_twice(pipes)
+        if pressures is not None:
+            yield from gauges_at_zero(pipes, pressures)
+
+    sized = frame("pipes", *_ENDS, *_SIZES)
+    flows = log("flows", "pipe", "flow_sm3_h")
+    if sized is not None:
+        yield from odd_bores(sized)
+        yield from odd_lengths(sized)
+        if flows is not None and pressures is not None:
+            yield from sizes_against_flows(sized, flows, pressures)
+
+    quantities = frame("quantities", "gas_day", "point", "direction", "volume_sm3")
+    if quantities is not None:
+        yield from rising_volumes(quantities, calendar)

@@ -1,0 +1,49 @@
+"""A gauge that reads nothing while the other end of its pipe is under pressure."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+import polars as pl
+
+from compliance.basics.findings import Finding, Rule
+from compliance.tables import in_service
+
+GAUGE_AT_ZERO = Rule(
+    "input-gauge-at-zero",
+    "warning",
+    "The gauge at {node} reads about zero while {other}, at the other end of pipe {pipe}, has {other_bara:.1f} bara "
+    "(readings: {count}, first on {first:date}). They are used as they are, so line-pack there comes out up to a third "
+    "too low. If the gauge was dead, empty those cells.",
+)
+_ABOUT_ZERO_BARA = 1.3
+_UNDER_PRESSURE_BARA = 3
+_SAME_TIME = timedelta(hours=12)
+"""Gauges that are read once a day need not be read together."""
+
+
+def gauges_at_zero(pipes: pl.DataFrame, pressures: pl.DataFrame) -> Iterator[Finding]:
+    at_zero = pressures.filter(pl.col("pressure_bara") < _ABOUT_ZERO_BARA).select("node", "time")
+    if at_zero.is_empty():
+        return
+    forwards = pipes.with_columns(node="from_node", other="to_node")
+    backwards = pipes.with_columns(node="to_node", other="from_node")
+    suspects = at_zero.join(pl.concat([forwards, backwards]), on="node").filter(_in_service(pipes)).sort("time")
+
+    opposite = pressures.select("time", other="node", other_bara="pressure_bara").drop_nulls()
+    opposite = opposite.join(suspects, on="other", how="semi").sort("time")
+    compared = suspects.join_asof(
+        opposite, on="time", by="other", strategy="nearest", tolerance=_SAME_TIME, check_sortedness=False
+    )
+    contradicted = compared.filter(pl.col("other_bara") > _UNDER_PRESSURE_BARA).sort("node", "time", "pipe")
+    by_gauge = contradicted.group_by("node", maintain_order=True).agg(
+        pl.first("other", "pipe", "other_bara"), count=pl.n_unique("time"), first=pl.first("time").dt.date()
+    )
+    for gauge in by_gauge.to_dicts():
+        yield Finding(GAUGE_AT_ZERO, f"node {gauge['node']}", gauge)
+
+
+def _in_service(pipes: pl.DataFrame) -> pl.Expr:
+    """A pipe that is out of service may well be empty at one end."""
+    if {"in_service_from", "out_of_service_from"} <= set(pipes.columns):
+        return in_service(pl.col("time").dt.date())
+    return pl.lit(True)
