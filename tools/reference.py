@@ -5,7 +5,7 @@ import json
 import math
 import pkgutil
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import ModuleType
 from typing import Any, get_args
@@ -18,6 +18,9 @@ import compliance
 from compliance.basics.units import unit_label
 from compliance.config.inputs import TableSource
 from compliance.config.sections import GasSettings, Operator, ReportSettings, SigningSettings
+from compliance.inputs import romanian
+from compliance.inputs.historian import TAGS
+from compliance.inputs.naming import stem_of
 from compliance.plugin.input_tables import merged
 from compliance.plugin.registry import Registry
 from compliance.trail import store
@@ -70,8 +73,22 @@ def settings_rows(model: type[compliance.Settings], prefix: str = "") -> Iterato
                 yield from settings_rows(inner, f"{prefix}{name}.")
 
 
-def input_row(column: compliance.Column, key: Sequence[str]) -> Row:
-    if column.name in key:
+def choice_text(choice: str) -> str:
+    names = romanian.listed(romanian.CHOICES.get(choice, ""))
+    return f"{choice} ({', '.join(names)})" if names else choice
+
+
+def input_lines(declaration: compliance.InputTable) -> Iterator[str]:
+    remark = " (optional)" if declaration.optional else ""
+    yield from paragraph(f"### Input `{declaration.name}`{remark}")
+    names = romanian.listed(romanian.TABLES.get(declaration.name, ""))
+    in_romanian = f" In Romanian: {', '.join(names)}." if names else ""
+    yield from paragraph(f"{declaration.meaning}.{in_romanian}")
+    yield from table(input_row(column, declaration) for column in declaration.columns)
+
+
+def input_row(column: compliance.Column, declaration: compliance.InputTable) -> Row:
+    if column.name in declaration.key:
         needed = "key"
     elif column.optional:
         needed = "optional"
@@ -81,10 +98,17 @@ def input_row(column: compliance.Column, key: Sequence[str]) -> Row:
         least, most = column.plausible
         values = f"{least:g} to {most:g}"
     elif column.choices:
-        values = ", ".join(column.choices)
+        values = ", ".join(choice_text(choice) for choice in column.choices)
     else:
         values = column.kind
-    return {"Column": f"`{column.name}`", "Needed": needed, "Meaning": column.meaning, "Values": values}
+    names = [] if declaration.carried_from else romanian.of_column(declaration.name, stem_of(column))
+    return {
+        "Column": f"`{column.name}`",
+        "Needed": needed,
+        "Meaning": column.meaning,
+        "Values": values,
+        "In Romanian": ", ".join(names),
+    }
 
 
 def result_rows(result: str, record: Record) -> Iterator[Row]:
@@ -99,11 +123,8 @@ def method_lines(method: compliance.Method, record: Record) -> Iterator[str]:
     yield from paragraph(f"### Settings under `[methods.{method.name}]`")
     yield from table(settings_rows(method.settings))
     default_settings = method.settings.model_construct()
-    for name, declaration in merged(method.inputs_for(default_settings)).items():
-        remark = " (optional)" if declaration.optional else ""
-        yield from paragraph(f"### Input `{name}`{remark}")
-        yield from paragraph(f"{declaration.meaning}.")
-        yield from table(input_row(column, declaration.key) for column in declaration.columns)
+    for declaration in merged(method.inputs_for(default_settings)).values():
+        yield from input_lines(declaration)
     for result in method.results:
         yield from paragraph(f"### Result `{result.name}`")
         yield from paragraph(f"{result.meaning}. Key: {', '.join(result.key)}.")
@@ -172,6 +193,8 @@ def core_page() -> Iterator[str]:
     yield from paragraph(NOTICE)
     for name, model in CORE_SECTIONS.items():
         yield from section(f"Settings under `[{name}]`", settings_rows(model))
+    yield from paragraph("## Tables that help to read others")
+    yield from input_lines(TAGS)
     yield from section("Findings", finding_rows(compliance))
 
 

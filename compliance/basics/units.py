@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 ATMOSPHERE_PA = 101_325.0
@@ -73,13 +74,35 @@ _BY_NAME = {unit.name: unit for unit in _UNITS}
 _BY_SUFFIX = {unit.suffix: unit for unit in _UNITS if unit.suffix}
 _LONGEST_FIRST = sorted(_BY_SUFFIX, key=len, reverse=True)
 
+# Patterns of the words for each multiple, as a heading in plain form has them: `10³` is `103`, and `10^6` is `10_6`.
+MULTIPLE_WORDS = {
+    "thousand": r"mii|mie|thousands?|ths|000s?|(?:x_?)?(?:1_?000|10_?3|1?0?e3)",
+    "million": r"mil|mill?ions?|milioane|mio|mln|(?:x_?)?(?:1_?000_?000|10_?6|1?0?e6)",
+    "billion": r"mld|miliarde|billions?|bn|(?:x_?)?10_?9",
+}
+_POWERS = {"thousand": ("10³", 1e3), "million": ("10⁶", 1e6), "billion": ("10⁹", 1e9)}
+_COUNTED_IN_MULTIPLES = ("gas volume", "gas flow", "geometric volume", "actual flow", "energy", "power", "mass")
+MULTIPLES = {
+    f"{word}_{unit.suffix}": Unit(
+        f"{power} {unit.name}", unit.kind, unit.factor * times, suffix=f"{word}_{unit.suffix}"
+    )
+    for word, (power, times) in _POWERS.items()
+    for unit in _BY_SUFFIX.values()
+    if unit.kind in _COUNTED_IN_MULTIPLES
+}
+"""Files may use these. They are not listed, so no setting or result is named by one."""
+_MULTIPLES_BY_NAME = {unit.name: unit for unit in MULTIPLES.values()}
+# M alone is not here: it is a million in SI, and a thousand in the oil fields.
+_PREFIXED = re.compile(r"(?P<prefix>k|mm)_?(?P<unit>[sn]m3(?:_[hds])?)")
+_PREFIXES = {"k": "thousand", "mm": "million"}
+
 CURRENCIES = ("BGN", "CHF", "CZK", "DKK", "EUR", "GBP", "HUF", "MDL", "NOK", "PLN", "RON", "RSD", "SEK", "UAH", "USD")
 _MONEY_NAME = re.compile(rf"(?P<stem>.+)_(?P<currency>{'|'.join(CURRENCIES).lower()})(?:_per_(?P<per>\w+))?")
 
 
 def unit_named(name: str) -> Unit:
     """A unit that is neither listed nor money, such as rpm, is a kind of its own and converts to nothing else."""
-    return _BY_NAME.get(name) or _price_unit(name) or Unit(name, name)
+    return _BY_NAME.get(name) or _MULTIPLES_BY_NAME.get(name) or _price_unit(name) or Unit(name, name)
 
 
 def is_listed(name: str) -> bool:
@@ -112,7 +135,27 @@ def split_money_name(name: str) -> tuple[str, Unit | None]:
 
 
 def unit_of_suffix(suffix: str) -> Unit | None:
-    return _BY_SUFFIX.get(suffix)
+    """The unit that a heading's ending names, which may be a multiple: `sm3_h`, `mii_sm3`, `nm3_h_x1000`."""
+    if suffix in _BY_SUFFIX:
+        return _BY_SUFFIX[suffix]
+    multiple, rest = split_multiple(suffix)
+    return MULTIPLES.get(f"{multiple}_{rest}")
+
+
+@lru_cache(maxsize=1 << 12)
+def split_multiple(suffix: str) -> tuple[str | None, str]:
+    """`mii_sm3`, `ksm3` and `sm3_x1000` are each `thousand` and `sm3`. With no multiple, the first is None."""
+    if found := _PREFIXED.fullmatch(suffix):
+        return _PREFIXES[found["prefix"]], found["unit"]
+    # The greatest first, since `1_000_000` begins and ends like a thousand.
+    for multiple, words in reversed(MULTIPLE_WORDS.items()):
+        if re.fullmatch(words, suffix):
+            return multiple, ""
+        before = re.fullmatch(rf"(?:{words})(?:_de_|_of_|_|(?=[sn]?m[3c]))(?P<rest>[a-z].*)", suffix)
+        after = re.fullmatch(rf"(?P<rest>[a-z].*?)(?:_in)?_(?:{words})", suffix)
+        if found := before or after:
+            return multiple, found["rest"]
+    return None, suffix
 
 
 def split_name(name: str) -> tuple[str, Unit | None]:

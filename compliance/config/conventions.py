@@ -18,6 +18,7 @@ class Conventions(Settings):
     timezone: str | None = Field(None, description="Time zone of times with no offset, if not the operator's")
     gap_markers: Texts = Field([], description="Further texts or numbers that stand for a missing reading")
     good_quality: Texts | None = Field(None, description="The quality flags of usable readings. Any other is a gap")
+    ignore_columns: Texts = Field([], description="Headings of columns that are left unread on purpose")
     totals: Texts = Field([], description="Further names that mark a total row")
     not_totals: Texts = Field([], description="Names that look like a total and are not")
 

@@ -280,5 +280,4 @@ def _as_choice(name: str, choices: tuple[str, ...]) -> str:
     """The choice that a name spells or translates. Any other name stays, for `validation` to refuse."""
     if name.lower() in choices:
         return name.lower()
-    spellings = vocabulary.CHOICES | {vocabulary.normalised(choice): choice for choice in choices}
-    return spellings.get(vocabulary.normalised(name), name)
+    return vocabulary.choice_named(name, choices) or name

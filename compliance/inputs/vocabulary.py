@@ -2,32 +2,22 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from functools import lru_cache
+
+from compliance.inputs import romanian
 
 
 def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
-# Other names of tables, for files and sheets.
-TABLE_NAMES = {
-    "pipes": _words("conducte tronsoane"),
-    "nodes": _words("noduri"),
-    "pressures": _words("presiuni"),
-    "temperatures": _words("temperaturi"),
-    "flows": _words("debite"),
-    "quantities": _words("cantitati"),
-    "compositions": _words("compozitii"),
-    "points": _words("puncte"),
-    "bookings": _words("rezervari"),
-    "tags": _words("etichete"),
-}
-
 # Headings of a date and of an hour that stand in two columns.
 DATES = _words("date data day zi ziua")
 HOURS = _words("hour ora time timp")
 
-# Other names of columns. Both the column and its other names are written without a unit.
+# Other names of columns. Both the column and its other names are written without a unit. These come before those of
+# `further_names`, and must not grow: a name added here could take a heading from a column that has it today.
 COLUMN_NAMES = {
     "time": _words("timestamp time_stamp datetime date_time date_and_time data_ora data_si_ora data_timp moment timp"),
     "gas_day": (*_words("zi_gaziera ziua_gaziera gasday"), *DATES),
@@ -67,8 +57,32 @@ COLUMN_NAMES = {
     "value": _words("valoare"),
 }
 
-# Other words for the values of a column that has a list of choices.
-CHOICES = {"intrare": "entry", "iesire": "exit", "da": "yes", "nu": "no", "deschis": "open", "inchis": "closed"}
+# English names that are tried beside those of `romanian`, under the same keys.
+_FURTHER_ENGLISH = {
+    "time": "time of reading; reading time; sample time; local time; event time",
+    "start": "start time; start date; started; began; detected; date detected; detection date",
+    "end": "end time; end date; ended; repaired; date repaired; repair date; repaired on; stop time",
+    "event": "event id; event no",
+    "point": "metering point; point name; meter point",
+    "node": "node name",
+    "pipe": "pipe name",
+    "volume": "quantity; standard volume; gas volume; metered volume",
+    "energy": "quantity",
+    "index": "meter index; meter reading; totaliser; totalizer",
+    "gcv": "hhv; higher heating value",
+    "flow": "flow rate; flowrate",
+    "length": "section length",
+    "pipes.length": "pipe length",
+    "diameter": "bore; inner dia; id",
+    "outer_diameter": "outer dia",
+    "wall_thickness": "wt",
+    "hole_diameter": "hole size; orifice diameter; leak diameter",
+    "ventings.pressure": "initial pressure; pressure before",
+    "final_pressure": "pressure after",
+    "value": "varvalue",
+    "tag": "varname",
+}
+_ENGLISH_CHOICES = {"buried": "underground; below ground", "aerial": "above ground; aboveground", "fuel": "fuel gas"}
 
 # Headings of a column of quality flags, and patterns of the flags in lower case. 192 is "good" in OPC.
 QUALITY = _words("quality status flag quality_flag calitate stare")
@@ -129,3 +143,39 @@ def same_letters(name: str) -> str:
     composed = unicodedata.normalize("NFC", name)
     standard = composed.translate(_CEDILLAS_TO_COMMAS).translate(_DROP_INVISIBLE)
     return " ".join(standard.split())
+
+
+def _plain_names(names: str) -> tuple[str, ...]:
+    return tuple(normalised(name) for name in romanian.listed(names))
+
+
+@lru_cache(maxsize=1 << 12)
+def further_names(table: str, stem: str) -> tuple[str, ...]:
+    """The names that a column may take from headings that no column has by its own name or by `COLUMN_NAMES`."""
+    names: list[str] = []
+    for key in (f"{table}.{stem}", stem):
+        names += _plain_names(romanian.COLUMNS.get(key, ""))
+        names += _plain_names(_FURTHER_ENGLISH.get(key, ""))
+    return tuple(names)
+
+
+def choice_named(text: str, choices: Collection[str]) -> str | None:
+    """The choice that a text spells or translates."""
+    name = normalised(text)
+    for choice in choices:
+        if name == normalised(choice):
+            return choice
+    for choice in choices:
+        if name in _plain_names(romanian.CHOICES.get(choice, "")) + _plain_names(_ENGLISH_CHOICES.get(choice, "")):
+            return choice
+    return None
+
+
+# Other names of tables, for files and sheets.
+TABLE_NAMES = {table: _plain_names(names) for table, names in romanian.TABLES.items()}
+# Other words for the choices of the shared tables. `choice_named` knows those of every table.
+CHOICES = {
+    word: choice
+    for choice in ("entry", "exit", "fuel", "yes", "no", "open", "closed")
+    for word in _plain_names(romanian.CHOICES[choice])
+}
