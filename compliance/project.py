@@ -16,12 +16,14 @@ from compliance.trail.carried import ProjectFiles
 from compliance.trail.diff import Diff, compare_runs
 from compliance.trail.explain import Explainer
 from compliance.trail.explanation import Explanation
+from compliance.trail.receipts import RECEIPT, stored_receipt
 from compliance.trail.record import Record
 from compliance.trail.recording import FreshRecord, recording
 from compliance.trail.row_finding import find_row
 from compliance.trail.signoff import statuses, submitted_runs
 
 if TYPE_CHECKING:
+    from compliance.engine.runner import Receipts
     from compliance.trail.manifest import PackedRun
 
 REPORT_FORMATS = ("pdf", "html", "xlsx")
@@ -73,12 +75,7 @@ class Project:
 
     def check(self, month: str, *, overrides: Mapping[str, Any] | None = None) -> pl.DataFrame:
         """Do all that a run does, short of storing it. Returns the findings, or raises InputError."""
-        from compliance.basics.findings import findings_frame
-        from compliance.engine.runner import compute
-        from compliance.plugin.registry import Registry
-
-        workspace = compute(ProjectFiles(self.folder, month), month, overrides or {}, Registry())
-        return findings_frame(workspace.findings.values()).select(pl.exclude("^_.*$"))
+        return check_month(self.folder, month, overrides or {})
 
     def run(
         self,
@@ -170,9 +167,12 @@ class Project:
         )
 
     def show(self, table: str, *, run: int | None = None) -> pl.DataFrame:
-        """One table of a run, checked against its hash."""
+        """One table of a run, checked against its hash. `receipt` says what was read of the folder, and what was not."""
         with store.reading(self.folder) as trail:
-            return Record(trail, run).frame(table)
+            record = Record(trail, run)
+            if table == RECEIPT and table not in record.tables:
+                return stored_receipt(record)
+            return record.frame(table)
 
     def explain(
         self,
@@ -252,6 +252,18 @@ class Project:
         from compliance.signing import workflow
 
         return workflow.submit(self.folder, run, reference)
+
+
+def check_month(
+    folder: Path, month: str, overrides: Mapping[str, Any], on_receipt: "Receipts | None" = None
+) -> pl.DataFrame:
+    """`Project.check`, for the command, which also prints the receipt."""
+    from compliance.basics.findings import findings_frame
+    from compliance.engine.runner import compute
+    from compliance.plugin.registry import Registry
+
+    workspace = compute(ProjectFiles(folder, month), month, overrides, Registry(), on_receipt)
+    return findings_frame(workspace.findings.values()).select(pl.exclude("^_.*$"))
 
 
 def _require_reason(month: str, submitted: Sequence[int], reason: str | None) -> None:

@@ -29,7 +29,7 @@ def main() -> None:
         # The reader, such as `head`, has seen enough. Python would complain when it flushes on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ComplianceError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {error}", *getattr(error, "__notes__", ()), sep="\n\n", file=sys.stderr)
         sys.exit(_WRONG_USAGE if isinstance(error, UsageError) else _FAILED)
     finally:
         # This spares the interpreter one more walk over all objects as it exits.

@@ -1,7 +1,8 @@
 """The commands. Each imports the API when it is called, so that --help is quick."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option, Typer
 
@@ -22,6 +23,9 @@ from compliance.cli.options import (
     open_project,
     overrides_from,
 )
+
+if TYPE_CHECKING:
+    from compliance.inputs.receipt import Line
 
 app = Typer(
     help="Regulatory calculations and reports for gas transmission, with an audit trail.",
@@ -85,11 +89,22 @@ def import_files(
 
 @app.command()
 def check(folder: Folder, month: Month, overrides: Overrides = None) -> None:
-    """Validate the settings and input for a month. Nothing is stored."""
+    """Validate the settings and input for a month, and print what was read and what was not. Nothing is stored."""
+    from compliance.cli.receipts import print_receipt
+    from compliance.project import check_month
+
     failed = []
+    printed: list[Sequence[Line]] = []
     for each in months_from(month):
-        with output.progress(each):
-            findings = open_project(folder).check(each, overrides=overrides_from(overrides))
+        receipts: list[Sequence[Line]] = []
+        try:
+            with output.progress(each):
+                findings = check_month(open_project(folder).folder, each, overrides_from(overrides), receipts.append)
+        finally:
+            # The months of a range mostly have the same one.
+            if receipts and receipts != printed:
+                print_receipt(receipts[0])
+                printed = receipts
         has_errors = output.say_findings(findings)
         verdict = "gives error findings" if has_errors else "is ready to run"
         output.say(f"The input for {each} {verdict}.")
@@ -135,9 +150,10 @@ def show(
     tables = project.tables(run=run)
     if table is None:
         output.write_table(tables, form)
+        output.say("`receipt` lists what the run read of the folder, and what it did not.")
         return
     output.write_table(project.show(table, run=run), form)
-    if left_out := tables.filter(table=table)["rows_left_out"].item():
+    if left_out := tables.filter(table=table)["rows_left_out"].sum():
         output.say(f"{left_out} further rows, on which no figure rests, are stored only as their file.")
 
 

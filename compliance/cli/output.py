@@ -90,7 +90,11 @@ def _cell(value: Any) -> str:
         return ""
     if isinstance(value, float):
         return f"{value:.0f}" if abs(value) >= _WHOLE_NUMBERS_FROM else f"{value:.6g}"
-    return _CONTROL_CHARACTERS.sub(" ", str(value))
+    return printable(str(value))
+
+
+def printable(text: str) -> str:
+    return _CONTROL_CHARACTERS.sub(" ", text)
 
 
 def _wrapped(row: Sequence[str]) -> list[Sequence[str]]:

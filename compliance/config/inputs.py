@@ -1,6 +1,9 @@
 """The `[inputs]` section: where tables are, and how to read what cannot be told from the files."""
 
-from pydantic import ConfigDict, Field
+import re
+from typing import Annotated
+
+from pydantic import AfterValidator, ConfigDict, Field
 
 from compliance.config.conventions import Conventions
 from compliance.config.metering import MeteringSettings
@@ -8,8 +11,17 @@ from compliance.config.sections import Texts
 from compliance.config.shapes import ShapeSettings
 
 
+def _with_slashes(patterns: list[str]) -> list[str]:
+    """Windows writes a path with backslashes, and either system may begin it with the folder itself."""
+    paths = [re.sub(r"[\\/]+", "/", pattern) for pattern in patterns]
+    return [path.removeprefix("./") for path in paths]
+
+
+Paths = Annotated[Texts, AfterValidator(_with_slashes)]
+
+
 class TableSource(MeteringSettings, ShapeSettings, Conventions):
-    files: Texts = Field([], description="The table's files inside the project folder. `*` stands for any text")
+    files: Paths = Field([], description="The table's files inside the project folder. `*` stands for any text")
     sheet: str | None = Field(None, description="The sheet of a workbook. `*` stands for any text")
     reader: str | None = Field(
         None, description="A reader that `compliance plugins` lists, where the ending does not tell"
@@ -24,6 +36,10 @@ class InputSettings(Conventions):
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, TableSource]
+
+    ignore: Paths = Field(
+        [], description="Files, folders and sheets, as `file [sheet]`, that are not to be read. `*` stands for any text"
+    )
 
     @property
     def tables(self) -> dict[str, TableSource]:

@@ -1,14 +1,14 @@
 """A project's settings, validated against the plugins that they name."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from compliance.basics.errors import InputError, suggest
+from compliance.basics.errors import InputError, Problem, nearest, suggest
 from compliance.basics.origin import InputFile
-from compliance.basics.units import ATMOSPHERE_PA
 from compliance.config.document import FILE, Document, setting_problem
-from compliance.config.inputs import InputSettings
+from compliance.config.inputs import InputSettings, TableSource
+from compliance.config.mending import without_faults
 from compliance.config.sections import GasSettings, Operator, ReportSettings, SigningSettings
 from compliance.plugin.checks import InputCheck
 from compliance.plugin.hooks import KINDS
@@ -20,7 +20,9 @@ from compliance.steps.base import Given
 
 _CORE_SECTIONS = ("operator", "gas", "report", "signing", "inputs")
 _SECTIONS = (*_CORE_SECTIONS, "methods", "checks")
+_OPERATOR_STAND_INS = {"name": "?", "timezone": "UTC"}
 T = TypeVar("T")
+S = TypeVar("S", bound=Settings)
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,10 @@ class Config:
     methods: Mapping[str, Settings]
     checks: Mapping[str, Settings]
     chosen: Chosen
+    problems: Sequence[Problem] = ()
+    """If there are any, the settings at fault are left out, and the rest serve only to find further problems."""
+    faulty_sections: frozenset[str] = frozenset()
+    """By their dotted names. `operator.timezone` means that the clock is in doubt, and `methods` that one is left out."""
 
     def describe(self) -> dict[str, Any]:
         """Every setting in force, defaults included, in the units of its name."""
@@ -94,23 +100,80 @@ class Config:
 
 
 def load_config(file: InputFile, overrides: Mapping[str, Any], registry: Registry) -> Config:
-    """Raises one InputError with the problems of all the sections."""
+    """The settings with the problems of all the sections. Raises InputError only if there is nothing to go on with."""
     document = Document.read(file, overrides)
-    for name in sorted(document.data.keys() - set(_SECTIONS)):
-        document.problems.append(setting_problem(name, "no such section", suggest(name, _SECTIONS), "unknown-setting"))
-    operator = document.section(Operator, "operator")
-    atmosphere_pa = operator.atmospheric_pressure_bara * 1e5 if operator else ATMOSPHERE_PA
-    gas = document.section(GasSettings, "gas", atmosphere_pa=atmosphere_pa)
-    report = document.section(ReportSettings, "report")
-    signing = document.section(SigningSettings, "signing")
-    inputs = document.section(InputSettings, "inputs")
+    faulty = _unknown_sections(document)
+    operator = _core_section(document, Operator, "operator", stand_ins=_OPERATOR_STAND_INS)
+    atmosphere_pa = operator.atmospheric_pressure_bara * 1e5
+    gas = _core_section(document, GasSettings, "gas", atmosphere_pa=atmosphere_pa)
+    report = _core_section(document, ReportSettings, "report")
+    signing = _core_section(document, SigningSettings, "signing")
+    _refuse_unknown_conventions(document)
+    inputs = _core_section(document, InputSettings, "inputs")
 
-    chosen = _choose(document, report or ReportSettings.model_validate({}), registry)
+    chosen = _choose(document, report, registry)
     methods = _sections_of(chosen.methods, "methods", document, atmosphere_pa)
     checks = _sections_of(chosen.checks, "checks", document, atmosphere_pa)
-    if document.problems or not (operator and gas and report and signing and inputs):
+    if len(methods) < len(chosen.methods):
+        chosen = replace(chosen, methods=[method for method in chosen.methods if method.name in methods])
+        faulty.add("methods")
+    faulty.update(*map(_sections_at_fault, document.problems))
+    if not chosen.methods:
         raise InputError(document.problems)
-    return Config(file, overrides, operator, gas, report, signing, inputs, methods, checks, chosen)
+    settings = (operator, gas, report, signing, inputs, methods, checks)
+    return Config(file, overrides, *settings, chosen, document.problems, frozenset(faulty))
+
+
+def _unknown_sections(document: Document) -> set[str]:
+    """Adds a problem for each, and returns the sections that may have been meant."""
+    meant = set()
+    for name in sorted(document.data.keys() - set(_SECTIONS)):
+        document.problems.append(setting_problem(name, "no such section", suggest(name, _SECTIONS), "unknown-setting"))
+        if section := nearest(name, _SECTIONS):
+            inner = document.data[name] if isinstance(document.data[name], dict) else ()
+            meant |= {section, *(f"{section}.{each}" for each in inner)}
+    return meant
+
+
+def _refuse_unknown_conventions(document: Document) -> None:
+    """Any other key of `[inputs]` is taken for a table's section, so a misspelt one would be called no section."""
+    inputs = document.data.get("inputs")
+    if not isinstance(inputs, dict):
+        return
+    for key in [key for key, value in inputs.items() if not isinstance(value, dict)]:
+        if key not in InputSettings.model_fields:
+            is_of_a_table = key in TableSource.model_fields
+            mend = "Set it under [inputs.TABLE]." if is_of_a_table else suggest(key, InputSettings.model_fields)
+            document.problems.append(setting_problem(f"inputs.{key}", "no such setting", mend, "unknown-setting"))
+            del inputs[key]
+
+
+def _sections_at_fault(problem: Problem) -> set[str]:
+    """A setting's problem begins with its dotted name."""
+    path = problem.message.partition(":")[0].split(".")
+    if path[0] == "operator":
+        is_harmless = path[1:] == ["name"]
+        return set() if is_harmless else {"operator", "operator.timezone"}
+    if path[0] in ("methods", "checks"):
+        return {".".join(path[:2]), path[0]} if problem.code == "unknown-method" else {".".join(path[:2])}
+    if path[0] == "inputs" and len(path) > 2 and path[1] not in InputSettings.model_fields:
+        return {".".join(path[:2])}
+    return {path[0]}
+
+
+def _core_section(
+    document: Document,
+    model: type[S],
+    name: str,
+    *,
+    stand_ins: Mapping[str, Any] | None = None,
+    atmosphere_pa: float | None = None,
+) -> S:
+    section = document.section(model, name, atmosphere_pa=atmosphere_pa)
+    section = section or without_faults(model, document.data.get(name), stand_ins or {}, atmosphere_pa)
+    if section is None:
+        raise InputError(document.problems)
+    return section
 
 
 def _choose(document: Document, report: ReportSettings, registry: Registry) -> Chosen:
@@ -151,6 +214,9 @@ def _sections_of(
 ) -> dict[str, Settings]:
     sections = {}
     for offer in offers:
-        if section := document.section(offer.settings, group, offer.name, atmosphere_pa=atmosphere_pa):
+        section = document.section(offer.settings, group, offer.name, atmosphere_pa=atmosphere_pa)
+        if section is None:
+            section = without_faults(offer.settings, document.data[group][offer.name], {}, atmosphere_pa)
+        if section is not None:
             sections[offer.name] = section
     return sections

@@ -74,6 +74,9 @@ class Run:
         A method that only compares with that month, and builds no figure on it, asks `quietly`.
         """
         declared = self._declared_input(name)
+        if name not in self._workspace.inputs:
+            # The table was refused, and its problems are known already.
+            raise InputError([])
         table = self._workspace.inputs[name]
         is_absent = not (table.origin and table.origin.parts)
         if declared.carried_from and is_absent and not quietly:
@@ -167,7 +170,9 @@ class Run:
         """
         config = self._workspace.config
         if required and config.gas.molar_mass_kg_kmol is None and not config.gas.composition:
-            mend = "Set molar_mass_kg_kmol under [gas], or composition."
+            mend = (
+                "Set molar_mass_kg_kmol, critical_pressure_bara and critical_temperature_k under [gas], or composition."
+            )
             raise InputError([setting_problem("gas", f"{self._method.name} needs its molar mass", mend, "gas-unknown")])
         mixtures = self.mixtures() if config.gas.composition else None
         return project_gas(self, table_name, config, mixtures)

@@ -1,9 +1,10 @@
 """From a project's files to a month's tables and findings, in memory."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from compliance.basics.errors import InputError, Problem
+from compliance.basics.errors import ComplianceError, InputError, Problem
 from compliance.basics.gasdays import Calendar, parse_month
 from compliance.basics.progress import stage
 from compliance.config.document import FILE
@@ -14,41 +15,80 @@ from compliance.engine.inspection import run_checks
 from compliance.engine.method_run import Run
 from compliance.engine.mistakes import input_mistakes, report_mistakes, result_mistakes
 from compliance.engine.ordering import in_running_order
+from compliance.engine.refusals import add_problems, refuse_if_need_be
 from compliance.engine.results import check_results
 from compliance.engine.workspace import Workspace
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.doubts import doubts
-from compliance.inputs.loader import load_inputs
+from compliance.inputs.loader import read_inputs
+from compliance.inputs.receipt import ARTWORK, SETTINGS, Line
 from compliance.inputs.sources import Files
 from compliance.plugin.input_tables import InputTable, merged
 from compliance.plugin.methods import Method
 from compliance.plugin.registry import Registry, blaming
 from compliance.tables import COMPOSITIONS
 
+Receipts = Callable[[Sequence[Line]], None]
+"""A function that is handed the receipt as soon as it is known, also if the input is then refused."""
 
-def compute(files: Files, month: str, overrides: Mapping[str, Any], registry: Registry) -> Workspace:
-    workspace = prepare(files, month, overrides, registry)
-    run_checks(workspace)
+
+def compute(
+    files: Files, month: str, overrides: Mapping[str, Any], registry: Registry, on_receipt: Receipts | None = None
+) -> Workspace:
+    """Raises one InputError with all the problems that can be found: of the settings, the inputs and the methods."""
+    workspace = _gather(files, month, overrides, registry)
+    if on_receipt:
+        on_receipt(workspace.receipt)
+    if not workspace.problems:
+        with _gathering(workspace):
+            run_checks(workspace)
     for method in workspace.methods:
-        _run_method(method, workspace)
+        _try_method(method, workspace)
+    refuse_if_need_be(workspace)
     say_not_submitted(files, workspace)
     return workspace
 
 
 def prepare(files: Files, month: str, overrides: Mapping[str, Any], registry: Registry) -> Workspace:
     """The settings and the validated inputs, before any check or method of a plugin has run."""
+    workspace = _gather(files, month, overrides, registry)
+    refuse_if_need_be(workspace)
+    return workspace
+
+
+def _gather(files: Files, month: str, overrides: Mapping[str, Any], registry: Registry) -> Workspace:
     first_day = parse_month(month)
     if not files.has(FILE):
         mend = "Name a project folder, or start one with `compliance init DIR`."
         raise InputError([Problem("no-project", f"{files} has no {FILE}", mend)])
     config = load_config(files.read(FILE), overrides, registry)
     calendar = Calendar(first_day, config.operator.timezone, config.operator.gas_day_start)
-    workspace = Workspace(config, calendar, registry, in_running_order(config.chosen.methods, registry))
-    workspace.files = [config.file, *read_artwork(config.report, files)]
+    workspace = Workspace(config, calendar, registry, config.chosen.methods, problems=list(config.problems))
+    workspace.files = [config.file]
+    # If a method was left out for a fault, another may seem to lack its supplier.
+    with suppress(InputError) if "methods" in config.faulty_sections else _gathering(workspace):
+        workspace.methods = in_running_order(config.chosen.methods, registry)
+    with _gathering(workspace):
+        workspace.files += read_artwork(config.report, files)
     for offer in (*config.chosen.templates, *config.chosen.formats):
         workspace.use(offer)
-    _read_inputs(files, workspace)
+    with _gathering(workspace):
+        _read_inputs(files, workspace)
     return workspace
+
+
+@contextmanager
+def _gathering(workspace: Workspace) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        add_problems(workspace, error.problems)
+        if not workspace.problems:
+            raise
+    except ComplianceError:
+        # After a refusal, a plugin may fail for want of what was refused.
+        if not workspace.problems:
+            raise
 
 
 def _wanted_tables(workspace: Workspace) -> dict[str, InputTable]:
@@ -80,15 +120,37 @@ def _read_inputs(files: Files, workspace: Workspace) -> None:
         month=workspace.calendar.first_day,
     )
     stage("Reading and checking the inputs")
-    inputs = load_inputs(files, wanted, conditions, workspace.registry)
+    others = {file.name: SETTINGS if file is config.file else ARTWORK for file in workspace.files}
+    inputs = read_inputs(files, wanted, conditions, workspace.registry, methods=workspace.methods, others=others)
     workspace.inputs = inputs.tables
     workspace.files += inputs.files
+    workspace.receipt = inputs.accounts.receipt
+    problems = inputs.problems
+    if "methods" in config.faulty_sections:
+        # A table's section may be for the method that was left out.
+        problems = [problem for problem in problems if problem.file != FILE]
+    add_problems(workspace, problems)
     for finding in inputs.findings:
         workspace.add_finding(finding)
-    for finding in doubts(inputs.tables, workspace.calendar):
-        workspace.add_finding(finding)
+    if not workspace.problems:
+        for finding in doubts(inputs.tables, workspace.calendar):
+            workspace.add_finding(finding)
     for reader in inputs.readers:
         workspace.use(reader)
+
+
+def _try_method(method: Method, workspace: Workspace) -> None:
+    """After a refusal, each method still runs as far as it can, so that its own problems come in the same round."""
+    has_sound_settings = f"methods.{method.name}" not in workspace.config.faulty_sections
+    if has_sound_settings:
+        with _gathering(workspace):
+            _run_method(method, workspace)
+            return
+    workspace.stopped.add(method.name)
+    # Later methods must not build on half a table.
+    for name in [name for name, maker in workspace.makers.items() if maker is method]:
+        del workspace.tables[name]
+        del workspace.makers[name]
 
 
 def _run_method(method: Method, workspace: Workspace) -> None:

@@ -6,11 +6,13 @@ from typing import Any
 
 import polars as pl
 
+from compliance.basics.errors import Problem
 from compliance.basics.findings import Finding, Rule, fill
 from compliance.basics.gasdays import Calendar
 from compliance.basics.origin import InputFile
 from compliance.config.project import Config
 from compliance.engine.mixtures import Mixtures
+from compliance.inputs.receipt import Line
 from compliance.plugin.methods import Method, ResultTable
 from compliance.plugin.registry import Plugin, Registry
 from compliance.steps.table import Table
@@ -36,6 +38,11 @@ class Workspace:
     models: list[Any] = field(default_factory=list)
     """The compressibility and friction models that were used."""
     mixtures: Mixtures | None = None
+    receipt: Sequence[Line] = ()
+    problems: list[Problem] = field(default_factory=list)
+    """Once there is one, the run goes on only to find more."""
+    stopped: set[str] = field(default_factory=set)
+    """The methods that did not come to their end."""
 
     def use(self, offer: object, by: str | None = None) -> None:
         """Notes the plugin of a method, model or other offer, so that the trail names it."""

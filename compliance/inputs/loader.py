@@ -1,6 +1,6 @@
 """A project's files to the validated tables that its methods asked for."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -10,16 +10,23 @@ from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, InputFile, Origin
 from compliance.config.document import setting_problem
 from compliance.config.inputs import InputSettings
+from compliance.inputs.absence import absence_problems
+from compliance.inputs.accounting import Accounts, account_for
 from compliance.inputs.assembly import Assembled
+from compliance.inputs.causes import by_cause
 from compliance.inputs.cells import dtype_of
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.forms import as_tables, read_table, with_companions
+from compliance.inputs.glimpse import is_unfilled
+from compliance.inputs.grid import Grid
 from compliance.inputs.locate import Shelf
+from compliance.inputs.resemblance import Catalogue
 from compliance.inputs.shapes.historian import TAGS, reading_of
 from compliance.inputs.sources import Files
 from compliance.inputs.spelling import misspelt_groups, similar_names
 from compliance.inputs.validation import in_known_case, validate
 from compliance.plugin.input_tables import InputTable
+from compliance.plugin.methods import Method
 from compliance.plugin.readers import Reader
 from compliance.plugin.registry import Registry
 from compliance.steps.table import Table
@@ -30,47 +37,165 @@ _AS_THE_TRAIL_WRITES = InputSettings.model_validate({"decimal_mark": "."})
 @dataclass(frozen=True)
 class Inputs:
     tables: dict[str, Table]
+    """If there are problems, only the tables that have none."""
     files: list[InputFile]
     readers: list[Reader]
     findings: list[Finding]
+    accounts: Accounts
+    problems: list[Problem]
 
 
 def load_inputs(
     files: Files, wanted: Mapping[str, InputTable], conditions: Conditions, registry: Registry | None = None
 ) -> Inputs:
     """Raises one InputError with the problems of all the tables."""
+    inputs = read_inputs(files, wanted, conditions, registry or Registry(), methods=(), others={})
+    if inputs.problems:
+        raise InputError(inputs.problems)
+    return inputs
+
+
+def read_inputs(
+    files: Files,
+    wanted: Mapping[str, InputTable],
+    conditions: Conditions,
+    registry: Registry,
+    *,
+    methods: Sequence[Method],
+    others: Mapping[str, str],
+) -> Inputs:
+    """All that can be read, with the problems of the rest. `others` are the files that hold no table, and their use."""
     needed = with_companions(wanted)
     if any(reading_of(table) for table in wanted.values()):
         # First, since a historian's export is read with it.
         needed = {TAGS.name: TAGS, **needed}
-    shelf = Shelf(files, conditions.inputs, registry or Registry())
+    shelf = Shelf(files, conditions.inputs, registry)
+    reading = _Reading(needed, conditions)
+    for table in needed.values():
+        reading.read_one(table, shelf)
+    catalogue = Catalogue(needed, conditions, registry)
+    accounts = account_for(files, shelf, catalogue, methods, others, reading.grids, reading.read)
 
+    absent = reading.absent()
+    reading.check_together(absent)
     problems = [
         setting_problem(f"inputs.{name}", "no method reads such a table", suggest(name, needed))
         for name in sorted(conditions.inputs.tables.keys() - needed.keys())
     ]
-    read: dict[str, Assembled] = {}
-    for name, table in needed.items():
-        try:
-            if grids := shelf.grids(table):
-                read[name] = read_table(table, grids, read.get(TAGS.name), _conditions_for(table, conditions))
-            elif not table.optional:
-                problems.append(_missing(table))
-        except InputError as error:
-            # A broken workbook fails for every table that looks into it, and is reported once.
-            problems += [problem for problem in error.problems if problem not in problems]
-    problems += _check_together(read, conditions.timezone)
-    if problems:
-        raise InputError(problems)
+    problems += absence_problems(absent, reading.grids, accounts.unread, shelf.broken)
+    problems += reading.problems()
+    tables, of_forms, form_problems = reading.sound_tables({table.name for table in absent}, wanted)
 
-    complete = {name: read.get(name) or _nothing(table, conditions) for name, table in needed.items()}
-    tables, of_forms = as_tables(complete, conditions)
+    used = dict.fromkeys(grid.file for grids in reading.grids.values() for grid in grids)
     return Inputs(
         tables=tables,
-        files=list(shelf.used.values()),
+        files=[*map(shelf.file, used), *accounts.listing],
         readers=list(shelf.used_readers.values()),
-        findings=[finding for each in read.values() for finding in each.findings] + of_forms,
+        findings=[finding for each in reading.read.values() for finding in each.findings]
+        + of_forms
+        + accounts.findings,
+        accounts=accounts,
+        # A broken workbook fails for every table that looks into it, and is reported once.
+        problems=list(dict.fromkeys(problems + form_problems)),
     )
+
+
+class _Reading:
+    """The tables as far as they have come, and the problems of each."""
+
+    def __init__(self, needed: Mapping[str, InputTable], conditions: Conditions) -> None:
+        self.needed = needed
+        self.conditions = conditions
+        self.grids: dict[str, list[Grid]] = {}
+        self.read: dict[str, Assembled] = {}
+        self.faults: dict[str, list[Problem]] = {}
+        """By table. A table that failed only through another's fault is here too, with no problem."""
+
+    def read_one(self, table: InputTable, shelf: Shelf) -> None:
+        conditions = _conditions_for(table, self.conditions)
+        try:
+            if grids := _without_starters(table, shelf.grids(table), conditions):
+                self.grids[table.name] = grids
+                self.read[table.name] = read_table(table, grids, self.read.get(TAGS.name), conditions)
+        except InputError as error:
+            problems = list(error.problems)
+            if TAGS.name in self.faults and reading_of(table):
+                # Without the tags, an export of them seems to lack the table's columns.
+                problems = [problem for problem in problems if problem.code != "missing-column"]
+            self.faults[table.name] = problems
+
+    def absent(self) -> list[InputTable]:
+        """The tables that must have rows, or at least a file, and have not."""
+        absent = []
+        for name, table in self.needed.items():
+            if table.optional or name in self.faults:
+                continue
+            read = self.read.get(name)
+            if read is None or (read.frame.is_empty() and not table.may_be_empty):
+                absent.append(table)
+        return absent
+
+    def check_together(self, absent: Sequence[InputTable]) -> None:
+        """Tables refer to each other's names, so they are checked once all are read."""
+        failed = {*self.faults, *(table.name for table in absent)}
+        frames = {name: each.frame for name, each in self.read.items()}
+        unsure = _unsure_columns(self.needed, self.read, failed)
+        for name, each in self.read.items():
+            each.frame = in_known_case(each.table, each.frame, frames)
+            frames[name] = each.frame
+        for name, each in self.read.items():
+            each.findings += similar_names(each.table, each.frame)
+            each.findings += misspelt_groups(each.table, each.frame)
+            found = validate(each.table, each.frame, each.origin, frames, self.conditions.timezone, unsure)
+            if each.problems or found:
+                self.faults[name] = each.problems + found
+
+    def problems(self) -> list[Problem]:
+        problems = []
+        for name, own in self.faults.items():
+            height = len(self.read[name].frame) if name in self.read else 0
+            problems += by_cause(own, height)
+        return problems
+
+    def sound_tables(
+        self, absent: Collection[str], wanted: Collection[str]
+    ) -> tuple[dict[str, Table], list[Finding], list[Problem]]:
+        """The tables with no problem, in the forms that methods ask for, and what that last step found."""
+        failed = {*self.faults, *absent}
+        sound = {
+            name: self.read.get(name) or _nothing(table, self.conditions)
+            for name, table in self.needed.items()
+            if name not in failed
+        }
+        try:
+            tables, findings = as_tables(sound, self.conditions)
+        except InputError as error:
+            lacks_a_companion = any(name not in wanted for name in failed)
+            return {}, [], [] if lacks_a_companion else by_cause(error.problems)
+        except KeyError:
+            # One table's form may rest on another, which failed.
+            if not failed:
+                raise
+            return {}, [], []
+        return tables, findings, []
+
+
+def _without_starters(table: InputTable, grids: list[Grid], conditions: Conditions) -> list[Grid]:
+    """Beside a filled file, an unfilled one is set aside, so that its header need not be in the same form."""
+    if len(grids) < 2:
+        return grids
+    return [grid for grid in grids if not is_unfilled(table, grid, conditions)] or grids
+
+
+def _unsure_columns(
+    needed: Mapping[str, InputTable], read: Mapping[str, Assembled], failed: Collection[str]
+) -> set[str]:
+    """As `table.column`: those that lack names through a fault of their own, so that no reference to them can fail."""
+    unsure = {f"{name}.{column.name}" for name in failed for column in needed[name].columns}
+    for name, each in read.items():
+        names = [column.name for column in each.table.columns if column.kind == "text" and not column.optional]
+        unsure |= {f"{name}.{column}" for column in names if each.frame[column].has_nulls()}
+    return unsure
 
 
 def _conditions_for(table: InputTable, conditions: Conditions) -> Conditions:
@@ -78,32 +203,6 @@ def _conditions_for(table: InputTable, conditions: Conditions) -> Conditions:
     if table.carried_from:
         return replace(conditions, inputs=_AS_THE_TRAIL_WRITES)
     return conditions
-
-
-def _missing(table: InputTable) -> Problem:
-    if table.carried_from:
-        message = f"no submitted run of the month before has the table {table.carried_from}"
-        return Problem("missing-table", message, "Run, sign and submit the month before, with the same methods.")
-    columns = ", ".join(column.name for column in table.columns if not column.optional)
-    mend = f"Add {table.file} with the columns {columns}, or name its files under [inputs.{table.name}]."
-    return Problem("missing-table", f"no such file ({table.meaning.lower()})", mend, table.file)
-
-
-def _check_together(read: Mapping[str, Assembled], timezone: str) -> list[Problem]:
-    """Tables refer to each other's names, so they are checked once all are read."""
-    frames = {name: each.frame for name, each in read.items()}
-    for name, each in read.items():
-        each.frame = in_known_case(each.table, each.frame, frames)
-        frames[name] = each.frame
-    problems = []
-    for each in read.values():
-        if each.frame.is_empty() and not (each.table.optional or each.table.may_be_empty):
-            problems.append(Problem("empty-table", "the table has no rows", "Fill it in.", each.origin.parts[0].label))
-        each.findings += similar_names(each.table, each.frame)
-        each.findings += misspelt_groups(each.table, each.frame)
-        problems += each.problems
-        problems += validate(each.table, each.frame, each.origin, frames, timezone)
-    return problems
 
 
 def _nothing(table: InputTable, conditions: Conditions) -> Assembled:

@@ -1,6 +1,6 @@
 """Where a run's files come from: a project folder, or the bytes that an earlier run stored."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -8,13 +8,23 @@ from typing import Protocol
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.origin import InputFile
 from compliance.inputs.limits import check_size
+from compliance.plugin.input_tables import CARRIED
+
+LISTING = "folder-listing.json"
+"""A file of a stored run, and of no folder: the data that the run saw and did not read."""
 
 
 class Files(Protocol):
     def names(self, depth: int) -> list[str]:
         """The files, at least down to `depth` levels of folders."""
 
+    def walk(self, enters: Callable[[str], bool]) -> list[str]:
+        """The files at any depth. A folder that is not entered, or cannot be, is listed with a closing slash."""
+
     def has(self, name: str) -> bool: ...
+
+    def peek(self, name: str, most: int) -> tuple[bytes, int]:
+        """A file's first bytes and its size. Raises OSError."""
 
     def read(self, name: str) -> InputFile: ...
 
@@ -30,8 +40,39 @@ class FolderFiles:
         paths = (path for level in range(depth + 1) for path in self.folder.glob("*/" * level + "*"))
         return sorted(path.relative_to(self.folder).as_posix() for path in paths if not path.is_dir())
 
+    def walk(self, enters: Callable[[str], bool]) -> list[str]:
+        return sorted(self._walk("", enters, {self.folder.resolve()}))
+
+    def _walk(self, prefix: str, enters: Callable[[str], bool], entered: set[Path]) -> Iterator[str]:
+        try:
+            is_folder = {prefix + path.name: path.is_dir() for path in (self.folder / prefix).iterdir()}
+        except OSError:
+            yield prefix
+            return
+        for name in is_folder:
+            if not is_folder[name]:
+                yield name
+                continue
+            # A link may lead back to a folder that it is in.
+            target = (self.folder / name).resolve()
+            is_a_loop = any(folder.is_relative_to(target) for folder in entered)
+            if is_a_loop:
+                continue
+            if enters(name):
+                yield from self._walk(f"{name}/", enters, entered | {target})
+            else:
+                yield f"{name}/"
+
     def has(self, name: str) -> bool:
-        return (self.folder / name).exists()
+        return name != LISTING and (self.folder / name).exists()
+
+    def peek(self, name: str, most: int) -> tuple[bytes, int]:
+        path = self.folder / name
+        # Opening a named pipe would wait for ever.
+        if not path.is_file():
+            raise OSError("it is not a plain file")
+        with path.open("rb") as file:
+            return file.read(most), path.stat().st_size
 
     def read(self, name: str) -> InputFile:
         """Each file is read once, so the bytes that are hashed and stored are the bytes that were used."""
@@ -59,7 +100,13 @@ class StoredFiles:
         return "The stored run"
 
     def names(self, depth: int) -> list[str]:
-        return sorted(self.contents)
+        return sorted(self.contents.keys() - {LISTING})
+
+    def walk(self, enters: Callable[[str], bool]) -> list[str]:
+        return [name for name in self.names(0) if not name.startswith(CARRIED)]
+
+    def peek(self, name: str, most: int) -> tuple[bytes, int]:
+        return self.contents[name][:most], len(self.contents[name])
 
     def has(self, name: str) -> bool:
         return name in self.contents

@@ -3,7 +3,7 @@
 This is the last stage of the pipeline. It runs when all the tables are typed, since one may refer to another.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import replace
 from typing import Any
 
@@ -26,27 +26,39 @@ Known = Mapping[str, pl.Series | None]
 
 
 def validate(
-    table: InputTable, frame: pl.DataFrame, origin: Origin, others: Mapping[str, pl.DataFrame], timezone: str
+    table: InputTable,
+    frame: pl.DataFrame,
+    origin: Origin,
+    others: Mapping[str, pl.DataFrame],
+    timezone: str,
+    unsure: Set[str] = frozenset(),
 ) -> list[Problem]:
-    """Every fault in the table, including names that `others` should hold and do not."""
-    known = {column.name: _known_values(column, others) for column in table.columns}
+    """Every fault in the table, including names that `others` should hold and do not.
+
+    References to the `unsure` columns, given as `table.column`, are not checked.
+    """
+    known = {
+        column.name: _known_values(column, others) if unsure.isdisjoint(column.refers_to) else None
+        for column in table.columns
+    }
     checks = _checks(table, known)
     # Each check is named by its index, so that a failure leads back to it.
     schema = pa.DataFrameSchema(
         {column.name: pa.Column(dtype_of(column, timezone), nullable=True) for column in table.columns},
         checks=[_pandera_check(check, name=str(index)) for index, check in enumerate(checks)],
     )
-    problems = []
+    problems: list[Problem] = []
     for failure in _failures(schema, _with_blanks(table, frame, origin)):
         check = checks[int(failure.check.name)]
         rows = (~failure.check_output["check_output"]).arg_true()
+        if check.code.startswith(_UNKNOWN) and known.get(check.column) is not None:
+            problems += _unknown_names(check, frame[check.column], rows, origin, known[check.column])
+            continue
         found = origin.problems(rows, check.code, check.column, check.message, check.mend)
         # Only the first few rows get a problem of their own.
         for row, problem in zip(rows, found, strict=False):
             if check.code == _DUPLICATE:
                 problem = replace(problem, message=_duplicate_message(table, frame, origin, row))
-            elif check.code.startswith(_UNKNOWN):
-                problem = _with_nearest_name(problem, known.get(check.column))
             problems.append(problem)
     return problems
 
@@ -183,6 +195,18 @@ def _duplicate_message(table: InputTable, frame: pl.DataFrame, origin: Origin, r
     same_key = pl.all_horizontal(pl.col(name) == frame[name].slice(row, 1) for name in table.key)
     first = frame.select(same_key).to_series().arg_true()[0]
     return f"the same {' and '.join(table.key)} as {origin.place(first)}"
+
+
+def _unknown_names(
+    check: RowCheck, names: pl.Series, rows: pl.Series, origin: Origin, known: pl.Series | None
+) -> Iterator[Problem]:
+    """One problem for each name, at its first row."""
+    at_fault = pl.DataFrame({"name": names[rows], "row": rows})
+    distinct = at_fault.group_by("name", maintain_order=True).agg(pl.first("row"), count=pl.len())
+    found = origin.problems(distinct["row"], check.code, check.column, check.message, check.mend)
+    for count, problem in zip(distinct["count"], found, strict=False):
+        problem = _with_nearest_name(problem, known)
+        yield replace(problem, message=f"{problem.message} It is in {count:,} rows.") if count > 1 else problem
 
 
 def _with_nearest_name(problem: Problem, names: pl.Series | None) -> Problem:

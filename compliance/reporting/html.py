@@ -21,6 +21,7 @@ from compliance.reporting.jinja import template_environment, template_names
 from compliance.reporting.language import TEMPLATES, Language
 from compliance.reporting.letterhead import letterhead_of
 from compliance.reporting.overrides import FRAME_PARTS, STYLE, Override, overrides_of
+from compliance.reporting.receipt import receipt_in_brief
 from compliance.reporting.revision import revision_context
 from compliance.reporting.sections import SectionWriter
 from compliance.reporting.translations import language_of
@@ -57,6 +58,7 @@ def build_page(record: Record, sign_off: SignOff, registry: Registry, code: str)
         "sign_off": sign_off,
         "findings": list(_findings(record, language)),
         "annex": build_annex(record, language),
+        "receipt": receipt_in_brief(record.manifest.get("receipt", []), language),
         "settings": list(_settings_by_section(record.manifest["settings"])),
         "results": _result_tables(record, language),
         "styles": [Markup(each.sources[STYLE]) for each in overrides if STYLE in each.sources],

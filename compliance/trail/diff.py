@@ -8,6 +8,7 @@ import polars as pl
 
 from compliance.basics.errors import ComplianceError
 from compliance.basics.origin import ROW, SOURCE, written
+from compliance.inputs.sources import LISTING
 from compliance.trail.encoding import ROW_NUMBER, encode
 from compliance.trail.record import Record
 
@@ -133,7 +134,7 @@ def _changed_inputs(first: Record, second: Record) -> Iterator[pl.DataFrame]:
 
 
 def _file_hashes(record: Record) -> set[str]:
-    return {file["sha256"] for file in record.manifest["files"]}
+    return {file["sha256"] for file in record.manifest["files"] if file["name"] != LISTING}
 
 
 def _tables_to_compare(first: Record, second: Record, role: str) -> Iterator[_Compared]:

@@ -72,6 +72,7 @@ def pack(workspace: Workspace, reason: str | None) -> PackedRun:
         "software": _software(),
         "plugins": [plugin.describe() for plugin in workspace.plugins.values()],
         "files": [{"name": name, "size": len(contents[name]), "sha256": digests[name]} for name in contents],
+        "receipt": [asdict(line) for line in workspace.receipt],
         "findings": {severity: severities[severity] for severity in SEVERITIES},
         "results_sha256": sha256(as_json(results).encode()),
         "tables": {name: each.about for name, each in tables.items()},

@@ -1,6 +1,8 @@
 """`anre-linepack`: the gas in a transmission system's pipes, by ANRE Order 72/2022."""
 
-from compliance import Method, ResultTable, Run, Section, hookimpl
+from collections.abc import Sequence
+
+from compliance import InputError, Method, Problem, ResultTable, Run, Section, hookimpl
 
 from .comparison import compare_models
 from .coverage import cover
@@ -16,7 +18,10 @@ from .system import month_summary, system_records, system_totals
 
 def compute(run: Run) -> None:
     # Which readings stand for 07:00 (Art. 52(2)). Every gap is reported here, before anything is computed.
-    coverage = cover(run, entry_problems(run), closing_gas_is_known(run))
+    try:
+        coverage = cover(run, entry_problems(run), closing_gas_is_known(run))
+    except InputError as error:
+        raise InputError([*error.problems, *_gas_problems(run)]) from None
     days = coverage.days["gas_day"]
 
     # The gas, the pipes' sizes and the zones' temperatures (Art. 29(c), 39, 40, 43 and 46).
@@ -38,6 +43,16 @@ def compute(run: Run) -> None:
 
     monitor(run, network, pipes)
     compare_models(run, network, pipes, system)
+
+
+def _gas_problems(run: Run) -> Sequence[Problem]:
+    """The gas would be asked for next, so a refused run says now if the settings lack it."""
+    if run.settings.gas == "settings":
+        try:
+            run.gas("linepack_gas")
+        except InputError as error:
+            return error.problems
+    return ()
 
 
 LINEPACK = Method(
