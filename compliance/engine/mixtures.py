@@ -10,7 +10,7 @@ from compliance.basics.findings import Rule
 from compliance.engine.gas import FRACTION
 from compliance.engine.scope import Scope
 from compliance.formulas.formula import formula
-from compliance.physics.component_names import identify
+from compliance.physics.component_names import identify, is_ring, split_of
 from compliance.physics.components import COMPONENTS
 from compliance.physics.gas import PROPERTIES, Array
 from compliance.steps.table import Table
@@ -42,6 +42,26 @@ NORMALISED = Rule(
     "gas-normalised", "info", "The components of gas {gas} add up to {total:.4f} %, and were scaled to 100 %."
 )
 LUMPED = Rule("gas-lumped", "info", "In gas {gas}, {component} ({percent:.4f} %) is counted as {species}.")
+RING = Rule(
+    "gas-lumped-ring",
+    "info",
+    "In gas {gas}, {component} ({percent:.4f} %) is counted as {species}, which has more hydrogen. That overstates the "
+    "calorific value and the molar mass, each by up to about {percent:.3f} %.",
+)
+SPLIT = Rule("gas-split", "info", "In gas {gas}, {component} ({percent:.4f} %) is split as stated: {shares}.")
+NORMALISED_DAYS = Rule(
+    "gas-normalised-days",
+    "info",
+    "Analyses of {gas} add up to between {least:.4f} and {most:.4f} %, and were scaled to 100 % (days: {count}).",
+)
+_DATED = ("point", "gas_day")
+"""The further labels of a gas that comes from a log of analyses."""
+
+
+@formula("y_j", unit="%", cites=_MOLES, takes={"y_peak": "%", "s_j": "1"})
+def share_of_peak(y_peak: Array, s_j: Array) -> Array:
+    """Mole percent, with a split peak shared out."""
+    return y_peak * s_j
 
 
 @formula("x_j", unit="1", cites=_MOLES, takes={"y_j": "%", "y_sum": "%"})
@@ -55,7 +75,7 @@ class Mixtures:
     """The gases whose composition is known. `Run.mixtures` gives them."""
 
     gases: Table
-    """A row for each `gas`, with the columns that a `GasSource` needs."""
+    """A row for each `gas`, with the columns that a `GasSource` needs, and any `point` and `gas_day` of its analysis."""
     components: Table
     """A row for each `gas` and `component` above zero: its `species`, a key of COMPONENTS, and `mole_fraction`."""
 
@@ -69,23 +89,67 @@ def build_mixtures(run: Scope, compositions: Table, tolerance_percent: float) ->
     if problems := _problems(compositions, rows, tolerance_percent):
         raise InputError(problems)
     rows = rows.filter("present")
-    totals = rows.select("gas", "total").unique("gas", maintain_order=True)
-    run.flag(NORMALISED, "gas {gas}", totals.filter((pl.col("total") - 100).abs() > _ROUNDING_PERCENT))
-    run.flag(LUMPED, "gas {gas}", rows.filter("lumped").select("gas", "component", "species", percent="mole_percent"))
+    _report(run, rows)
 
-    labels = rows.select("gas", "component", "species")
-    components = run.table("gas_components", labels, key=["gas", "component"], meaning="Components of each gas")
-    gases = run.table("gas_mixtures", totals.select("gas"), key=["gas"], meaning="Gases of known composition")
-    components.add("mole_percent", compositions.lookup("mole_percent"))
+    components = _components(run, compositions, rows)
+    labels = rows.select("gas", *(name for name in _DATED if name in rows.columns)).unique("gas", maintain_order=True)
+    gases = run.table("gas_mixtures", labels, key=["gas"], meaning="Gases of known composition")
     gases.add("total_percent", components.aggregate("sum", "mole_percent"), meaning="Sum of the components as reported")
     components.compute("mole_fraction", normalised, y_j="mole_percent", y_sum=gases.lookup("total_percent"))
     _add_means(gases, components)
-    present = set(rows["species"])
+    present = set(components.frame["species"])
     for species in COMPONENTS:
         if species in present:
             fraction = components.aggregate("sum", "mole_fraction", where={"species": species}, empty=0)
             gases.add(FRACTION + species, fraction, meaning="Mole fraction")
     return Mixtures(gases, components)
+
+
+def _components(run: Scope, compositions: Table, rows: pl.DataFrame) -> Table:
+    """A row for each that was reported, or for each species of a split peak."""
+    labels = rows.select("gas", "component", "species")
+    key = ["gas", "component"]
+    splits = [(name, *share) for name in labels["component"].unique().sort() for share in split_of(name).items()]
+    if not splits:
+        components = run.table("gas_components", labels, key=key, meaning="Components of each gas")
+        components.add("mole_percent", compositions.lookup("mole_percent"))
+        return components
+
+    shares = pl.DataFrame(splits, ["component", "part", "share"], orient="row")
+    parts = labels.join(shares, on="component", how="left", maintain_order="left_right")
+    labels = parts.select(
+        "gas",
+        component=pl.concat_str("component", "part", separator=": ", ignore_nulls=True),
+        species=pl.coalesce("part", "species"),
+        reported_as="component",
+    )
+    components = run.table("gas_components", labels, key=key, meaning="Components of each gas")
+    share = parts["share"].fill_null(1)
+    components.record(
+        "share", share, unit="1", meaning="Share of the peak, as its name states", rests_on=["reported_as"]
+    )
+    peak = compositions.lookup("mole_percent", {"gas": "gas", "reported_as": "component"})
+    components.compute("mole_percent", share_of_peak, y_peak=peak, s_j="share")
+    return components
+
+
+def _report(run: Scope, rows: pl.DataFrame) -> None:
+    """A log has a gas for each day, so its notes are given once for each point, with the greatest share."""
+    is_dated = pl.col("gas_day").is_not_null() if "gas_day" in rows.columns else pl.lit(False)
+    point = pl.col("point").fill_null("compositions") if "point" in rows.columns else pl.col("gas")
+    rows = rows.with_columns(is_dated=is_dated, gas=pl.when(is_dated).then(point).otherwise("gas"), analysis="gas")
+    scaled = rows.unique("analysis", maintain_order=True).filter((pl.col("total") - 100).abs() > _ROUNDING_PERCENT)
+    run.flag(NORMALISED, "gas {gas}", scaled.filter(~pl.col("is_dated")).select("gas", "total"))
+    of_points = scaled.filter("is_dated").group_by("gas", maintain_order=True)
+    run.flag(NORMALISED_DAYS, "gas {gas}", of_points.agg(least=pl.min("total"), most=pl.max("total"), count=pl.len()))
+
+    lumped = rows.filter("lumped").group_by("gas", "component", "species", maintain_order=True)
+    for each in lumped.agg(percent=pl.max("mole_percent")).to_dicts():
+        if split := split_of(each["component"]):
+            shares = ", ".join(f"{species} {share:.1%}" for species, share in split.items())
+            run.flag(SPLIT, "gas {gas}", **each, shares=shares)
+        else:
+            run.flag(RING if is_ring(each["component"]) else LUMPED, "gas {gas}", **each)
 
 
 def _add_means(gases: Table, components: Table) -> None:

@@ -31,7 +31,7 @@ _NAMES = {
 _GROUPS = {
     "n_butane": "C4, C4H10, butanes, butani",
     "n_pentane": "C5, C5H12, C5+, pentanes, pentanes+, pentani",
-    "n_hexane": "C6, C6H14, C6+, n-C6+, hexanes, hexane+, hexanes+, hexani, hexan+, hexani+, гексаны, 2-methylpentane, "
+    "n_hexane": "C6, C6H14, C6+, n-C6+, C6H14+, hexanes, hexane+, hexanes+, hexani, hexan+, hexani+, гексаны, 2-methylpentane, "
     "3-methylpentane, 2,2-dimethylbutane, 2,3-dimethylbutane, i-C6",
     "n_heptane": "C7, C7H16, C7+, heptanes, heptane+, heptanes+, heptani",
     "n_octane": "C8, C8H18, C8+, octanes, octanes+, octani",
@@ -39,6 +39,20 @@ _GROUPS = {
     "n_decane": "C10, C10H22, C10+, decanes, decanes+",
     "oxygen": "O2+Ar, Ar+O2, O2/Ar, oxygen+argon",
 }
+# There are no constants for these, so each is counted as the normal alkane with as many carbon atoms.
+_RINGS = {
+    "n_pentane": "cyclopentane, ciclopentan, циклопентан",
+    "n_hexane": "benzene, C6H6, benzen, benzol, бензол, cyclohexane, C6H12, ciclohexan, c-C6, cyclo-C6, циклогексан, "
+    "methylcyclopentane, metilciclopentan",
+    "n_heptane": "toluene, C7H8, toluen, methylbenzene, толуол, methylcyclohexane, metilciclohexan",
+    "n_octane": "xylene, xylenes, o-xylene, m-xylene, p-xylene, C8H10, xilen, xileni, ethylbenzene, etilbenzen",
+}
+_HEAVY = ("n_hexane", "n_heptane", "n_octane", "n_nonane", "n_decane")
+_SPLIT = re.compile(
+    r"(?P<group>.*?(?:\+|plus))[\s_(\[]*(?P<shares>[\d.,]+(?:\s*[/:-]\s*[\d.,]+)+)[\s%)\]]*", re.IGNORECASE
+)
+# The usual 47/35/17 is cut short from 47.47/35.34/17.19.
+_SHARES_ADD_UP_TO = (98, 102)
 
 
 def _plain(name: str) -> str:
@@ -61,20 +75,46 @@ def _known_names() -> dict[str, Identity]:
     for species, names in _NAMES.items():
         for name in [*names.split(", "), species]:
             known[_plain(name)] = Identity(species, lumped=False)
-    for species, names in _GROUPS.items():
+    for species, names in (*_GROUPS.items(), *_RINGS.items()):
         for name in names.split(", "):
             known[_plain(name)] = Identity(species, lumped=True)
     return known
 
 
 _KNOWN = _known_names()
+_RING_NAMES = {_plain(name) for names in _RINGS.values() for name in names.split(", ")}
 
 
 def identify(name: str) -> Identity:
     if found := _KNOWN.get(_plain(name)):
         return found
-    # "Methane (CH4)" names it twice, and both must agree.
-    parts = [_KNOWN.get(_plain(part), _UNKNOWN) for part in re.split(r"[()\[\]]", name) if part.strip()]
-    if len({part.species for part in parts}) != 1:
-        return _UNKNOWN
-    return Identity(parts[0].species, lumped=any(part.lumped for part in parts))
+    if shares := split_of(name):
+        return Identity(next(iter(shares)), lumped=True)
+    # "Methane (CH4)" and "Metan CH4" name it twice, and both must agree.
+    for parts in (re.split(r"[()\[\]]", name), name.rsplit(maxsplit=1), name.split(maxsplit=1)):
+        known = [_KNOWN.get(_plain(part), _UNKNOWN) for part in parts if part.strip()]
+        if len({part.species for part in known}) == 1 and known[0].species:
+            return Identity(known[0].species, lumped=any(part.lumped for part in known))
+    return _UNKNOWN
+
+
+def is_ring(name: str) -> bool:
+    """Whether it is an aromatic or a cycloalkane."""
+    return any(_plain(part) in _RING_NAMES for part in (name, *re.split(r"[()\[\]\s]", name)))
+
+
+def split_of(name: str) -> dict[str, float]:
+    """The shares of a peak such as `C6+ 47/35/17`, by species. They add up to 1. Empty for any other name."""
+    found = _SPLIT.fullmatch(name.strip())
+    first = _KNOWN.get(_plain(found["group"]), _UNKNOWN).species if found else None
+    if not found or first not in _HEAVY:
+        return {}
+    try:
+        stated = [float(share.replace(",", ".")) for share in re.split(r"[/:-]", found["shares"])]
+    except ValueError:
+        return {}
+    species = _HEAVY[_HEAVY.index(first) :]
+    least, most = _SHARES_ADD_UP_TO
+    if len(stated) > len(species) or not least <= sum(stated) <= most:
+        return {}
+    return {each: share / sum(stated) for each, share in zip(species, stated, strict=False) if share}

@@ -19,7 +19,9 @@ def gas_quality(run: Run, mixtures: Mixtures) -> None:
     combustion_c = round(run.settings.combustion_temperature_c)
     metering_c = round(run.settings.metering_temperature_c)
     components = _component_data(run, mixtures.components, combustion_c)
-    table = run.table("gas_quality", mixtures.gases.frame.select("gas"))
+    # The gas of a dated analysis keeps its point and gas day, by which line-pack finds it.
+    labels = [name for name in ("gas", "point", "gas_day") if name in mixtures.gases.columns]
+    table = run.table("gas_quality", mixtures.gases.frame.select(labels))
     for column in GasSource(mixtures.gases).columns():
         table.add(column, mixtures.gases.lookup(column))
     for column in ("combustion_temperature_c", "metering_temperature_c"):
