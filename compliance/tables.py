@@ -18,6 +18,7 @@ __all__ = [
     "PIPES",
     "PRESSURES",
     "QUANTITIES",
+    "QUANTITY_INTERVALS",
     "TEMPERATURES",
     "calorific_value",
     "flow",
@@ -201,7 +202,25 @@ QUANTITIES = InputTable(
         node("Node of the point", optional=True),
     ),
 )
-"""Metered gas, by gas day, point and direction."""
+"""Metered gas, by gas day, point and direction, in whichever form the files have it.
+
+If the project gives some point dates in service, it also has the two columns that `in_service` reads.
+"""
+QUANTITY_INTERVALS = InputTable(
+    "quantity_intervals",
+    "Gas metered in each hour or other interval",
+    ("time", "point", "direction"),
+    (
+        Column("time", "Start of the interval", "time"),
+        Column("end", "End of the interval", "time"),
+        *QUANTITIES.columns,
+    ),
+)
+"""The rows that `quantities` was summed from, each with its `time`, `end` and `gas_day`. It has no file of its own.
+
+It has no rows if the files give only volumes of whole gas days. Otherwise such a day is one interval. Outside the month
+there may be intervals of days that `quantities` leaves out as incomplete, and their volume may be a gap.
+"""
 COMPOSITIONS = InputTable(
     "compositions",
     "Gas analyses",
@@ -212,7 +231,7 @@ COMPOSITIONS = InputTable(
         Column("mole_percent", "Mole fraction as reported", at_least=0, plausible=(0, 105)),
     ),
 )
-"""The mole percent of each component of each gas."""
+"""The mole percent of each component of each gas. If some analyses are dated, it also has `point` and `gas_day`."""
 BALANCE_TERM = Role(
     "balance-term",
     "Gas that leaves the system on each gas day and that `quantities` does not meter",
@@ -223,7 +242,7 @@ BALANCE_TERM = Role(
 
 
 def in_service(gas_day: pl.Expr) -> pl.Expr:
-    """Whether a row of `pipes`, read with its two service dates, is in service on a gas day."""
+    """Whether a row of `pipes` or `quantities`, read with its two service dates, is in service on a gas day."""
     has_begun = (pl.col("in_service_from") <= gas_day).fill_null(True)
     has_not_ended = (gas_day < pl.col("out_of_service_from")).fill_null(True)
     return has_begun & has_not_ended

@@ -1,34 +1,91 @@
 """Tables that people keep in another form than the one that methods ask for."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
+import polars as pl
+
+from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
 from compliance.inputs import bore
 from compliance.inputs.assembly import Assembled, assemble
+from compliance.inputs.cells import dtype_of
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
+from compliance.inputs.quantities.analyses import composition_tables, read_compositions
+from compliance.inputs.quantities.days import quantity_tables
+from compliance.inputs.quantities.declarations import for_intervals
+from compliance.inputs.quantities.reading import read_quantities
+from compliance.inputs.quantities.service import METERING_POINTS
 from compliance.inputs.readings import table_of_readings
 from compliance.plugin.input_tables import InputTable
 from compliance.steps.table import Table
+from compliance.tables import COMPOSITIONS, QUANTITIES, QUANTITY_INTERVALS
 
 
 def with_companions(wanted: Mapping[str, InputTable]) -> dict[str, InputTable]:
     """The tables to look for: those that the methods want, and any optional ones that their other forms need."""
-    return {**wanted, **bore.companions(wanted)}
+    needed = {**wanted, **bore.companions(wanted)}
+    # The intervals have no file of their own.
+    if intervals := needed.pop(QUANTITY_INTERVALS.name, None):
+        needed[QUANTITIES.name] = for_intervals(needed.get(QUANTITIES.name), intervals)
+    if QUANTITIES.name in needed and _is_shared(needed[QUANTITIES.name], QUANTITIES):
+        needed.setdefault(METERING_POINTS.name, METERING_POINTS)
+    return needed
 
 
 def read_table(table: InputTable, grids: list[Grid], tags: Assembled | None, conditions: Conditions) -> Assembled:
     """Reads a table in whichever form its files have. The result's `table` declares that form, for validation."""
     if table.name == "pipes":
         return bore.read_pipes(table, grids, conditions)
+    if _is_shared(table, QUANTITIES):
+        return read_quantities(table, grids, tags, conditions)
+    if _is_shared(table, COMPOSITIONS):
+        return read_compositions(table, grids, tags, conditions)
     return assemble(table, grids, tags, conditions)
 
 
 def as_tables(read: Mapping[str, Assembled], conditions: Conditions) -> tuple[dict[str, Table], list[Finding]]:
     """The validated tables in the forms that methods ask for, with any that they are derived from. Raises InputError."""
-    tables = {}
-    for name, each in read.items():
-        tables[name] = bore.pipes_table(each, read) if name == "pipes" else table_of_readings(each)
+    tables: dict[str, Table] = {}
+    findings: list[Finding] = []
+    problems: list[Problem] = []
+    for name in read:
+        try:
+            made, found = _tables_of(name, read, conditions)
+        except InputError as error:
+            problems += error.problems
+            continue
+        tables |= {table.name: table for table in made}
+        findings += found
+    if problems:
+        raise InputError(problems)
     for table in tables.values():
         table.closed = True
-    return tables, []
+    return tables, findings
+
+
+def _is_shared(table: InputTable, shared: InputTable) -> bool:
+    """A third party may have a table of its own under the same name."""
+    return table.name == shared.name and table.key == shared.key
+
+
+def _tables_of(name: str, read: Mapping[str, Assembled], conditions: Conditions) -> tuple[list[Table], list[Finding]]:
+    each = read[name]
+    if name == "pipes":
+        return [bore.pipes_table(each, read)], []
+    if name == QUANTITIES.name and METERING_POINTS.name in read:
+        return quantity_tables(each, _service_dates(read[METERING_POINTS.name]), conditions)
+    if name == COMPOSITIONS.name:
+        return composition_tables(each)
+    return [table_of_readings(each)], []
+
+
+def _service_dates(read: Assembled) -> Table:
+    """A method that declares a table of this name for itself keeps it, and the points then have no dates."""
+    if read.table.key == METERING_POINTS.key and all(
+        column in read.table.columns for column in METERING_POINTS.columns
+    ):
+        return table_of_readings(read)
+    schema = {column.name: dtype_of(column, "UTC") for column in METERING_POINTS.columns}
+    return table_of_readings(replace(read, table=METERING_POINTS, frame=pl.DataFrame(schema=schema)))

@@ -95,7 +95,8 @@ def build_annex(record: Record, run_language: Language) -> Annex:
     annex = Annex()
     seen: set[tuple[str, str]] = set()
     for column in _cited_columns(record):
-        method = record.tables[column.table]["method"]
+        # The steps that made an input table belong to no method, and are printed with the first.
+        method = record.tables[column.table].get("method") or record.manifest["methods"][0]["name"]
         language = run_language.of(method)
         step = column.about["step"]
         cites = step["cites"]

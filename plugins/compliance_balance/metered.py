@@ -1,11 +1,14 @@
 """The month's metered gas, in volume and energy."""
 
+import numpy as np
 import polars as pl
 
-from compliance import InputError, Problem, Run, Table, first_of, fixed
+from compliance import InputError, Problem, Run, Table, first_of, fixed, tables
 
 from . import equations
 from .equations import BALANCING
+
+_SERVICE_DATES = ["in_service_from", "out_of_service_from"]
 
 
 def metered_gas(run: Run) -> Table:
@@ -38,10 +41,11 @@ def _add_assumed_gcv(run: Run, table: Table, known: list[str]) -> bool:
     is_flowing_entry = (pl.col("direction") == "entry") & (pl.col("volume_sm3") > 0)
     unknown = is_flowing_entry & pl.all_horizontal(pl.col(known).is_null())
     rows = table.frame.filter(unknown)
-    if assumed.value is None or rows.is_empty():
+    values = table.numbers(assumed, "kWh/Sm3")
+    if rows.is_empty() or np.isnan(values).all():
         return False
     table.add("assumed_gcv_kwh_sm3", assumed, where=unknown, estimate=True)
-    run.flag(equations.ASSUMED_GCV, "balance", count=len(rows), first=rows["gas_day"].min(), gcv=assumed.value)
+    run.flag(equations.ASSUMED_GCV, "balance", count=len(rows), first=rows["gas_day"].min(), gcv=float(values[0]))
     return True
 
 
@@ -58,7 +62,10 @@ def _check_complete(run: Run, rows: pl.DataFrame, days: pl.DataFrame) -> None:
     if run.settings.missing_quantity == "zero":
         run.flag(equations.COUNTED_AS_ZERO, "point {point}", absent)
     else:
-        mend = 'Add the rows, with a volume of 0 if no gas flowed, or set missing_quantity = "zero".'
+        mend = (
+            'Add the rows, with a volume of 0 if no gas flowed, or set missing_quantity = "zero". Give a new or closed '
+            "point its dates in metering_points.csv (point, in_service_from, out_of_service_from)."
+        )
         for each in absent.to_dicts():
             message = f"point {each['point']} has no row on {each['count']} gas days, first {each['first']}"
             problems.append(Problem("reading-gap", message, mend, file))
@@ -67,8 +74,14 @@ def _check_complete(run: Run, rows: pl.DataFrame, days: pl.DataFrame) -> None:
 
 
 def _absent_points(rows: pl.DataFrame, days: pl.DataFrame) -> pl.DataFrame:
-    """A point that has a row on one gas day is expected on all of them, as an entry or an exit. Its fuel is too."""
-    present = rows.select("gas_day", "point", is_fuel=pl.col("direction") == "fuel")
+    """A point that has a row on one gas day is expected on all its days in service, as an entry or an exit.
+
+    Its fuel is too.
+    """
+    dates = [name for name in _SERVICE_DATES if name in rows.columns]
+    present = rows.select("gas_day", "point", *dates, is_fuel=pl.col("direction") == "fuel")
     expected = present.drop("gas_day").unique().join(days, how="cross")
-    absent = expected.join(present, on=present.columns, how="anti")
+    if dates == _SERVICE_DATES:
+        expected = expected.filter(tables.in_service(pl.col("gas_day")))
+    absent = expected.join(present, on=["gas_day", "point", "is_fuel"], how="anti")
     return absent.group_by("point").agg(count=pl.n_unique("gas_day"), first=pl.min("gas_day")).sort("point")

@@ -10,7 +10,7 @@ from compliance import FlowConditions, FlowState, FlowStatus, Hydraulics, InputE
 
 from . import findings, order
 from .coverage import Coverage
-from .frames import SECONDS_PER_HOUR, days_by
+from .frames import SECONDS_PER_HOUR, days_by, days_in_service
 from .network import Network
 
 WORKING_MODES = (LinkMode.REGULATING, LinkMode.COMPRESSING)
@@ -90,12 +90,16 @@ def draw_table(run: Run, nodes: pl.Series, days: pl.DataFrame) -> Table:
 
 def _missing_days(rows: pl.DataFrame, days: pl.DataFrame, file: str) -> list[Problem]:
     """A point needs a row on every day, since a missing one would be taken as no flow."""
-    expected = rows.select("point").unique().join(days.select("gas_day"), how="cross")
+    expected = days_in_service(rows, days)
     absent = expected.join(rows, on=["point", "gas_day"], how="anti")
+    mend = (
+        "Add the rows, with a volume of 0 if no gas flowed. Give a new or closed point its dates in "
+        "metering_points.csv (point, in_service_from, out_of_service_from)."
+    )
     problems = []
     for gap in days_by(absent.sort("point"), "point").iter_rows(named=True):
         message = f"point {gap['point']} has no row on {gap['count']} gas days, first {gap['first']}"
-        problems.append(Problem("reading-gap", message, "Add the rows, with a volume of 0 if no gas flowed.", file))
+        problems.append(Problem("reading-gap", message, mend, file))
     return problems
 
 

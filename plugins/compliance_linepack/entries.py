@@ -2,12 +2,14 @@
 
 from datetime import timedelta
 
+import numpy as np
 import polars as pl
 
 from compliance import GasSource, InputError, Operand, Problem, Run, Table, first_of
 
 from . import findings, order
-from .frames import day_before, days_by
+from .entry_gases import report_old_analyses, with_gases
+from .frames import day_before, days_by, days_in_service
 from .settings import SYSTEM
 
 _ENTRY = pl.col("direction") == "entry"
@@ -15,20 +17,19 @@ _FLOWING = _ENTRY & (pl.col("volume_sm3") > 0)
 _DAY_BEFORE = {"previous_day": "gas_day"}
 _ONE_DAY = timedelta(days=1)
 _ASSUMED_GCV = "gas.gcv_kwh_sm3"
+_WHOLE_DAYS = "Quantities by the hour must cover all of that gas day, with no gap."
 _NO_GCV = pl.col("gcv_kwh_sm3").is_null() & pl.col("gas").is_null()
-
-
-def _with_gases(run: Run) -> pl.DataFrame:
-    """`quantities`, row for row, with the gas in force at each point."""
-    rows = run.input("quantities").frame.with_row_index("position").sort("gas_day")
-    gases = run.input("entry_gases").frame.sort("first_day")
-    rows = rows.join_asof(gases, left_on="gas_day", right_on="first_day", by="point", check_sortedness=False)
-    return rows.sort("position")
 
 
 def _substitutes(run: Run) -> pl.DataFrame:
     """The mean calorific values that the operator entered."""
     return run.input("substitutes").frame.filter(item=SYSTEM).drop_nulls("gcv_kwh_sm3")
+
+
+def _assumed_gcv(run: Run) -> float | None:
+    """That of `[gas]`, if it is set and there is a row to take it."""
+    values = run.input("quantities").numbers(run.setting(_ASSUMED_GCV), "kWh/Sm3")
+    return None if np.isnan(values).all() else float(values[0])
 
 
 def _flowing_on(days: pl.Series) -> pl.Expr:
@@ -49,10 +50,13 @@ def entry_problems(run: Run) -> list[Problem]:
 
 def _composition_problems(run: Run) -> list[Problem]:
     """Art. 29(c) needs the gas of every entry, even where a mean calorific value is entered."""
-    rows = _with_gases(run)
+    rows = with_gases(run)
     needed_days = day_before(run.calendar.days()["gas_day"])
     lacking = rows.select(_flowing_on(needed_days) & pl.col("gas").is_null()).to_series()
-    mend = "Add the entries, and give each point a gas in entry_gases.csv (point, first_day, gas)."
+    mend = (
+        "Add the entries, and give each point a gas in entry_gases.csv (point, first_day, gas), or an analysis of that "
+        "day in compositions.csv, under the same name of the point."
+    )
     problems = run.input("quantities").problems(lacking, "no-gas", "point", "the point has no gas that day", mend)
     return problems + _days_without_entries(run, needed_days, mend)
 
@@ -66,8 +70,8 @@ def _calorific_value_problems(run: Run) -> list[Problem]:
         f"(gas_day, item = {SYSTEM}, gcv_kwh_sm3, reason)."
     )
     problems = []
-    if run.setting(_ASSUMED_GCV).value is None:
-        lacking = _with_gases(run).select(_flowing_on(needed_days) & _NO_GCV).to_series()
+    if _assumed_gcv(run) is None:
+        lacking = with_gases(run).select(_flowing_on(needed_days) & _NO_GCV).to_series()
         message = "the entry has no calorific value"
         or_estimate = f"{mend} Or set gcv_kwh_sm3 under [gas], which is then taken as an estimate."
         problems = run.input("quantities").problems(lacking, "empty-cell", "gcv_kwh_sm3", message, or_estimate)
@@ -80,7 +84,7 @@ def _days_without_entries(run: Run, needed_days: pl.Series, mend: str) -> list[P
     problems = []
     for day in needed_days.filter(~needed_days.is_in(days_with_entries.implode())):
         message = f"no gas entered on {day}, and Art. 51 takes the gas of {day + _ONE_DAY} from it"
-        problems.append(Problem("no-entries", message, mend, quantities.file))
+        problems.append(Problem("no-entries", message, f"{mend} {_WHOLE_DAYS}", quantities.file))
     return problems
 
 
@@ -88,7 +92,7 @@ def closing_gas_is_known(run: Run) -> bool:
     """Whether the gas in the pipes at the month's close is known."""
     if run.settings.gas != "entries":
         return True
-    last_entries = _with_gases(run).filter(_FLOWING, gas_day=run.calendar.closing_day - _ONE_DAY)
+    last_entries = with_gases(run).filter(_FLOWING, gas_day=run.calendar.closing_day - _ONE_DAY)
     return not last_entries.is_empty() and not last_entries["gas"].has_nulls()
 
 
@@ -96,7 +100,9 @@ def entry_table(run: Run, days: pl.Series) -> Table:
     """The volume and energy that entered at each point, on the day before each of `days`."""
     quantities = run.input("quantities")
     entry_days = day_before(days)
-    rows = _with_gases(run).filter(_flowing_on(entry_days)).select(*quantities.key, "gas")
+    flowing = with_gases(run).filter(_flowing_on(entry_days))
+    report_old_analyses(run, flowing)
+    rows = flowing.select(*quantities.key, "gas")
     entries = run.table("linepack_entries", rows, key=["gas_day", "point"], meaning="Gas that entered the system")
     entries.add("volume_sm3", quantities.lookup("volume_sm3"))
     entries.add("measured_gcv_kwh_sm3", quantities.lookup("gcv_kwh_sm3"))
@@ -117,23 +123,22 @@ def _add_entry_calorific_value(run: Run, entries: Table) -> None:
     # The entries' mean is not used on a day whose mean the operator entered.
     is_replaced = pl.col("gas_day").is_in(day_before(_substitutes(run)["gas_day"]).implode())
     unknown = pl.col("measured_gcv_kwh_sm3").is_null() & pl.col("gas").is_null() & ~is_replaced
-    assumed = run.setting(_ASSUMED_GCV)
-    if assumed.value is not None and entries.mask(unknown).any():
-        entries.add("assumed_gcv_kwh_sm3", assumed, where=unknown, estimate=True)
+    assumed = _assumed_gcv(run)
+    if assumed is not None and entries.mask(unknown).any():
+        entries.add("assumed_gcv_kwh_sm3", run.setting(_ASSUMED_GCV), where=unknown, estimate=True)
         options.append("assumed_gcv_kwh_sm3")
         points = days_by(entries.frame.filter(unknown), "point")
-        run.flag(findings.ASSUMED_GCV, "point {point}", points, gcv=assumed.value)
+        run.flag(findings.ASSUMED_GCV, "point {point}", points, gcv=assumed)
     entries.add("gcv_kwh_sm3", first_of(*options))
 
 
 def _report_unreported_points(run: Run, entry_days: pl.Series) -> None:
-    """Flags each entry point that has no row on a day on which another has one."""
+    """Flags each entry point in service that has no row on a day on which another has one."""
     in_period = pl.col("gas_day").is_between(entry_days[0], run.calendar.closing_day, closed="left")
     reported = run.input("quantities").frame.filter(in_period)
     entries = reported.filter(_ENTRY)
-    points = entries.select("point").unique().sort("point")
     days = entries.select("gas_day").unique().sort("gas_day")
-    absent = points.join(days, how="cross").join(reported, on=["point", "gas_day"], how="anti")
+    absent = days_in_service(entries, days).join(reported, on=["point", "gas_day"], how="anti")
     run.flag(findings.ENTRY_UNREPORTED, "point {point}", days_by(absent.sort("point"), "point"))
 
 

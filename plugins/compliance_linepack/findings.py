@@ -117,6 +117,19 @@ NO_INFLOW = Rule(
     "Gas days with no entries in quantities have no inflow on record (days: {count}, first {first:date}).",
     ORDER_72.at("Art. 54(2)(a)"),
 )
+OLD_ANALYSIS = Rule(
+    "linepack-old-analysis",
+    "warning",
+    "Entry point {point} has no analysis on some gas days, and takes its last one, up to {age} days old (days: "
+    "{count}, first {first:date}). Add the missing analyses, or set analysis_holds_d if they are made less often.",
+    ORDER_72.at("Art. 29(c)"),
+)
+HELD_ANALYSIS = Rule(
+    "linepack-held-analysis",
+    "info",
+    "Between its analyses, entry point {point} takes its last one (days: {count}, first {first:date}).",
+    ORDER_72.at("Art. 29(c)"),
+)
 ASSUMED_GCV = Rule(
     "linepack-assumed-gcv",
     "info",

@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from compliance import tables
+
 END_NODES = ("from_node", "to_node")
 """The columns that name the two ends of a pipe or link."""
 SECONDS_PER_HOUR = 3600
@@ -30,3 +32,13 @@ def is_among(rows: pl.DataFrame) -> pl.Expr:
 def days_by(frame: pl.DataFrame, *groups: str, **more: pl.Expr) -> pl.DataFrame:
     """For findings: how many gas days each group has, and its first."""
     return frame.group_by(groups, maintain_order=True).agg(count=pl.len(), first=pl.min("gas_day"), **more)
+
+
+def days_in_service(quantities: pl.DataFrame, days: pl.DataFrame) -> pl.DataFrame:
+    """Each point of `quantities`, with each of the gas `days` on which it is in service."""
+    dates = [name for name in ("in_service_from", "out_of_service_from") if name in quantities.columns]
+    points = quantities.select("point", *dates).unique("point").sort("point")
+    expected = points.join(days.select("gas_day"), how="cross", maintain_order="left_right")
+    if len(dates) == 2:
+        expected = expected.filter(tables.in_service(pl.col("gas_day")))
+    return expected.select("point", "gas_day")

@@ -67,6 +67,9 @@ class LinepackSettings(Settings):
     gas: Literal["settings", "entries"] = Field(
         "settings", description="The gas: that of the [gas] settings, or the entries' compositions weighted by flow"
     )
+    analysis_holds_d: float = Field(
+        1, ge=1, description="How many gas days a dated analysis of an entry stands for. Longer use is a warning"
+    )
     compare_with: Literal["built-in", "none"] | list[str] = Field(
         "built-in", description="Models for the annex: built-in (all that the gas data allows), none, or a list"
     )

@@ -1,0 +1,188 @@
+"""When each row's interval starts, and its end where the file gives one, from each form of `timing`."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+import polars as pl
+
+from compliance.basics.errors import InputError, Problem
+from compliance.basics.findings import Finding
+from compliance.basics.origin import written
+from compliance.inputs.assembly import Assembled
+from compliance.inputs.conditions import Conditions
+from compliance.inputs.quantities import clock, notes
+from compliance.inputs.quantities.declarations import SERIES, UNTIL
+from compliance.inputs.quantities.joining import with_aliases
+from compliance.inputs.quantities.timing import Timing
+from compliance.inputs.times import parse_times
+
+MARKS_END = "_marks_end"
+"""Whether the row's time is known to be the end of its interval, or known to be its start. Null if nothing says."""
+_ONE_CLOCK = r"^H?(?<hour>\d{1,2})(?::(?<minute>\d\d)(?::(?<second>\d\d))?)?\s*(?<half>[AP]M)?$"
+_DASH = r"\s*[-–—]\s*"
+_MINUTES_IN_A_DAY = 1440
+
+
+def with_starts(read: Assembled, timing: Timing, conditions: Conditions) -> Assembled:
+    """Gives the frame `time`, `end`, `MARKS_END`, and the `gas_day` that the file states, if any."""
+    if timing.form == "days":
+        day = pl.col("gas_day")
+        frame = read.frame.with_columns(time=clock.start_of(day, conditions), end=clock.end_of(day, conditions))
+        frame = frame.with_columns(pl.lit(False).alias(MARKS_END))
+        return replace(read, frame=frame, origin=with_aliases(read.origin, {"time": "gas_day"}))
+    setting = conditions.inputs.of("quantities").time_marks
+    marks_end = setting == "end" if setting else timing.marks_ends or None
+    frame = read.frame.with_columns(pl.lit(marks_end, pl.Boolean).alias(MARKS_END))
+    if timing.form == "times":
+        read = _from_times(replace(read, frame=frame), conditions)
+    else:
+        read = _from_hours(replace(read, frame=frame), timing, conditions)
+    _refuse_unclear_indexes(read, conditions)
+    marks = pl.when(pl.col("end").is_null()).then(MARKS_END).otherwise(False).alias(MARKS_END)
+    return replace(read, frame=read.frame.with_columns(marks).drop("hour", UNTIL.name, strict=False))
+
+
+def _refuse_unclear_indexes(read: Assembled, conditions: Conditions) -> None:
+    """An index at the end of its interval may stand at its row's time, or one interval later."""
+    is_open = read.frame["end"].is_null() & read.frame[MARKS_END].is_null()
+    if conditions.inputs.of("quantities").meter_index == "end" and is_open.any() and not read.problems:
+        message = "it is not clear whether each index stands at its row's time, or one interval later"
+        mend = 'Under [inputs.quantities], set time_marks = "end" for the first, or "start" for the second.'
+        raise InputError([Problem("unclear-time", message, mend, read.origin.parts[0].label)])
+
+
+def _from_times(read: Assembled, conditions: Conditions) -> Assembled:
+    frame = read.frame
+    if "gas_day" not in frame.columns:
+        frame = frame.with_columns(gas_day=pl.lit(None, pl.Date))
+    origin = with_aliases(read.origin, {"gas_day": "time"})
+    if UNTIL.name not in frame.columns:
+        return replace(read, frame=frame.with_columns(end=pl.lit(None, frame["time"].dtype)), origin=origin)
+
+    detected = origin.parts[0].detected
+    zone = detected.get("timezone") or conditions.timezone
+    ends = parse_times(frame[UNTIL.name], zone, detected.get("date_order"))
+    starts = parse_times(origin.cells[written("time")], zone, detected.get("date_order"))
+    ends = ends.with_columns(time=frame["time"], length=ends["wall"] - starts["wall"])
+    end = ends.select(_end_of_pair(conditions.timezone)).to_series()
+    is_bad = frame[UNTIL.name].is_not_null() & frame["time"].is_not_null() & end.is_null()
+    message = "not a date and time after the start of the interval"
+    problems = origin.problems(is_bad.arg_true(), "bad-time", UNTIL.name, message, "Correct one of the two times.")
+    return replace(read, frame=frame.with_columns(end=end), origin=origin, problems=read.problems + problems)
+
+
+def _end_of_pair(timezone: str) -> pl.Expr:
+    """Where clocks change, an hour may be written as 03:00 to 04:00, as 03:00 to 03:00, or as 02:00 to 04:00."""
+    time = pl.col("time")
+    is_short = pl.col("length").is_between(timedelta(0), clock.HOUR, closed="right")
+    early = pl.col("early").dt.convert_time_zone(timezone)
+    late = pl.col("late").dt.convert_time_zone(timezone)
+    end = pl.when(is_short).then(time + pl.col("length")).when(early > time).then(early).when(late > time).then(late)
+    # 07:59 and 07:59:59 are ways to write "until 08:00".
+    seconds_short = pl.when(end.dt.second() == 59).then(1).when(end.dt.minute() % 5 == 4).then(60).otherwise(0)
+    return end + pl.duration(seconds=seconds_short)
+
+
+def _from_hours(read: Assembled, timing: Timing, conditions: Conditions) -> Assembled:
+    origin = with_aliases(read.origin, {"time": "hour"})
+    pair = pl.col("hour").str.replace(_DASH, "|").str.split_exact("|", 1).struct
+    until = pl.col(UNTIL.name) if UNTIL.name in read.frame.columns else pair.field("field_1")
+    rows = read.frame.with_columns(_first=pair.field("field_0"), _last=until)
+    rows = rows.with_columns(_minutes=_minutes("_first"), _until=_minutes("_last"))
+    length = pl.duration(minutes=(pl.col("_until") - pl.col("_minutes")) % _MINUTES_IN_A_DAY)
+
+    findings = list(read.findings)
+    numbering = getattr(conditions.inputs.of("quantities"), "hour_numbers", None)
+    if numbering not in ("clock", "clock-in-gas-day") and _is_numbered_from_one(rows):
+        if numbering is None and not timing.says_gas_day:
+            file = origin.parts[0].label
+            findings.append(Finding(notes.HOURS_OF_GAS_DAY, file, {"file": file}))
+        rows = rows.with_columns(time=_start_of_numbered_hour(numbering == "calendar-day", conditions))
+        length = pl.lit(clock.HOUR)
+    else:
+        rows = rows.with_columns(time=_time_by_clock(rows, timing, conditions))
+    # A longer interval may hold a change of the clocks, so its end is found from the rows that follow.
+    end = pl.when(length.is_between(timedelta(0), clock.HOUR, closed="right")).then(pl.col("time") + length)
+    rows = rows.with_columns(end=end.dt.cast_time_unit("us"))
+
+    is_bad = rows.select(pl.col("time").is_null() & pl.col("hour").is_not_null() & pl.col("gas_day").is_not_null())
+    mend = "Write the hour as 07:00, and leave out the hour that clocks skip."
+    problems = origin.problems(is_bad.to_series().arg_true(), "bad-time", "hour", "no such hour on that day", mend)
+    frame = rows.select(*read.frame.columns, "time", "end").with_columns(gas_day=pl.lit(None, pl.Date))
+    return replace(read, frame=frame, origin=origin, problems=read.problems + problems, findings=findings)
+
+
+def _minutes(column: str) -> pl.Expr:
+    """Since midnight, from 7, 07:00, 7:00 AM or a spreadsheet's fraction of a day."""
+    text = pl.col(column).str.to_uppercase()
+    fields = text.str.extract_groups(_ONE_CLOCK).struct
+    hour = fields.field("hour").cast(pl.Int64)
+    half = fields.field("half")
+    hour = pl.when(half == "PM").then(hour % 12 + 12).when(half == "AM").then(hour % 12).otherwise(hour)
+    minute = fields.field("minute").cast(pl.Int64).fill_null(0)
+    # 07:59 is a way to write "until 08:00".
+    minute = pl.when(minute % 5 == 4).then(minute + 1).when(minute < 60).then(minute)
+    fraction = text.str.replace(",", ".").str.extract(r"^(0\.\d+)$").cast(pl.Float64)
+    return pl.coalesce(hour * 60 + minute, (fraction * _MINUTES_IN_A_DAY).round().cast(pl.Int64))
+
+
+def _is_numbered_from_one(rows: pl.DataFrame) -> bool:
+    hours = rows["hour"].drop_nulls()
+    are_numbers = hours.str.contains(r"(?i)^H?\d\d?$").all() and rows["_until"].is_null().all()
+    return are_numbers and not (rows["_minutes"] == 0).any() and (rows["_minutes"] >= _MINUTES_IN_A_DAY).any()
+
+
+def _start_of_numbered_hour(from_midnight: bool, conditions: Conditions) -> pl.Expr:
+    """Hours are counted as they pass, so a day has 23, 24 or 25 of them."""
+    day = pl.col("gas_day")
+
+    def start_of(day: pl.Expr) -> pl.Expr:
+        if from_midnight:
+            return clock.instant(day.cast(pl.Datetime("us")), conditions.timezone)
+        return clock.start_of(day, conditions)
+
+    start = start_of(day) + pl.duration(minutes=pl.col("_minutes")) - clock.HOUR
+    return pl.when(start < start_of(day + clock.DAY)).then(start)
+
+
+def _time_by_clock(rows: pl.DataFrame, timing: Timing, conditions: Conditions) -> pl.Expr:
+    zone = conditions.inputs.of("quantities").timezone or ("UTC" if timing.says_utc else conditions.timezone)
+    minutes = pl.when(pl.col("_minutes") <= _MINUTES_IN_A_DAY).then("_minutes")
+    wall = pl.col("gas_day").cast(pl.Datetime("us")) + pl.duration(minutes=minutes)
+    start = clock.start_of(pl.col("gas_day"), conditions).dt.convert_time_zone(zone)
+    wall_start = clock.wall_clock(start)
+    is_early = pl.when(_are_ends(rows, wall, wall_start)).then(wall <= wall_start).otherwise(wall < wall_start)
+    numbering = getattr(conditions.inputs.of("quantities"), "hour_numbers", None)
+    if numbering == "clock-in-gas-day" or _is_dated_by_gas_day(rows.with_columns(_early=is_early), timing):
+        wall = pl.when(is_early).then(wall + clock.DAY).otherwise(wall)
+    is_second_pass = ~pl.struct(*SERIES, wall.alias("wall")).is_first_distinct()
+    which_pass = pl.when(is_second_pass).then(pl.lit("latest")).otherwise(pl.lit("earliest"))
+    return wall.dt.replace_time_zone(zone, ambiguous=which_pass, non_existent="null").dt.convert_time_zone(
+        conditions.timezone
+    )
+
+
+def _are_ends(rows: pl.DataFrame, wall: pl.Expr, wall_start: pl.Expr) -> bool:
+    """Under one date, ends run from 08:00 round to 07:00, and starts from 07:00 round to 06:00."""
+    if rows[MARKS_END].is_not_null().any():
+        return bool(rows[MARKS_END].any())
+    is_on_start = wall == wall_start
+    days = rows.group_by("gas_day", *SERIES).agg(closes=is_on_start.last() & (wall.first() > wall.last()))
+    # With the newest row first, starts stand in the same order of first and last, and then fall.
+    rises = rows.select((wall.diff().over("gas_day", *SERIES) > timedelta(0)).mean()).item() or 0
+    return days["closes"].sum() > len(days) / 2 and rises > 1 / 2
+
+
+def _is_dated_by_gas_day(rows: pl.DataFrame, timing: Timing) -> bool:
+    """Whether the small hours stand under the date of their gas day, which is the day before their own."""
+    early = pl.col("_early")
+    rises = (pl.col("_minutes").diff() > 0).mean() > 1 / 2
+    in_gas_day_order = pl.when(rises).then(~early.first() & early.last()).otherwise(early.first() & ~early.last())
+    by_day = rows.drop_nulls("_early").group_by("gas_day", *SERIES)
+    days = by_day.agg(ordered=in_gas_day_order, has_early=early.any(), has_late=~early.all())
+    if days["ordered"].sum() > len(days) / 2:
+        return True
+    # By the calendar, whole gas days begin with a date that has no small hours, and end with one that has no others.
+    first = days.filter(pl.col("gas_day") == pl.min("gas_day"))
+    last = days.filter(pl.col("gas_day") == pl.max("gas_day"))
+    return timing.says_gas_day and (first["has_early"].any() or last["has_late"].any())

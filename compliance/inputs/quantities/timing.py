@@ -1,0 +1,143 @@
+"""Which columns of a grid say when its gas flowed. A heading makes a column a candidate, and its cells settle it."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+from compliance.basics.origin import ROW
+from compliance.inputs.conditions import Conditions
+from compliance.inputs.grid import Grid
+from compliance.inputs.layout import Header
+from compliance.inputs.times import date_order, parse_dates, parse_times
+from compliance.inputs.vocabulary import COLUMN_NAMES, normalised
+
+_DAY_WORDS = {"day", "date", "data", "zi", "ziua", "gasday"}
+_GAS_WORDS = {"gas", "gaz", "gaziera", "gasday"}
+_HOUR_WORDS = {"time", "timestamp", "datetime", "timp", "moment", "hour", "hr", "ora", "orar", "interval", "period"}
+_START_WORDS = {"from", "start", "begin", "beginning", "inceput", "inceputul", "de", "perioada"}
+_END_WORDS = {"to", "end", "ending", "until", "stop", "sfarsit", "sfarsitul", "pana", "final"}
+_WHEN_WORDS = _DAY_WORDS | _HOUR_WORDS | _START_WORDS | _END_WORDS
+_SAYS_UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]|\s*[+-]\s*\d)")
+_ROWS_OF_A_DAY_BY_INTERVAL = 4
+_ONE_CLOCK = r"\d{1,2}(:\d\d){0,2}(\s*[AP]M)?"
+_CLOCK = rf"(?i)^(H?{_ONE_CLOCK}(\s*[-–—]\s*{_ONE_CLOCK})?|0[.,]\d+)$"
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Grids with the same timing are read together."""
+
+    form: Literal["days", "times", "hours"] = "days"
+    """A date for each row, a date with its time, or a date and an hour in two columns."""
+    headings: tuple[tuple[str, str], ...] = ()
+    """Each column of the form, with its heading."""
+    marks_ends: bool = False
+    """The heading says that the time is the end of the interval."""
+    says_gas_day: bool = False
+    says_utc: bool = False
+
+
+@dataclass(frozen=True)
+class When:
+    """A column that holds dates, dates with times, or hours."""
+
+    text: str
+    position: int
+    name: str
+    holds: Literal["dates", "times", "hours"]
+
+    @property
+    def is_end(self) -> bool:
+        return self.name == "la" or not _END_WORDS.isdisjoint(self.name.split("_"))
+
+    @property
+    def is_gas_day(self) -> bool:
+        return not _GAS_WORDS.isdisjoint(self.name.split("_"))
+
+
+def when_columns(header: Header, table: str, conditions: Conditions) -> list[When]:
+    """The header's columns of dates and times, the gas day first."""
+    mapped = {normalised(text): name for name, text in conditions.inputs.of(table).columns.items()}
+    taken = {heading.position for heading in header.match.headings.values()}
+    found = []
+    for position, text in enumerate(header.texts):
+        if not text or position in taken:
+            continue
+        name = mapped.get(normalised(text), normalised(text))
+        if name == "la" or not _WHEN_WORDS.isdisjoint(name.split("_")):
+            holds = _holds(header.body[str(position)].drop_nulls().unique(), name)
+            found += [When(text, position, name, holds)] if holds else []
+    return sorted(found, key=lambda column: (normalised(column.text) not in mapped, not column.is_gas_day))
+
+
+def _holds(texts: pl.Series, name: str) -> Literal["dates", "times", "hours"] | None:
+    """By most of the distinct texts, since a total or a slip may stand among them."""
+    if texts.is_empty():
+        return None
+    if texts.str.contains(_CLOCK).sum() > len(texts) / 2:
+        # Under a heading for days, small numbers are the days of a month.
+        words = set(name.split("_"))
+        return None if words & _DAY_WORDS and not words & _HOUR_WORDS else "hours"
+    order = date_order(texts) or "day-first"
+    is_date = parse_dates(texts, order).is_not_null()
+    has_time = parse_times(texts, "UTC", order)["wall"].is_not_null() & ~is_date
+    if has_time.any() and has_time.sum() >= is_date.sum():
+        return "times"
+    return "dates" if is_date.any() else None
+
+
+def timing_of(grid: Grid, header: Header, conditions: Conditions) -> Timing:
+    """`header` was found without a column for the time."""
+    columns = when_columns(header, "quantities", conditions)
+    dates = [column for column in columns if column.holds == "dates" and not column.is_end]
+    times = [column for column in columns if column.holds == "times"]
+    hours = [column for column in columns if column.holds == "hours"]
+    if dates and (not (times or hours) or _has_one_row_a_day(header, dates[0])):
+        is_called_time = len(dates) == 1 and dates[0].name in ("time", *COLUMN_NAMES["time"])
+        return Timing(headings=(("gas_day", dates[0].text),)) if is_called_time else Timing()
+    # A time at which the row was entered or exported is the same for many intervals.
+    if times and (not (dates and hours) or _distinct(header, times[0]) > _distinct(header, dates[0])):
+        headings, marks_ends = _start_and_end("time", times)
+        gas_days = [("gas_day", column.text) for column in dates[:1] if column.is_gas_day]
+        return Timing("times", (*headings, *gas_days), marks_ends)
+    if dates and hours:
+        headings, marks_ends = _start_and_end("hour", hours)
+        says_utc = _says_utc(grid, header, [dates[0].text, hours[0].text])
+        return Timing("hours", (("gas_day", dates[0].text), *headings), marks_ends, dates[0].is_gas_day, says_utc)
+    return Timing()
+
+
+def _start_and_end(name: str, columns: list[When]) -> tuple[list[tuple[str, str]], bool]:
+    """The headings of the form, and whether the only time is an end."""
+    starts = [column.text for column in columns if not column.is_end]
+    ends = [column.text for column in columns if column.is_end]
+    if not starts:
+        return [(name, ends[0])], True
+    return [(name, starts[0]), *(("until", text) for text in ends[:1])], False
+
+
+def _distinct(header: Header, column: When) -> int:
+    return header.body[str(column.position)].n_unique()
+
+
+def _has_one_row_a_day(header: Header, day: When) -> bool:
+    """A date that is written once above empty cells has a row for each of them."""
+    found = header.match.headings
+    series = [found[name].position for name in ("point", "direction") if name in found]
+    keys = header.body.select(str(position) for position in (day.position, *series)).fill_null(strategy="forward")
+    # A total or a repeated header adds a few twins. Intervals make twins of nearly all rows.
+    return keys.is_duplicated().sum() <= len(keys) / 2 and not _has_hourly_series(keys)
+
+
+def _has_hourly_series(keys: pl.DataFrame) -> bool:
+    """Among many daily points, one may be metered by the hour."""
+    dated = keys.filter(pl.first().str.contains(r"\d"))
+    return bool((dated.group_by(pl.all()).len()["len"] >= _ROWS_OF_A_DAY_BY_INTERVAL).any())
+
+
+def _says_utc(grid: Grid, header: Header, headings: list[str]) -> bool:
+    titles = grid.cells.filter(pl.col(ROW) < header.row).drop(ROW).rows()
+    texts = [*headings, *(text for row in titles for text in row if text)]
+    return any(_SAYS_UTC.search(text) for text in texts)
