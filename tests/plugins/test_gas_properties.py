@@ -64,7 +64,7 @@ def test_table_2_of_stoica_et_al(small):
         ("C6+", "n_hexane", True),
         ("Hexanes plus", "n_hexane", True),
         ("Methane (C2H6)", None, False),
-        ("benzene", None, False),
+        ("methanol", None, False),
     ],
 )
 def test_names_as_laboratories_write_them(name, species, lumped):
@@ -82,7 +82,7 @@ def test_a_component_at_zero_changes_nothing(small):
     small.write("states.csv", "state,gas,pressure_bara,temperature_c", "S,G,60,10")
     models = ["gerg-2008", "sgerg-88", "peng-robinson"]
     analyse(small, EXAMPLE, compressibility=models)
-    analyse(small, EXAMPLE | {"H2": 0, "C6+": 0, "neo-C5": 0, "benzene": 0, "CH4": 0}, compressibility=models)
+    analyse(small, EXAMPLE | {"H2": 0, "C6+": 0, "neo-C5": 0, "methanol": 0, "CH4": 0}, compressibility=models)
     assert small.runs()["results_sha256"].n_unique() == 1
 
 
@@ -91,7 +91,7 @@ def test_a_component_at_zero_changes_nothing(small):
     [
         ({"methane": 0.95, "ethane": 0.05}, "bad-sum", 2),
         ({"methane": 90, "ethane": 5}, "bad-sum", 2),
-        ({"methane": 99, "benzene": 1}, "unknown-component", 3),
+        ({"methane": 99, "methanol": 1}, "unknown-component", 3),
         ({"methane": 50, "CH4": 50}, "duplicate-key", 3),
     ],
 )
