@@ -1,5 +1,6 @@
 """compliance.toml, with overrides, checked section by section."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,9 +8,12 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from compliance.basics.errors import InputError, Problem, UsageError, suggest
+from compliance.basics.errors import Problem, UsageError, suggest
 from compliance.basics.origin import InputFile
 from compliance.basics.units import spellings, split_name
+from compliance.config.encoding import settings_text
+from compliance.config.slips import DECIMAL_COMMA, NUMBER_WITH_A_COMMA, decimal_point_mend, parse_toml, quoted_line
+from compliance.config.toml_text import with_plain_backslashes
 from compliance.plugin.settings import Settings
 
 FILE = "compliance.toml"
@@ -21,9 +25,11 @@ def parse_override(text: str) -> tuple[str, Any]:
     path, equals, value = text.partition("=")
     if not equals or "." not in path:
         raise UsageError(f"{text!r} is not SECTION.KEY=VALUE, such as methods.anre-linepack.compressibility=aga.")
+    # The key is kept, since it tells whether the value is a path.
+    key = re.sub(r"[^A-Za-z0-9_]", "_", path.strip().rpartition(".")[2]) or "value"
     try:
-        return path.strip(), tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
+        return path.strip(), tomllib.loads(with_plain_backslashes(f"{key} = {value}"))[key]
+    except (ValueError, RecursionError):
         return path.strip(), value.strip()
 
 
@@ -37,17 +43,26 @@ class Document:
 
     data: dict[str, Any]
     problems: list[Problem] = field(default_factory=list)
+    text: str = ""
 
     @classmethod
     def read(cls, file: InputFile, overrides: Mapping[str, Any]) -> "Document":
-        try:
-            document = cls(tomllib.loads(file.content.decode("utf-8-sig")))
-        except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-            mend = "Correct the TOML at that place, and save the file as UTF-8."
-            raise InputError([Problem("bad-toml", str(error), mend, FILE)]) from None
+        text = settings_text(file)
+        document = cls(parse_toml(text, FILE), text=text)
         for path, value in overrides.items():
             document._override(path, value)
+        document._use_forward_slashes()
         return document
+
+    def _use_forward_slashes(self) -> None:
+        """A project must run on any system, and its files are known by names with forward slashes."""
+        inputs = self.data.get("inputs")
+        if not isinstance(inputs, dict):
+            return
+        places = [(inputs, "ignore"), *((each, "files") for each in inputs.values() if isinstance(each, dict))]
+        for section, key in places:
+            if key in section:
+                section[key] = _with_forward_slashes(section[key])
 
     def _override(self, path: str, value: Any) -> None:
         *sections, key = path.split(".")
@@ -70,14 +85,62 @@ class Document:
         try:
             return model.model_validate(data, context={"atmosphere_pa": atmosphere_pa})
         except ValidationError as error:
-            self.problems += [_problem(model, path, fault) for fault in error.errors()]
+            self.problems += [self._comma(path, fault) or _problem(model, path, fault) for fault in error.errors()]
+        except OverflowError:
+            self.problems.append(setting_problem(".".join(path), "a number is far too large", "Correct the setting."))
+        return None
+
+    def _comma(self, section: tuple[str, ...], fault: Any) -> Problem | None:
+        """For a number that was wanted, and was given as "16,6" or as [16,6]."""
+        place = _place(fault)
+        value = fault["input"]
+        if isinstance(value, dict):
+            # A setting with a unit is refused by its section, whose message begins with the key.
+            key = fault["msg"].removeprefix("Value error, ").partition(" must be a number")[0]
+            place.append(key)
+            value = value.get(key)
+        elif not fault["type"].startswith(("float_", "int_", "decimal_")):
             return None
+        written = _number_with_a_comma(value)
+        if written is None:
+            return None
+        names = [name for name in place if not name.isdigit()] or [""]
+        where = self._line_with(names[-1], written) or f"it is {written}"
+        return setting_problem(".".join([*section, *place]), f"{DECIMAL_COMMA} ({where})", decimal_point_mend(written))
+
+    def _line_with(self, key: str, value: str) -> str | None:
+        for number, line in enumerate(self.text.split("\n"), 1):
+            setting = line.partition("#")[0].replace(" ", "")
+            if f"{key}=" in setting and value.replace(" ", "") in setting:
+                return quoted_line(number, line)
+        return None
+
+
+def _with_forward_slashes(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_with_forward_slashes(each) for each in value]
+    if isinstance(value, str):
+        return re.sub(r"\\+", "/", value).removeprefix("./")
+    return value
+
+
+def _number_with_a_comma(value: Any) -> str | None:
+    if isinstance(value, list) and [type(each) for each in value] == [int, int]:
+        value = f"{value[0]},{value[1]}"
+    for each in value if isinstance(value, list) else [value]:
+        if isinstance(each, str) and NUMBER_WITH_A_COMMA.fullmatch(each.strip()):
+            return each.strip()
+    return None
+
+
+def _place(fault: Any) -> list[str]:
+    # Users count the entries of a list from 1.
+    return [str(part + 1) if isinstance(part, int) else part for part in fault["loc"]]
 
 
 def _problem(model: type[BaseModel], section: tuple[str, ...], fault: Any) -> Problem:
     """One of pydantic's errors, in the words of the file."""
-    # Users count the entries of a list from 1.
-    place = [str(part + 1) if isinstance(part, int) else part for part in fault["loc"]]
+    place = _place(fault)
     path = ".".join([*section, *place])
     if fault["type"] == "missing":
         return setting_problem(path, "this setting is required", f"Add it under [{'.'.join(section)}].")
