@@ -29,6 +29,8 @@ _SET_ENCODING = 'Save it as CSV UTF-8, or set encoding = "cp1250" or "cp1251" un
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 2_000_000
 _SAMPLE_BYTES_FOR_UTF16 = 400
+_SAMPLE_BYTES_FOR_DECLARATION = 4_096
+_DECLARED_ENCODING = re.compile(rb"""(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 # How many times more signs of one code page than of the other settle it.
 _CLEAR_MAJORITY = 4
 
@@ -56,6 +58,28 @@ def read_delimited(file: InputFile, encoding: str | None = None, separator: str 
     if cells is None:
         cells = _read_with_care(file, text, separator)
     return Grid(file.name, cells, detected={"encoding": encoding, "separator": separator})
+
+
+def marked_up_text(file: InputFile, encoding: str | None, declared: str | None = None) -> tuple[str, str]:
+    """The text of HTML or XML, and its encoding. Templates often declare one encoding and are filled in another."""
+    if match := _DECLARED_ENCODING.search(file.content[:_SAMPLE_BYTES_FOR_DECLARATION]):
+        # A MIME part that is all ASCII says so, whatever its page declares.
+        declared = declared if _code_page(declared) else match[1].decode()
+    is_utf8 = not file.content.isascii() and b"\0" not in file.content and _is_mostly_utf8(file.content)
+    evident = _marked_encoding(file) or ("utf-8" if is_utf8 else None)
+    encoding = evident or encoding or _code_page(declared) or _likely_encoding(file)
+    return _decoded(file, encoding), encoding
+
+
+def _code_page(declared: str | None) -> str | None:
+    """None for Unicode, which shows in the bytes, and for a name that is not known."""
+    try:
+        name = codecs.lookup(declared or "").name
+    except (LookupError, ValueError):
+        return None
+    if name == "iso8859-1":
+        return "cp1252"  # As every browser takes it.
+    return name if name.startswith(("cp125", "cp8", "iso8859", "koi8")) else None
 
 
 def _marked_encoding(file: InputFile) -> str | None:

@@ -115,6 +115,13 @@ def grid_of_values(file: str, sheet: str | None, rows: Sequence[Sequence[Any]], 
     return Grid(file, from_rows(texts), sheet, detected, pl.Series(list(numerals), dtype=pl.String))
 
 
+def grid_of_filled_rows(file: str, sheet: str, rows: dict[int, list[Any]], detected: dict[str, Any]) -> Grid:
+    """From rows by their ascending numbers, so that one far cell does not cost a million empty rows."""
+    grid = grid_of_values(file, sheet, list(rows.values()), detected)
+    own_numbers = pl.Series(ROW, list(rows), pl.Int64).gather(grid.cells[ROW] - 1)
+    return replace(grid, cells=grid.cells.with_columns(own_numbers))
+
+
 def _text(cell: Any) -> str | None:
     if cell is None:
         return None

@@ -9,6 +9,8 @@ LIMITS = {
     "cells": 400_000_000,
     "bytes when unpacked": 2_000_000_000,
     "cells in a sheet": 40_000_000,
+    "files in an archive": 20_000,
+    "tables within each other": 100,
 }
 
 
@@ -17,6 +19,11 @@ def check_size(file: str, what: str, size: int) -> None:
     if size > LIMITS[what]:
         message = f"it has {size:,} {what}, and the limit is {LIMITS[what]:,}"
         raise InputError([Problem("too-large", message, "Split it, or remove what lies outside the table.", file)])
+
+
+def encrypted(file: str) -> InputError:
+    mend = "Open it and save it again, with no password."
+    return InputError([Problem("unreadable-file", "it is encrypted with a password", mend, file)])
 
 
 def check_shape(file: str, rows: int, columns: int, cells: str = "cells") -> None:

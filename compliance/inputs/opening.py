@@ -9,11 +9,16 @@ from compliance.basics.origin import InputFile
 from compliance.config.document import setting_problem
 from compliance.config.inputs import TableSource
 from compliance.inputs.grid import Grid, grid_of_values
+from compliance.inputs.kinds import is_copy_of_a_project
 from compliance.inputs.limits import check_shape
-from compliance.inputs.readers import WORKBOOK, built_in_reader_of, compliance_readers
-from compliance.inputs.spreadsheets import is_workbook
+from compliance.inputs.readers import ARCHIVE, WEB_PAGE, WORKBOOK, XML_WORKBOOK, built_in_reader_of, compliance_readers
 from compliance.plugin.readers import DataFile, Reader, Sheet
 from compliance.plugin.registry import NotAvailableError, Registry, blaming
+
+# Maps, pages, backups and other programs' files have these endings as often as tables do.
+_GENERAL_ENDINGS = (*WEB_PAGE.endings, *XML_WORKBOOK.endings, *ARCHIVE.endings, ".xlsb")
+# A loose web page is left out: a report or a saved article may well have a table under the heading Pipes.
+_ENDINGS_OF_CONTAINERS = (*WORKBOOK.endings, *XML_WORKBOOK.endings, *ARCHIVE.endings)
 
 
 def ending_of(name: str) -> str:
@@ -30,21 +35,35 @@ def has_a_reader(name: str, registry: Registry) -> bool:
 
 def container_reader_of(name: str, read: Callable[[str], InputFile]) -> Reader | None:
     """The reader of a file whose sheets may hold any table, such as a workbook. `read` is called only if need be."""
-    if ending_of(name) in WORKBOOK.endings and is_workbook(read(name)):
-        return WORKBOOK
-    return None
+    if ending_of(name) not in _ENDINGS_OF_CONTAINERS:
+        return None
+    file = read(name)
+    reader = built_in_reader_of(file)
+    if reader is ARCHIVE and is_copy_of_a_project(file):
+        return None
+    return reader if reader in (WORKBOOK, WEB_PAGE, XML_WORKBOOK, ARCHIVE) else None
+
+
+def may_be_a_stray(name: str, registry: Registry) -> bool:
+    """Whether a file of this ending may bear a table's name and be something else, as `pipes.zip` with a map is."""
+    return ending_of(name) in _GENERAL_ENDINGS and not _readers_of_plugins(name, registry)
+
+
+def _readers_of_plugins(name: str, registry: Registry) -> list[Reader]:
+    return [each for each in registry.all(Reader) if _has_ending(each, name) and each not in compliance_readers()]
 
 
 def reader_for(file: InputFile, table: str, source: TableSource, registry: Registry) -> Reader:
-    """A plugin's reader never takes over a built-in ending unless the project names it."""
+    """A plugin's reader takes over a general ending such as .xml, and any other only if the project names it."""
     if source.reader:
         try:
             return registry.find(Reader, source.reader)
         except NotAvailableError as error:
             path = f"inputs.{table}.reader"
             raise InputError([setting_problem(path, error.reason, error.mend, "unknown-reader")]) from None
-    able = [reader for reader in registry.all(Reader) if _has_ending(reader, file.name)]
-    if not able or any(reader in compliance_readers() for reader in able):
+    able = _readers_of_plugins(file.name, registry)
+    is_built_in = any(_has_ending(reader, file.name) for reader in compliance_readers())
+    if not able or (is_built_in and ending_of(file.name) not in _GENERAL_ENDINGS):
         return built_in_reader_of(file)
     if len(able) > 1:
         message = f"several readers take this ending: {', '.join(reader.name for reader in able)}"

@@ -96,4 +96,11 @@ def test_a_faulty_reader_is_named(in_json, install, read, said):
 
 
 def test_the_built_in_readers_are_listed_like_any_other():
-    assert compliance.plugins().filter(kind="reader")["name"].to_list() == ["parquet", "text", "workbook"]
+    assert compliance.plugins().filter(kind="reader")["name"].to_list() == [
+        "archive",
+        "parquet",
+        "text",
+        "web-page",
+        "workbook",
+        "xml-workbook",
+    ]

@@ -1,61 +1,56 @@
-"""The hidden rows and columns and the merged cells of a workbook, which the reader of its values does not give."""
+"""The parts of an XLSX or XLSB workbook, and what an XLSX sheet hides and merges."""
 
-import io
 import re
 import zipfile
-from collections.abc import Callable
-from functools import partial
 from pathlib import PurePosixPath
 
 import polars as pl
 from defusedxml import ElementTree
 
-from compliance.basics.origin import InputFile
 from compliance.inputs.grid import Appearance, Merged
-from compliance.inputs.inspection import column_number
+from compliance.inputs.packed import read_part
 
+# Eight letters are already far beyond the limit on columns.
+_MOST_COLUMN_LETTERS = 8
 _IS_HIDDEN = r"""\shidden\s*=\s*["'](1|true)["']"""
 _HAS_NO_SIZE = r"""\s(ht|width)\s*=\s*["']0*\.?0+["']"""
 _CANNOT_BE_SEEN = f"{_IS_HIDDEN}|{_HAS_NO_SIZE}"
 _RANGE = re.compile(r"""\sref\s*=\s*["']\$?([A-Za-z]+)\$?(\d{1,9}):\$?([A-Za-z]+)\$?(\d{1,9})["']""")
 
 
-def appearances_of(file: InputFile) -> Callable[[str], Appearance]:
-    """A function from a sheet's name to its appearance. The workbook must have passed `inspect_workbook`."""
-    if not file.content.startswith(b"PK"):
-        return lambda sheet: Appearance()
-    archive = zipfile.ZipFile(io.BytesIO(file.content))
-    return partial(_of_xlsx_sheet, archive)
-
-
-def _part(archive: zipfile.ZipFile, ending: str) -> bytes:
+def find_part(archive: zipfile.ZipFile, ending: str) -> bytes:
     """Programs differ in the case of a part's name, in its slashes, and in the folder that it starts from."""
     for name in sorted(archive.namelist(), key=len):
         if ("/" + name).replace("\\", "/").lower().endswith("/" + ending.lower()):
-            return archive.read(name)
+            return read_part(archive, name)
     return b""
 
 
-def _sheet_part(archive: zipfile.ZipFile, relations: bytes, relation: str | None) -> bytes:
-    for each in ElementTree.fromstring(relations):
+def related_part(archive: zipfile.ZipFile, workbook: str, relation: str | None) -> bytes:
+    """The part that the workbook's own part points to."""
+    for each in ElementTree.fromstring(find_part(archive, f"{workbook}.rels") or "<none/>"):
         if each.get("Id") == relation:
             target = PurePosixPath(each.get("Target", ""))
-            return _part(archive, "/".join(target.parts[-2:]).lstrip("/"))
+            return find_part(archive, "/".join(target.parts[-2:]).lstrip("/"))
     return b""
 
 
-def _of_xlsx_sheet(archive: zipfile.ZipFile, name: str) -> Appearance:
-    workbook = _part(archive, "workbook.xml")
-    relations = _part(archive, "workbook.xml.rels")
-    if not workbook or not relations:
-        return Appearance()
-    for sheet in ElementTree.fromstring(workbook).iterfind(".//{*}sheet"):
+def xlsx_appearance(archive: zipfile.ZipFile, name: str) -> Appearance:
+    for sheet in ElementTree.fromstring(find_part(archive, "workbook.xml") or "<none/>").iterfind(".//{*}sheet"):
         if sheet.get("name") == name:
             relation = next((value for key, value in sheet.items() if key.endswith("}id")), None)
             # The sheet's XML is the one text of a Series, since Polars searches a long text quickly.
-            xml = pl.Series([_sheet_part(archive, relations, relation).decode(errors="replace")])
+            xml = pl.Series([related_part(archive, "workbook.xml", relation).decode(errors="replace")])
             return Appearance(_hidden_rows(xml), _hidden_columns(xml), _merged(xml))
     return Appearance()
+
+
+def column_number(letters: str) -> int:
+    """A is 1, Z is 26 and AA is 27."""
+    number = 0
+    for letter in letters.upper()[:_MOST_COLUMN_LETTERS]:
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number
 
 
 def _tags(xml: pl.Series, name: str) -> pl.Series:
