@@ -1,22 +1,18 @@
 """Tables that people keep in another form than the one that methods ask for."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-
-import polars as pl
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
 from compliance.inputs import bore
 from compliance.inputs.assembly import Assembled, assemble
-from compliance.inputs.cells import dtype_of
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
 from compliance.inputs.quantities.analyses import composition_tables, read_compositions
 from compliance.inputs.quantities.days import quantity_tables
-from compliance.inputs.quantities.declarations import for_intervals
+from compliance.inputs.quantities.declarations import END, for_intervals
 from compliance.inputs.quantities.reading import read_quantities
-from compliance.inputs.quantities.service import METERING_POINTS
+from compliance.inputs.quantities.service import METERING_POINTS, service_dates
 from compliance.inputs.readings import table_of_readings
 from compliance.plugin.input_tables import InputTable
 from compliance.steps.table import Table
@@ -74,18 +70,8 @@ def _tables_of(name: str, read: Mapping[str, Assembled], conditions: Conditions)
     each = read[name]
     if name == "pipes":
         return [bore.pipes_table(each, read)], []
-    if name == QUANTITIES.name and METERING_POINTS.name in read:
-        return quantity_tables(each, _service_dates(read[METERING_POINTS.name]), conditions)
+    if name == QUANTITIES.name and (each.table.key == QUANTITIES.key or END in each.table.columns):
+        return quantity_tables(each, service_dates(read.get(METERING_POINTS.name)), conditions)
     if name == COMPOSITIONS.name:
         return composition_tables(each)
     return [table_of_readings(each)], []
-
-
-def _service_dates(read: Assembled) -> Table:
-    """A method that declares a table of this name for itself keeps it, and the points then have no dates."""
-    if read.table.key == METERING_POINTS.key and all(
-        column in read.table.columns for column in METERING_POINTS.columns
-    ):
-        return table_of_readings(read)
-    schema = {column.name: dtype_of(column, "UTC") for column in METERING_POINTS.columns}
-    return table_of_readings(replace(read, table=METERING_POINTS, frame=pl.DataFrame(schema=schema)))

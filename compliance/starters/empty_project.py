@@ -13,6 +13,7 @@ from compliance.plugin.registry import Registry
 from compliance.plugin.settings import Settings
 from compliance.project import Project
 from compliance.starters.new_files import write_new_files
+from compliance.tables import QUANTITY_INTERVALS
 
 _PREFACE = """\
 # A setting's unit is the end of its name. Any unit of the same kind will do: _barg or _kpaa for _bara, _c for _k.
@@ -31,6 +32,8 @@ def init(folder: str | Path, methods: Sequence[str] | None = None, *, workbook: 
     files: dict[str, str | bytes] = {FILE: _settings_file(chosen)}
     requests = [table for method in chosen for table in method.inputs_for(method.settings.model_construct())]
     tables = [table for table in merged(requests).values() if not table.carried_from]
+    # The intervals are read from the files of `quantities`.
+    tables = [table for table in tables if table.name != QUANTITY_INTERVALS.name]
     if workbook:
         # Imported here, so that only a workbook loads XlsxWriter.
         from compliance.inputs.template import template_workbook

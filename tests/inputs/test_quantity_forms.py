@@ -63,6 +63,15 @@ def test_a_new_meter_is_not_a_rollover():
     assert warnings(load(indexes(10, 20, 9000, 9010), meter_index="end")) == ["input-index-jump"]
 
 
+def test_an_old_and_a_new_index_need_no_setting():
+    heading = "Index vechi (Smc),Index nou (Smc),Contor"
+    inputs = load(indexes("100,110,M1", "110,130,M1", "0,25,M2", heading=heading))
+    assert volumes(inputs) == {31: 10, 1: 20, 2: 25}
+    assert not warnings(inputs)
+    assert warnings(load(indexes("100,110,M1", "115,130,M1", heading=heading))) == ["input-index-skips"]
+    assert refused(indexes("100,110,M1", "110,90,M1", heading=heading))[0].code == "falling-index"
+
+
 def energies(heading, *cells):
     rows = (f"2026-11-0{day};A;entry;{each}" for day, each in enumerate(cells, 1))
     return [f"gas_day;point;direction;volume_sm3;{heading}", *rows]

@@ -95,6 +95,14 @@ def test_one_entry_with_a_gap_on_the_eve_of_the_month_is_a_warning():
     assert warnings(load([HEADER, *hourly(times), *hourly(times[:3] + times[4:], "B")])) == ["input-part-entry-day"]
 
 
+def test_hours_from_one_count_from_midnight_only_where_the_file_shows_it():
+    header = "Data,Ora,point,direction,volume_sm3"
+    by_calendar = load([header, *(f"{t:%Y-%m-%d},{t.hour + 1},A,entry,{gas_day(t).day}" for t in starts())])
+    by_gas_day = load([header, *(f"{gas_day(t)},{(t.hour - 7) % 24 + 1},A,entry,{gas_day(t).day}" for t in starts())])
+    assert volumes(by_calendar) == volumes(by_gas_day) == {1: 24, 2: 48}
+    assert (warnings(by_calendar), warnings(by_gas_day)) == ([], ["input-hours-of-gas-day"])
+
+
 def test_times_that_look_like_ends():
     rows = [HEADER, *hourly(map(later, starts()))]
     assert volumes(load(rows)) == {1: 240, 2: 240}

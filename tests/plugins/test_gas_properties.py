@@ -82,7 +82,7 @@ def test_a_component_at_zero_changes_nothing(small):
     small.write("states.csv", "state,gas,pressure_bara,temperature_c", "S,G,60,10")
     models = ["gerg-2008", "sgerg-88", "peng-robinson"]
     analyse(small, EXAMPLE, compressibility=models)
-    analyse(small, EXAMPLE | {"H2": 0, "C6+": 0, "neo-C5": 0, "methanol": 0, "CH4": 0}, compressibility=models)
+    analyse(small, EXAMPLE | {"H2": 0, "C6+": 0, "neo-C5": 0, "benzene": 0, "CH4": 0}, compressibility=models)
     assert small.runs()["results_sha256"].n_unique() == 1
 
 

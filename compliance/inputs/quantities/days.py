@@ -13,13 +13,12 @@ import polars as pl
 
 from compliance.basics.errors import InputError
 from compliance.basics.findings import Finding
-from compliance.basics.origin import ROW, SOURCE, Origin
 from compliance.inputs.assembly import Assembled
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.quantities import declarations as forms
 from compliance.inputs.quantities import energy, indexes, notes, service
 from compliance.inputs.quantities.declarations import GCV, INDEX, VOLUME
-from compliance.inputs.quantities.derived import METERING, add_label, derived_table, first_place
+from compliance.inputs.quantities.derived import METERING, add_label, derived_table, empty_table, first_place
 from compliance.inputs.quantities.gaps import DAY_KEY, whole_days
 from compliance.inputs.readings import table_of_readings
 from compliance.plugin.input_tables import Column, InputTable
@@ -36,8 +35,7 @@ def quantity_tables(read: Assembled, points: Table, conditions: Conditions) -> t
     """`points` has the dates in service. Raises InputError."""
     by_interval = "time" in read.table.key
     declared = QUANTITY_INTERVALS if by_interval else QUANTITIES
-    is_worked_out = conditions.inputs.of(QUANTITIES.name).meter_index and forms.has(read.table, INDEX.name)
-    if is_worked_out or energy.gives_calorific_values(read.frame):
+    if INDEX in read.table.columns or energy.gives_calorific_values(read.frame):
         readings = _readings(read, forms.READINGS, "Metered gas as its files give it")
         findings = energy.check_energy(readings)
         metered, of_meters = _worked_out(declared, readings, conditions)
@@ -54,7 +52,8 @@ def quantity_tables(read: Assembled, points: Table, conditions: Conditions) -> t
         tables.append(quantities)
     else:
         quantities = metered
-        tables.append(_no_intervals(read, conditions))
+        no_intervals = forms.with_columns(QUANTITY_INTERVALS, *read.table.columns)
+        tables.append(empty_table(no_intervals, conditions.timezone))
     return tables, findings + service.add_service_dates(quantities, points, conditions)
 
 
@@ -79,7 +78,7 @@ def _worked_out(declared: InputTable, readings: Table, conditions: Conditions) -
     else:
         findings = indexes.add_volumes(table, readings, conditions)
     for name in readings.columns:
-        if name not in (*table.columns, INDEX.name, forms.METER.name):
+        if name not in (*table.columns, INDEX.name, forms.OPENING_INDEX.name, forms.METER.name):
             table.add(name, readings.lookup(name))
     return table, findings
 
@@ -130,13 +129,3 @@ def _add_for_day(quantities: Table, intervals: Table, column: Column, rows: pl.D
         quantities.add(name, intervals.aggregate("max", name))
     else:
         add_label(quantities, rows.group_by(DAY_KEY, maintain_order=True).agg(pl.first(name))[name], column.meaning)
-
-
-def _no_intervals(read: Assembled, conditions: Conditions) -> Table:
-    """It has no file, so the trail does not store it."""
-    table = forms.dated_by(read.table, forms.TIME, forms.END, forms.GAS_DAY)
-    time = pl.lit(None, pl.Datetime("us", conditions.timezone))
-    frame = read.frame.with_columns(time=time, end=time).clear()
-    origin = Origin([], pl.DataFrame(schema={SOURCE: pl.Int64, ROW: pl.Int64}))
-    empty = Assembled(table, frame, origin, problems=[], findings=[])
-    return _readings(empty, QUANTITY_INTERVALS.name, QUANTITY_INTERVALS.meaning)

@@ -18,6 +18,8 @@ UNTIL = Column("until", "End of the interval", "text")
 """Read as text, since the end of an interval is settled from its start where clocks change."""
 ENERGY = Column("energy_mwh", "Metered energy", optional=True)
 INDEX = Column("index_sm3", "Meter index", gaps=True, at_least=0)
+OPENING_INDEX = Column("opening_index_sm3", "Meter index at the start", gaps=True, at_least=0)
+"""Where a row has both its indexes. `INDEX` is then the one at its end."""
 METER = Column("meter", "Meter", "text", optional=True)
 READINGS = "quantity_readings"
 """The table as it was read, where volumes or calorific values are worked out from it."""

@@ -7,7 +7,10 @@ import numpy as np
 import polars as pl
 
 from compliance.basics.citations import Source
-from compliance.basics.origin import Heading, Origin, written
+from compliance.basics.origin import ROW, SOURCE, Heading, Origin, written
+from compliance.inputs.assembly import Assembled
+from compliance.inputs.cells import dtype_of
+from compliance.inputs.readings import table_of_readings
 from compliance.plugin.input_tables import InputTable
 from compliance.steps.table import Table
 from compliance.steps.values import Values
@@ -24,6 +27,13 @@ def derived_table(declared: InputTable, labels: pl.DataFrame, source: Table, row
     for column in labels:
         add_label(table, column, meanings[column.name])
     return table
+
+
+def empty_table(declared: InputTable, timezone: str) -> Table:
+    """It has no file, so the trail does not store it."""
+    frame = pl.DataFrame(schema={column.name: dtype_of(column, timezone) for column in declared.columns})
+    origin = Origin([], pl.DataFrame(schema={SOURCE: pl.Int64, ROW: pl.Int64}))
+    return table_of_readings(Assembled(declared, frame, origin, problems=[], findings=[]))
 
 
 def add_label(table: Table, column: pl.Series, meaning: str) -> None:

@@ -9,7 +9,7 @@ from compliance.config.document import FILE
 from compliance.formulas.formula import formula
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.quantities import notes
-from compliance.inputs.quantities.declarations import INDEX, METER, SERIES, VOLUME
+from compliance.inputs.quantities.declarations import INDEX, METER, OPENING_INDEX, SERIES, VOLUME
 from compliance.inputs.quantities.derived import METERING, first_place
 from compliance.physics.gas import Array
 from compliance.plugin.settings import as_written
@@ -42,7 +42,9 @@ def add_volumes(intervals: Table, readings: Table, conditions: Conditions) -> li
     source = conditions.inputs.of("quantities")
     series = {name: name for name in SERIES}
     own = readings.lookup(INDEX.name)
-    if source.meter_index == "start":
+    if OPENING_INDEX.name in readings.columns:
+        indexes = {"I_1": readings.lookup(OPENING_INDEX.name), "I_2": own}
+    elif source.meter_index == "start":
         indexes = {"I_1": own, "I_2": readings.lookup(INDEX.name, {"end": "time", **series})}
     else:
         indexes = {"I_1": readings.lookup(INDEX.name, {"time": "end", **series}), "I_2": own}
@@ -74,12 +76,25 @@ def _steps(readings: Table, rollover: float | None) -> pl.DataFrame:
     def before(values: pl.Expr) -> pl.Expr:
         return pl.when(has_index).then(values).forward_fill().shift().over(SERIES, order_by="time")
 
-    rise = index - before(index)
+    changes_meter = (pl.col(METER.name) != before(pl.col(METER.name))).fill_null(False)
+    if OPENING_INDEX.name in readings.columns:
+        # Each row stands alone, so the meter may change between two.
+        opening = pl.col(OPENING_INDEX.name)
+        rise = index - opening
+        span = pl.col("end") - pl.col("time")
+        is_other_meter = pl.lit(False)
+        skips = (opening != before(index)) & (pl.col("time") == before(pl.col("end"))) & ~changes_meter
+    else:
+        rise = index - before(index)
+        span = pl.col("time") - before(pl.col("time"))
+        is_other_meter = changes_meter
+        skips = pl.lit(False)
     steps = readings.frame.with_columns(
         falls=(rise < 0).fill_null(False),
         volume=pl.when(rise < 0).then(rise + (rollover or 0)).otherwise(rise),
-        hours=(pl.col("time") - before(pl.col("time"))).dt.total_seconds() / 3600,
-        is_other_meter=(pl.col(METER.name) != before(pl.col(METER.name))).fill_null(False),
+        hours=span.dt.total_seconds() / 3600,
+        is_other_meter=is_other_meter,
+        skips=skips.fill_null(False),
     )
     steps = steps.with_columns(rate=pl.col("volume") / pl.col("hours"))
     rates = pl.col("rate").filter(~pl.col("falls") & (pl.col("rate") > 0))
@@ -112,6 +127,8 @@ def _findings(readings: Table, steps: pl.DataFrame) -> list[Finding]:
     findings = []
     if steps["falls"].any():
         findings.append(Finding(notes.ROLLED_OVER, "quantities", first_place(readings, steps["falls"])))
+    if steps["skips"].any():
+        findings.append(Finding(notes.INDEX_SKIPS, "quantities", first_place(readings, steps["skips"])))
     jumps = (steps["rate"] > _MOST_TIMES_THE_USUAL * steps["usual"]).fill_null(False)
     if jumps.any():
         values = {**first_place(readings, jumps), "volume": steps["volume"].filter(jumps)[0]}

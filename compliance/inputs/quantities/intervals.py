@@ -38,8 +38,9 @@ def with_intervals(read: Assembled, conditions: Conditions) -> Assembled:
         end=pl.coalesce(_END, pl.when(marks_end).then(_TIME).otherwise(_moved(_STEP, conditions))),
     )
     rows = rows.with_columns(_stated_day="gas_day", gas_day=clock.gas_day_of(_TIME, conditions))
-    # A cell that could not be read leaves a hole, which would be reported a second time here.
-    problems = [] if read.problems else _misfits(rows.sort(*SERIES, "time", "end"), read.origin, conditions)
+    # A cell that is empty or could not be read leaves a hole, which would be reported a second time here.
+    has_holes = bool(read.problems) or any(rows[name].has_nulls() for name in ("time", *SERIES))
+    problems = [] if has_holes else _misfits(rows.sort(*SERIES, "time", "end"), read.origin, conditions)
     if problems:
         raise InputError(problems)
     frame = rows.sort("_index").select(column.name for column in read.table.columns)

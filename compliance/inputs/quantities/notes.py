@@ -48,6 +48,12 @@ ENERGY_UNREAD = Rule(
 ROLLED_OVER = Rule(
     "input-index-rollover", "info", "A meter's index started again from zero (times: {count}, first at {place})."
 )
+INDEX_SKIPS = Rule(
+    "input-index-skips",
+    "warning",
+    "A row's old index is not the new index of the row before it (rows: {count}, first at {place}). The difference is "
+    "not counted as gas. Correct the index, or name the new meter in a column meter.",
+)
 INDEX_JUMP = Rule(
     "input-index-jump",
     "warning",

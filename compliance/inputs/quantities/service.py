@@ -3,9 +3,12 @@
 import polars as pl
 
 from compliance.basics.findings import Finding
+from compliance.inputs.assembly import Assembled
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.quantities import clock, notes
 from compliance.inputs.quantities.declarations import VOLUME
+from compliance.inputs.quantities.derived import empty_table
+from compliance.inputs.readings import table_of_readings
 from compliance.plugin.input_tables import Column, InputTable, RowCheck
 from compliance.steps.table import Table
 from compliance.tables import in_service
@@ -28,6 +31,13 @@ METERING_POINTS = InputTable(
     ),
     optional=True,
 )
+
+
+def service_dates(read: Assembled | None) -> Table:
+    """A method that declares a table of this name for itself keeps it, and the points then have no dates."""
+    if read and read.table.key == METERING_POINTS.key and set(METERING_POINTS.columns) <= set(read.table.columns):
+        return table_of_readings(read)
+    return empty_table(METERING_POINTS, "UTC")
 
 
 def is_idle(rows: pl.DataFrame, points: Table) -> pl.Series:

@@ -94,6 +94,8 @@ def _from_hours(read: Assembled, timing: Timing, conditions: Conditions) -> Asse
     findings = list(read.findings)
     numbering = getattr(conditions.inputs.of("quantities"), "hour_numbers", None)
     if numbering not in ("clock", "clock-in-gas-day") and _is_numbered_from_one(rows):
+        if numbering is None and _begins_and_ends_within_dates(rows, conditions):
+            numbering = "calendar-day"
         if numbering is None and not timing.says_gas_day:
             file = origin.parts[0].label
             findings.append(Finding(notes.HOURS_OF_GAS_DAY, file, {"file": file}))
@@ -108,6 +110,8 @@ def _from_hours(read: Assembled, timing: Timing, conditions: Conditions) -> Asse
     is_bad = rows.select(pl.col("time").is_null() & pl.col("hour").is_not_null() & pl.col("gas_day").is_not_null())
     mend = "Write the hour as 07:00, and leave out the hour that clocks skip."
     problems = origin.problems(is_bad.to_series().arg_true(), "bad-time", "hour", "no such hour on that day", mend)
+    no_date = origin.cells[written("gas_day")].is_null().arg_true()
+    problems += origin.problems(no_date, "empty-cell", "gas_day", "the date is empty", "Fill the cell.")
     frame = rows.select(*read.frame.columns, "time", "end").with_columns(gas_day=pl.lit(None, pl.Date))
     return replace(read, frame=frame, origin=origin, problems=read.problems + problems, findings=findings)
 
@@ -130,6 +134,15 @@ def _is_numbered_from_one(rows: pl.DataFrame) -> bool:
     hours = rows["hour"].drop_nulls()
     are_numbers = hours.str.contains(r"(?i)^H?\d\d?$").all() and rows["_until"].is_null().all()
     return are_numbers and not (rows["_minutes"] == 0).any() and (rows["_minutes"] >= _MINUTES_IN_A_DAY).any()
+
+
+def _begins_and_ends_within_dates(rows: pl.DataFrame, conditions: Conditions) -> bool:
+    """Numbered from midnight, whole gas days begin with hour 8 of the first date and end with hour 7 of the last."""
+    day = pl.col("gas_day")
+    minutes = pl.col("_minutes")
+    edges = rows.select(first=minutes.filter(day == day.min()).min(), last=minutes.filter(day == day.max()).max())
+    start = clock.day_start(conditions) // timedelta(minutes=1)
+    return edges.row(0) == (start + 60, start)
 
 
 def _start_of_numbered_hour(from_midnight: bool, conditions: Conditions) -> pl.Expr:

@@ -75,7 +75,7 @@ def when_columns(header: Header, table: str, conditions: Conditions) -> list[Whe
 def _holds(texts: pl.Series, name: str) -> Literal["dates", "times", "hours"] | None:
     """By most of the distinct texts, since a total or a slip may stand among them."""
     if texts.is_empty():
-        return None
+        return "dates" if name == "time" else None
     if texts.str.contains(_CLOCK).sum() > len(texts) / 2:
         # Under a heading for days, small numbers are the days of a month.
         words = set(name.split("_"))

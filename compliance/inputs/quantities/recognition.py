@@ -1,0 +1,111 @@
+"""The form of each grid of quantities: how it is dated, and whether it has volumes, indexes or energies."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from compliance.basics.errors import InputError, Problem
+from compliance.inputs.conditions import Conditions
+from compliance.inputs.grid import Grid
+from compliance.inputs.layout import Header, find_header
+from compliance.inputs.quantities import declarations as forms
+from compliance.inputs.quantities.declarations import GCV, VOLUME
+from compliance.inputs.quantities.timing import Timing, timing_of
+from compliance.inputs.vocabulary import normalised
+from compliance.plugin.input_tables import InputTable
+
+_ENERGY_WORDS = {"energy", "energie", "energia", "kwh", "mwh", "gwh", "mj", "gj"}
+_VOLUME_UNITS = {"sm3", "nm3", "m3", "mc"}
+_UNIT_WORDS = {"kwh", "mwh", "gwh", "mj", "gj", "mii", "mil", "mio", "milioane", "thousand", "million", "x1000"}
+_INDEX_WORDS = {"index", "indexul", "indecsi", "totaliser", "totalizer", "totalizator", "counter"}
+_OPENING_WORDS = {"vechi", "initial", "anterior", "inceput", "old", "opening", "previous", "start"}
+_METER_NAMES = ("contor", "serie_contor", "seria_contorului", "meter_serial", "meter_id", "serial", "serial_number")
+
+Mapping = tuple[tuple[str, str], ...]
+"""Names of columns, each with its heading."""
+
+
+@dataclass(frozen=True)
+class Form:
+    timing: Timing
+    headings: Mapping = ()
+    """Those of the energy, the index and the meter, where they do not bear their columns' names."""
+    has_energy: bool = False
+    indexes: Literal["own heading", "as volumes", "pair"] | None = None
+
+
+def grids_by_form(table: InputTable, grids: list[Grid], conditions: Conditions) -> dict[Form, list[Grid]]:
+    by_form: dict[Form, list[Grid]] = {}
+    others = []
+    for grid in grids:
+        header = None if grid.cells.is_empty() else find_header(forms.dated_by(table), grid, conditions)
+        form = _form_of(table, grid, header, conditions) if header else Form(Timing())
+        if grid.sheet and form.timing == Timing() and not (header and header.match.headings):
+            others.append(grid)
+        else:
+            by_form.setdefault(form, []).append(grid)
+    # A sheet that may be about something else is judged together with the rest of its workbook.
+    for sheet in others:
+        of_workbook = [form for form, own in by_form.items() if any(grid.file == sheet.file for grid in own)]
+        by_form.setdefault(of_workbook[0] if of_workbook else Form(Timing()), []).append(sheet)
+    position = {id(grid): number for number, grid in enumerate(grids)}
+    return {form: sorted(own, key=lambda grid: position[id(grid)]) for form, own in by_form.items()}
+
+
+def _form_of(table: InputTable, grid: Grid, header: Header, conditions: Conditions) -> Form:
+    source = conditions.inputs.of(table.name)
+    mapped = {normalised(text): normalised(name) for name, text in source.columns.items()}
+    taken = {heading.position for heading in header.match.headings.values()}
+    texts = [text for position, text in enumerate(header.texts) if text and position not in taken]
+    names = {text: mapped.get(normalised(text), normalised(text)) for text in texts}
+    indexes = [text for text, name in names.items() if not _INDEX_WORDS.isdisjoint(name.split("_"))]
+    timing = timing_of(grid, header, conditions)
+    lacks_volume = VOLUME not in header.match.headings and "point" in header.match.headings
+    if source.meter_index or (indexes and lacks_volume):
+        return _index_form(timing, names, indexes, grid, header, is_set=source.meter_index is not None)
+    energies = [text for text, name in names.items() if _is_energy(name)]
+    if not energies or not forms.has(table, GCV) or header.match.problems:
+        return Form(timing)
+    return Form(timing, (_renamed(energies[0], names[energies[0]], "energy"),), has_energy=True)
+
+
+def _index_form(
+    timing: Timing, names: dict[str, str], indexes: list[str], grid: Grid, header: Header, *, is_set: bool
+) -> Form:
+    """A row with an old and a new index says all. A single index needs the setting."""
+    meters = [(forms.METER.name, text) for text, name in names.items() if name in _METER_NAMES][:1]
+    opening = [text for text in indexes if not _OPENING_WORDS.isdisjoint(names[text].split("_"))]
+    if len(indexes) == 2 and len(opening) == 1:
+        [closing] = [text for text in indexes if text not in opening]
+        pair = (_renamed(opening[0], names[opening[0]], "opening_index"), _renamed(closing, names[closing], "index"))
+        return Form(timing, (*pair, *meters), indexes="pair")
+    if len(indexes) > 1:
+        mend = "Name the one to read under [inputs.quantities.columns], as index_sm3 or index_nm3."
+        chosen = [text for text in indexes if names[text] != normalised(text)]
+        if len(chosen) != 1:
+            message = f"several columns hold indexes: {', '.join(indexes)}"
+            raise InputError([Problem("meter-index", message, mend, grid.label, header.row)])
+        indexes = chosen
+    if not is_set:
+        mend = (
+            'Set meter_index = "start" or "end" under [inputs.quantities], as each index stands at the start or the '
+            "end of its row's gas day or interval. Or add a column of volumes, with their unit."
+        )
+        message = "a meter's index is not a volume"
+        raise InputError([Problem("meter-index", message, mend, grid.label, header.row, indexes[0])])
+    headings = [_renamed(text, names[text], "index") for text in indexes]
+    return Form(timing, (*headings, *meters), indexes="own heading" if indexes else "as volumes")
+
+
+def _is_energy(name: str) -> bool:
+    """`Energie (MWh)` and `Cantitate kWh` are, and `PCS kWh/Sm3` and `Preț lei/MWh` are not."""
+    words = name.split("_")
+    is_named = words[0] in _ENERGY_WORDS or words[0] in ("cantitate", "cantitatea", "quantity", "total")
+    return is_named and words[-1] in _ENERGY_WORDS and _VOLUME_UNITS.isdisjoint(words)
+
+
+def _renamed(text: str, name: str, stem: str) -> tuple[str, str]:
+    """`energie_totala_mii_kwh` is `energy_mii_kwh`: its unit stays, with any multiple before it."""
+    words = name.split("_")
+    is_unit = [word in _VOLUME_UNITS or word in _UNIT_WORDS or word.isdigit() for word in words]
+    first = is_unit.index(True) if any(is_unit) else len(words)
+    return "_".join([stem, *words[first:]]), text
