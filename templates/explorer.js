@@ -7,6 +7,8 @@ const SIGNIFICANT_DIGITS = 10;
 const TERMS_AT_FIRST = 5;
 const TERMS_MORE = 50;
 const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
+// The position of a heading whose value stands in no column of its file.
+const NO_COLUMN = -1;
 // These kinds of step only pass a value on, so their node is that of where the value was made.
 const PASSING_ON = ["lookup", "choice", "column", "setting", "settings", "fixed"];
 
@@ -120,12 +122,29 @@ function reading(trail, table, name, row) {
   const heading = part.headings[name];
   if (!heading) return [];
   const text = trail.value(table, `_written_${name}`, row) ?? trail.value(table, name, row) ?? GAP;
-  const cell = cellName(heading.position, trail.value(table, "_row", row));
+  const fileRow = trail.value(table, "_row", row);
+  // A plain heading is stored without these two.
+  const stated = (heading.stated ?? []).map((each) => statedLine(part, each));
+  const span = (heading.spans ?? []).find(([first, last]) => first < fileRow && fileRow <= last);
+  if (span) {
+    const [first, , place, position] = span;
+    return [statedLine(part, { place, text, row: first, position }), ...stated];
+  }
+  if (heading.position === NO_COLUMN) return stated;
+  const cell = cellName(heading.position, fileRow);
   const place = [part.file, part.sheet, `${words.cell} ${cell}`, heading.text].filter(Boolean).join(", ");
   let conversion = "";
   if (heading.scale !== 1) conversion += ` × ${plain(heading.scale)}`;
   if (heading.shift) conversion += ` + ${plain(heading.shift)}`;
-  return [line("source", `${place}: ${text}${localised(conversion)}`)];
+  return [line("source", `${place}: ${text}${localised(conversion)}`), ...stated];
+}
+
+// A text that is written once and holds for many rows, such as a node in a header or a month in a title.
+function statedLine(part, stated) {
+  const file = stated.file ? [stated.file] : [part.file, part.sheet];
+  const cell = stated.row ? `${words.cell} ${cellName(stated.position, stated.row)}` : null;
+  const place = [...file, cell, words.places[stated.place]].filter(Boolean).join(", ");
+  return line("source", `${place}: ${stated.text}`);
 }
 
 // All that lies under the node of a step.

@@ -19,8 +19,8 @@ from compliance.basics.units import unit_label
 from compliance.config.inputs import TableSource
 from compliance.config.sections import GasSettings, Operator, ReportSettings, SigningSettings
 from compliance.inputs import romanian
-from compliance.inputs.historian import TAGS
 from compliance.inputs.naming import stem_of
+from compliance.inputs.shapes.tags import TAGS
 from compliance.plugin.input_tables import merged
 from compliance.plugin.registry import Registry
 from compliance.trail import store

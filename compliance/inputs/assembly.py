@@ -2,7 +2,7 @@
 
 This module runs the middle of the pipeline, between `locate`, which finds the grids, and `validation`:
 
-1. Each grid is cut to a block of text, by `layout` or, for an export of tags, by `historian`.
+1. `shapes` cuts each grid to a block of text with a row for each record, whatever its shape.
 2. `cells` types each block.
 3. The blocks are joined, and rows that an earlier file already had are dropped.
 """
@@ -13,18 +13,17 @@ import polars as pl
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
-from compliance.basics.origin import SOURCE, Origin, Part
+from compliance.basics.origin import ROW, SOURCE, Origin, Part
 from compliance.inputs import notes
 from compliance.inputs.account import Account
 from compliance.inputs.cells import Parser
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
-from compliance.inputs.layout import Block, cut, find_header
-from compliance.inputs.shapes.historian import TagTable, cut_tags
+from compliance.inputs.layout import Block
+from compliance.inputs.shapes.sheets import cut_blocks
+from compliance.inputs.shapes.tags import tags_by_name
 from compliance.plugin.input_tables import InputTable
 
-# A sheet that matches fewer columns is about something else. One that matches as many is the table, with a fault.
-_LEAST_COLUMNS_OF_A_TABLE = 2
 _RULES_OF_HIDDEN_CELLS = {"error_cells": notes.ERROR_CELLS, "uncalculated_cells": notes.UNCALCULATED}
 
 
@@ -44,12 +43,9 @@ class Assembled:
 
 def assemble(table: InputTable, grids: list[Grid], tags: Assembled | None, conditions: Conditions) -> Assembled:
     """Read a table from its grids. `tags` is the table of a historian's tags, if the project has one."""
-    tag_table = TagTable(tags.frame, tags.origin) if tags else None
-    return _assemble(table, grids, tag_table, conditions)
-
-
-def _assemble(table: InputTable, grids: list[Grid], tags: TagTable | None, conditions: Conditions) -> Assembled:
-    blocks, findings = _cut_blocks(table, grids, tags, conditions)
+    known_tags = tags_by_name(tags.frame, tags.origin) if tags else {}
+    blocks, findings = cut_blocks(table, grids, known_tags, conditions)
+    _refuse_rival_sheets(table, blocks, conditions)
     accounts = [block.account for block in blocks]
     # A file with a header alone adds nothing. If all are so, one is kept to give the empty table its origin.
     filled = [block for block in blocks if not block.cells.is_empty()]
@@ -66,64 +62,30 @@ def _assemble(table: InputTable, grids: list[Grid], tags: TagTable | None, condi
     origin = _joint_origin(blocks)
     if len(blocks) > 1:
         keep = _new_in_its_file(frame, heights=[len(each) for each in frames])
+        _account_for_repeats(blocks, keep)
         frame = frame.filter(keep)
         origin = replace(origin, cells=origin.cells.filter(keep))
         findings.append(_merger_finding(table, blocks, conditions, dropped=len(keep) - len(frame)))
     return Assembled(table=table, frame=frame, origin=origin, problems=problems, findings=findings, accounts=accounts)
 
 
-def _cut_blocks(
-    table: InputTable, grids: list[Grid], tags: TagTable | None, conditions: Conditions
-) -> tuple[list[Block], list[Finding]]:
-    """A block for each grid that holds the table, and a finding for each sheet that does not."""
-    blocks: list[Block] = []
-    other_sheets: list[Grid] = []
-    for grid in _without_empty_sheets(grids):
-        if block := _cut_block(table, grid, tags, conditions):
-            blocks.append(block)
-        else:
-            other_sheets.append(grid)
-
-    # A workbook may have other sheets, but one of its sheets must be the table.
-    files_read = {block.grid.file for block in blocks}
-    for sheet in other_sheets:
-        if sheet.file not in files_read:
-            raise InputError(find_header(table, sheet, conditions).match.problems)
-    _refuse_rival_sheets(table, blocks, conditions)
-
-    findings = []
-    for sheet in other_sheets:
-        findings.append(Finding(notes.UNREAD_SHEET, sheet.label, {"file": sheet.label, "table": table.name}))
-    return blocks, findings
-
-
-def _without_empty_sheets(grids: list[Grid]) -> list[Grid]:
-    """If there is nothing else, the empty sheets stay, so that the user is told of them."""
-    kept = [grid for grid in grids if not grid.sheet or not grid.cells.is_empty()]
-    return kept or grids
-
-
-def _cut_block(table: InputTable, grid: Grid, tags: TagTable | None, conditions: Conditions) -> Block | None:
-    """None for a sheet that is about something else."""
-    header = find_header(table, grid, conditions)
-    if header.match.problems:
-        tagged = cut_tags(table, grid, tags, conditions) if tags else None
-        if tagged:
-            return tagged
-        if grid.sheet and len(header.match.headings) < _LEAST_COLUMNS_OF_A_TABLE:
-            return None
-    return cut(table, grid, header, conditions)
-
-
 def _refuse_rival_sheets(table: InputTable, blocks: list[Block], conditions: Conditions) -> None:
     """A log may run over several sheets of a workbook. A register on several may be an old and a new version."""
     if _is_dated(table) or conditions.inputs.of(table.name).sheet:
         return
-    sheets = [block.grid for block in blocks if block.grid.sheet and not block.cells.is_empty()]
+    filled = [block for block in blocks if not block.cells.is_empty() and not _has_own_label(table, block)]
+    sheets = [block.grid for block in filled if block.grid.sheet]
     workbooks = {sheet.file for sheet in sheets}
     if len(sheets) > len(workbooks):
         message = f"several sheets hold this table: {', '.join(sheet.label for sheet in sheets)}"
         raise InputError([Problem("unclear-sheet", message, f'Set sheet under [inputs.{table.name}], or "*" for all.')])
+
+
+def _has_own_label(table: InputTable, block: Block) -> bool:
+    """Whether a part of the key comes from the sheet's name or title, as with a sheet for each gas."""
+    headings = block.parts[0].headings
+    places = [each.place for name in table.key if name in headings for each in headings[name].stated]
+    return any(place in ("sheet name", "file name", "title") for place in places)
 
 
 def _is_dated(table: InputTable) -> bool:
@@ -160,9 +122,22 @@ def _new_in_its_file(frame: pl.DataFrame, heights: list[int]) -> pl.Series:
     return frame.with_columns(_file=file_of_row).select(pl.col("_file") == first_file_with_row).to_series()
 
 
+def _account_for_repeats(blocks: list[Block], keep: pl.Series) -> None:
+    """A row of a matrix counts as read if any of its values is kept."""
+    start = 0
+    for block in blocks:
+        kept = keep.slice(start, len(block.cells))
+        start += len(block.cells)
+        if not kept.all():
+            rows = block.cells[ROW]
+            dropped = rows.filter(~rows.is_in(rows.filter(kept).implode()))
+            block.account.leave_rows(dropped.unique().sort().to_list(), "an earlier file has the same row")
+
+
 def _merger_finding(table: InputTable, blocks: list[Block], conditions: Conditions, dropped: int) -> Finding:
     """Several files are usual for a log, or where the settings name them. Otherwise one may be an old copy."""
-    expected = _is_dated(table) or conditions.inputs.of(table.name).files
+    have_own_labels = all(_has_own_label(table, block) for block in blocks)
+    expected = _is_dated(table) or conditions.inputs.of(table.name).files or have_own_labels
     rule = notes.MERGED if expected else notes.MERGED_REGISTER
     values = {"table": table.name, "count": len(blocks), "file": blocks[0].grid.label, "dropped": dropped}
     return Finding(rule, table.name, values)

@@ -21,7 +21,8 @@ from compliance.inputs.glimpse import is_unfilled
 from compliance.inputs.grid import Grid
 from compliance.inputs.locate import Shelf
 from compliance.inputs.resemblance import Catalogue
-from compliance.inputs.shapes.historian import TAGS, reading_of
+from compliance.inputs.shapes.tags import TAGS, reading_of, tags_for
+from compliance.inputs.shapes.unused_tags import unused_tags
 from compliance.inputs.sources import Files
 from compliance.inputs.spelling import misspelt_groups, similar_names
 from compliance.inputs.validation import in_known_case, validate
@@ -68,7 +69,7 @@ def read_inputs(
     needed = with_companions(wanted)
     if any(reading_of(table) for table in wanted.values()):
         # First, since a historian's export is read with it.
-        needed = {TAGS.name: TAGS, **needed}
+        needed = {TAGS.name: tags_for(wanted.values()), **needed}
     shelf = Shelf(files, conditions.inputs, registry)
     reading = _Reading(needed, conditions)
     for table in needed.values():
@@ -93,6 +94,7 @@ def read_inputs(
         readers=list(shelf.used_readers.values()),
         findings=[finding for each in reading.read.values() for finding in each.findings]
         + of_forms
+        + unused_tags(each.origin for each in reading.read.values())
         + accounts.findings,
         accounts=accounts,
         # A broken workbook fails for every table that looks into it, and is reported once.

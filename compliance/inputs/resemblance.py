@@ -15,7 +15,7 @@ from compliance.inputs.glimpse import is_number, with_rows, without_settings
 from compliance.inputs.grid import Grid
 from compliance.inputs.layout import find_header
 from compliance.inputs.patterns import names_of, series_of
-from compliance.inputs.shapes.historian import TAGS
+from compliance.inputs.shapes.tags import TAGS
 from compliance.inputs.vocabulary import normalised
 from compliance.plugin.input_tables import InputTable
 from compliance.plugin.methods import Method

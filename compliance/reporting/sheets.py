@@ -6,6 +6,7 @@ from typing import Any
 from xlsxwriter.utility import xl_col_to_name
 
 from compliance.basics.origin import ROW
+from compliance.reporting.source_cells import READ_AT, has_cells, was_reshaped
 from compliance.trail.encoding import ESTIMATED
 from compliance.trail.record import Record
 
@@ -85,6 +86,8 @@ def _columns(about: dict[str, Any]) -> list[str]:
         columns.append(name)
     if about["role"] == "input":
         columns += [SOURCE_FILE, ROW]
+    if was_reshaped(about):
+        columns += [name + READ_AT for name in about["columns"] if has_cells(about, name)]
     if ESTIMATED in about["types"]:
         columns.append(ESTIMATED)
     return columns

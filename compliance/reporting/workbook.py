@@ -18,6 +18,7 @@ from compliance.basics.origin import SOURCE, written
 from compliance.basics.units import unit_label
 from compliance.reporting.cell_formulas import SETTINGS_SHEET, CellFormulas, Step
 from compliance.reporting.sheets import AS_READ, FIRST_ROW, SOURCE_FILE, Sheet, is_converted, plan_sheets
+from compliance.reporting.source_cells import READ_AT, read_at
 from compliance.trail.explain import cited
 from compliance.trail.record import Record
 
@@ -92,6 +93,8 @@ def _cells(record: Record, sheet: Sheet, formulas: CellFormulas) -> pl.DataFrame
     added = {}
     for name in about["columns"]:
         added[f"={name}"] = formulas.of_column(sheet.table, name)
+        if name + READ_AT in sheet.columns:
+            added[name + READ_AT] = read_at(about, name)
         if is_converted(about, name):
             headings = [part["headings"].get(name) or _UNCONVERTED for part in about["parts"]]
             scale = _by_source([heading["scale"] for heading in headings], pl.Float64)
@@ -173,7 +176,7 @@ def _heading(about: dict[str, Any], name: str) -> _Heading:
     unit = unit_label(column["unit"])
     if name.endswith(AS_READ):
         in_files = [part["headings"][stored_name] for part in about["parts"] if stored_name in part["headings"]]
-        unit = ", ".join(dict.fromkeys(unit_label(heading["unit"]) for heading in in_files))
+        unit = ", ".join(dict.fromkeys(unit_label(heading["unit"]) for heading in in_files if heading["unit"]))
         # The column is named as in its files, if they agree.
         texts = {heading["text"] for heading in in_files}
         if len(texts) == 1:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from string import ascii_uppercase
 from typing import Any
 
 from compliance.basics.units import convert, unit_label
@@ -125,13 +124,3 @@ def quantity(value: Any, unit: str | None) -> str:
     if not unit:
         return str(value)
     return f"{plain_number(value)} {unit_label(unit)}".strip()
-
-
-def cell_name(position: int, row: int) -> str:
-    """The spreadsheet name of a cell, from its column counted from 0."""
-    letters = ""
-    remaining = position + 1
-    while remaining:
-        remaining, letter = divmod(remaining - 1, len(ascii_uppercase))
-        letters = ascii_uppercase[letter] + letters
-    return f"{letters}{row}"

@@ -110,7 +110,7 @@ def _packed_tables(workspace: Workspace) -> dict[str, _PackedTable]:
     packed = {}
     for name, table in workspace.inputs.items():
         if table.origin and table.origin.parts:
-            parts = [asdict(part) for part in table.origin.parts]
+            parts = [part.describe() for part in table.origin.parts]
             packed[name] = _packed(table, {"role": "input", "parts": parts, "rows_read": len(table)})
     for name, table in workspace.tables.items():
         maker = workspace.makers[name]

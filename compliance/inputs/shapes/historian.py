@@ -1,7 +1,4 @@
-"""Historian exports, which name tags in place of nodes, pipes and sensors.
-
-Place in the pipeline: `assembly` tries `cut_tags` in place of `layout.cut` when a grid lacks the table's own header and
-the project has a table `tags`. The outcome is a `Block` like any other, so `cells` need not know of tags.
+"""Historian exports, which name tags in place of nodes, pipes, sensors and points.
 
 An export has one of two shapes:
 
@@ -9,254 +6,144 @@ An export has one of two shapes:
     time   PT-101  PT-102            time   tag     value
     07:00  50.1    45.2              07:00  PT-101  50.1
 
-Both become one row for each reading, with the labels that the table `tags` gives. Each tag is a `Part` of its own,
-since it has its own unit.
+The first is a `matrix`, and the second is read here. Both become one row for each reading, with the labels that the
+table `tags` gives. Each tag is a `Part` of its own, since it has its own unit.
 """
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, NoReturn
+from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
-from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
-from compliance.basics.origin import ROW, SOURCE, Heading, Origin, written
-from compliance.basics.units import split_name, unit_of_suffix
-from compliance.inputs import notes, vocabulary
-from compliance.inputs.conditions import Conditions
-from compliance.inputs.grid import Grid
-from compliance.inputs.headings import heading_for
-from compliance.inputs.layout import QUALITY, Block, Header, cut, find_header
+from compliance.basics.origin import NO_COLUMN, ROW, SOURCE, Heading, Stated, written
+from compliance.inputs import notes
+from compliance.inputs.layout import Block, find_header
+from compliance.inputs.shapes.context import Context
+from compliance.inputs.shapes.cutting import cut_rows
+from compliance.inputs.shapes.measures import Statement, column_for, measured, refuse_two_units
+from compliance.inputs.shapes.page import Label, Page
+from compliance.inputs.shapes.phrases import split_unit
+from compliance.inputs.shapes.tags import Tag, reading_of
+from compliance.inputs.stated_units import units_meant
 from compliance.inputs.vocabulary import normalised
 from compliance.plugin.input_tables import Column, InputTable
 
-TAGS = InputTable(
-    "tags",
-    "What each tag of a historian's export measures",
-    ("tag",),
-    (
-        Column("tag", "Tag", "text"),
-        Column("unit", "Unit of its values, such as barg, °C or Sm3/h; or ignore", "text"),
-        Column("node", "Node of a pressure", "text", optional=True),
-        Column("pipe", "Pipe of a flow", "text", optional=True),
-        Column("sensor", "Sensor of a temperature, by default the tag", "text", optional=True),
-        Column("zone", "Zone of a temperature", "text", optional=True),
-    ),
-    optional=True,
-)
-_TAG = Column("tag", "Tag", "text", optional=True)
-_VALUE = Column("value", "Value", "text", optional=True, gaps=True)
-# A tag in `bar` may be gauge or absolute, and one in `m3/h` may be at any reference conditions.
-_UNCLEAR_KINDS = ("pressure difference", "actual flow")
+OTHER_TABLE = "a tag of another table"
+TAGS_LEFT = "tags_of_other_tables"
+"""The key under which a block's `detected` lists the known tags that it has and does not read."""
+
+_TAG = Column("tag", "Tag", "text")
+_VALUE = Column("value", "Value", "text", gaps=True)
 
 
-@dataclass(frozen=True)
-class _Tag:
-    """A row of the table `tags`."""
-
-    cells: Mapping[str, Any]
-    index: int
-    origin: Origin
-
-    def unit_suffix(self) -> str:
-        """The unit as the ending of a column's name, or `ignore`."""
-        suffix = normalised(self.cells["unit"] or "")
-        unit = unit_of_suffix(suffix)
-        if suffix != "ignore" and (not unit or unit.kind in _UNCLEAR_KINDS):
-            mend = "Write a unit such as barg, bara, kPag, °C, K, Sm3/h or Nm3/h; or ignore."
-            self._refuse("unclear-unit", "unit", "this does not settle the unit", mend)
-        return suffix
-
-    def labels_for(self, table: InputTable) -> dict[str, str]:
-        """What the tag's readings have in each text column of the table, such as `node`."""
-        cells = {**self.cells, "sensor": self.cells["sensor"] or self.cells["tag"]}
-        names = [column.name for column in table.columns if column.kind == "text"]
-        for name in names:
-            if not cells.get(name):
-                self._refuse("empty-cell", name, "the tag needs it", "Fill the cell.")
-        return {name: cells[name] for name in names}
-
-    def _refuse(self, code: str, column: str, message: str, mend: str) -> NoReturn:
-        raise InputError(self.origin.problems([self.index], code, column, message, mend))
+def tag_column(context: Context, tag: Tag, in_file: list[Statement]) -> tuple[Column | None, list[Statement]]:
+    """The column that a tag measures, or None if it is for another table. With all that is said of its unit."""
+    stated = tag.stated("unit")
+    units = [(stated, tag.units), *in_file] if stated else in_file
+    refuse_two_units(context, units)
+    page = context.page
+    names = [each.name for each in page.labels if not each.choices]
+    has_labels = all(tag.stated(name) or name in page.source.constants for name in names)
+    # With no unit to go by, or with many units that would do, only its labels say which table a tag is for.
+    if not has_labels and (not units or len(page.numbers) > 1) and _is_labelled_otherwise(tag, names):
+        return None, units
+    return column_for(context, units, ()), units
 
 
-@dataclass(frozen=True)
-class TagTable:
-    """The table `tags`, as it was read."""
-
-    frame: pl.DataFrame
-    origin: Origin
-
-    def by_name(self) -> dict[str, _Tag]:
-        """Each tag under its normalised name."""
-        tags = {}
-        for index, cells in enumerate(self.frame.iter_rows(named=True)):
-            if cells["tag"]:
-                tags[normalised(cells["tag"])] = _Tag(cells, index, self.origin)
-        return tags
+def _is_labelled_otherwise(tag: Tag, names: Sequence[str]) -> bool:
+    return any(text for name, text in tag.cells.items() if name not in ("tag", "unit", *names))
 
 
-@dataclass(frozen=True)
-class _Channel:
-    """A tag of the export that measures what the table holds."""
-
-    heading: Heading
-    """The tag as the export writes it, the position of its values, and the conversion of their unit."""
-    labels: dict[str, str]
-    flag_position: int | None
-    """Where the tag's own quality flags are, if it has a column of them."""
+def tag_labels(tag: Tag, columns: Sequence[Column]) -> dict[str, Label]:
+    """What the table of tags gives for these columns."""
+    cells = {column.name: tag.stated(column.name) for column in columns}
+    return {name: Label(cell.text, (cell,)) for name, cell in cells.items() if cell}
 
 
-def reading_of(table: InputTable) -> Column | None:
-    """The measured column, if the table is a log of one."""
-    readings = [column for column in table.columns if column.gaps and column.unit]
-    if "time" in table.key and len(readings) == 1:
-        return readings[0]
-    return None
+def report_unknown_tags(block: Block, unknown: Sequence[str]) -> None:
+    if unknown:
+        label = block.grid.label
+        block.findings.append(
+            Finding(notes.UNREAD_TAGS, label, {"file": label, "count": len(unknown), "tag": unknown[0]})
+        )
 
 
-def cut_tags(table: InputTable, grid: Grid, tags: TagTable, conditions: Conditions) -> Block | None:
-    """The table's readings in a historian's export. None if the grid names no tag that the table can use."""
-    reading = reading_of(table)
-    if reading is None:
+def cut_tag_rows(page: Page) -> Block | None:
+    """From an export with a row for each reading. None if the grid is none, or names no tag that the table can use."""
+    reading = reading_of(page.table)
+    if reading is None or page.time is None:
         return None
-    outline = _outline(table)
-    header = find_header(outline, grid, conditions)
+    outline = InputTable(page.table.name, page.table.meaning, (page.time.name, _TAG.name), (page.time, _TAG, _VALUE))
+    header = find_header(outline, page.grid, page.conditions)
     if header.match.problems:
         return None
-    block = cut(outline, grid, header, conditions)
-
-    found = header.match.headings
-    row_per_reading = _TAG.name in found and _VALUE.name in found
-    positions = _tags_in_rows(block, header) if row_per_reading else _tags_in_header(grid, header)
-    export = _Export(positions, tags.by_name())
-    channels = export.channels(table, reading, conditions)
-    if not channels:
-        return None
-    if unknown := export.unknown_tags():
-        values = {"file": grid.label, "count": len(unknown), "tag": unknown[0]}
-        block.findings.append(Finding(notes.UNREAD_TAGS, grid.label, values))
-
-    if row_per_reading:
-        cells = _labelled_rows(block, channels, reading)
-    else:
-        cells = _stacked_columns(block, header, channels, reading, with_flags=bool(export.flag_headings))
+    block, _ = cut_rows(replace(page, table=outline), outline, header)
+    context = Context(page, header.row)
+    value = header.match.headings[_VALUE.name]
+    names = block.cells[written(_TAG.name)]
+    texts = names.drop_nulls().unique(maintain_order=True).to_list()
+    block.refuse(
+        names.is_null() & block.cells[written(_VALUE.name)].is_not_null(),
+        "empty-cell",
+        _TAG.name,
+        "the tag is empty",
+        "Fill the cell.",
+    )
+    tags = {text: page.tags[normalised(text)] for text in texts if normalised(text) in page.tags}
     [whole] = block.parts
-    parts = [replace(whole, headings={"time": found["time"], reading.name: each.heading}) for each in channels]
-    return replace(block, parts=parts, cells=cells)
+    parts = {}
+    for text, tag in tags.items():
+        at = Stated("header", text, header.row, value.position)
+        if not tag.is_ignored and (found := _headings_of(context, tag, at, value, reading)):
+            parts[text] = found
+    if not parts:
+        return None
+    report_unknown_tags(block, [text for text in texts if text not in tags])
+    block.detected[TAGS_LEFT] = [tag.name for text, tag in tags.items() if text not in parts and not tag.is_ignored]
+    block.account.columns_used[whole.headings[_TAG.name].position] = "tag"
+    _account_for_other_rows(block, tags, list(parts))
+    time = {page.time.name: whole.headings[page.time.name]}
+    block.parts = [replace(whole, headings=time | headings) for headings in parts.values()]
+    block.cells = _labelled_rows(block, list(parts), reading)
+    return block
 
 
-def _outline(table: InputTable) -> InputTable:
-    """The header that both shapes fit: a time, and perhaps a tag and a value."""
-    time = next(column for column in table.columns if column.name == "time")
-    return InputTable(table.name, table.meaning, key=("time",), columns=(time, _TAG, _VALUE))
+def _headings_of(context: Context, tag: Tag, at: Stated, value: Heading, reading: Column) -> dict[str, Heading] | None:
+    _, unit = split_unit(value.text)
+    in_file = [(replace(at, text=value.text), units_meant(unit))] if unit else []
+    column, units = tag_column(context, tag, in_file)
+    if column != reading:
+        return None
+    columns = [each for each in context.page.table.columns if each.kind == "text"]
+    labels = tag_labels(tag, columns)
+    for each in context.page.labels:
+        label = labels.get(each.name) or context.label(each, from_names=False)
+        labels[each.name] = label or tag.refuse("empty-cell", each.name, "the tag needs it", "Fill the cell.")
+    headings = {name: label.heading(name) for name, label in labels.items()}
+    return headings | {reading.name: measured(context, reading, at, units, tag)}
 
 
-def _tags_in_rows(block: Block, header: Header) -> dict[str, int]:
-    """Each tag, with the position of the one column of values."""
-    tags = block.cells[written(_TAG.name)].drop_nulls().unique(maintain_order=True)
-    return dict.fromkeys(tags, header.match.headings[_VALUE.name].position)
+def _account_for_other_rows(block: Block, tags: dict[str, Tag], read: list[str]) -> None:
+    name = pl.col(written(_TAG.name))
+    others = block.cells.filter(~name.is_in(read))
+    ignored = [text for text, tag in tags.items() if tag.is_ignored]
+    reasons = {
+        "ignored": name.is_in(ignored),
+        OTHER_TABLE: name.is_in(list(tags)) & ~name.is_in(ignored),
+        "a tag that the table of tags lacks": ~name.is_in(list(tags)),
+    }
+    for reason, applies in reasons.items():
+        block.account.leave_rows(others.filter(applies)[ROW].to_list(), reason)
 
 
-def _tags_in_header(grid: Grid, header: Header) -> dict[str, int]:
-    """Each heading that may be a tag, with its position."""
-    match = header.match
-    taken = (match.headings["time"].position, *match.side_positions)
-    positions: dict[str, int] = {}
-    for position, text in enumerate(header.texts):
-        if not text or position in taken:
-            continue
-        if text in positions:
-            raise InputError([Problem("repeated-column", "a tag has two columns", "Keep one.", grid.label, header.row)])
-        positions[text] = position
-    return positions
-
-
-class _Export:
-    """Sorts the names in an export into known tags, their quality flags, and unknown tags."""
-
-    def __init__(self, positions: Mapping[str, int], known: Mapping[str, _Tag]) -> None:
-        self.positions = positions
-        self.known = known
-        self.flag_headings = _flag_headings(positions, known)
-
-    def channels(self, table: InputTable, reading: Column, conditions: Conditions) -> list[_Channel]:
-        stem, _ = split_name(reading.name)
-        channels = []
-        for text, position in self.positions.items():
-            name = normalised(text)
-            if name not in self.known:
-                continue
-            tag = self.known[name]
-            heading = heading_for(text, position, f"{stem}_{tag.unit_suffix()}", reading, conditions)
-            # The heading has no unit if the tag is to be ignored, or measures what another table holds.
-            if heading and heading.unit:
-                channels.append(_Channel(heading, tag.labels_for(table), self._flag_position(name)))
-        return channels
-
-    def unknown_tags(self) -> list[str]:
-        flags = set(self.flag_headings.values())
-        return [text for text in self.positions if normalised(text) not in self.known and text not in flags]
-
-    def _flag_position(self, name: str) -> int | None:
-        if name not in self.flag_headings:
-            return None
-        return self.positions[self.flag_headings[name]]
-
-
-def _flag_headings(texts: Collection[str], known: Collection[str]) -> dict[str, str]:
-    """Headings such as `PT-101 quality`, each under the normalised name of its tag."""
-    headings = {}
-    for text in texts:
-        name = normalised(text)
-        if name in known:
-            continue
-        for word in vocabulary.QUALITY:
-            if name.endswith(f"_{word}"):
-                headings[name.removesuffix(f"_{word}")] = text
-    return headings
-
-
-def _label_frame(channels: list[_Channel]) -> pl.DataFrame:
-    """A row for each channel: the number of its part, and its labels as if the file had written them."""
+def _labelled_rows(block: Block, tags: list[str], reading: Column) -> pl.DataFrame:
+    """The rows of these tags, one for each of the block's parts, in the order of the file."""
     rows = []
-    for part, channel in enumerate(channels):
-        labels = {written(name): label for name, label in channel.labels.items()}
-        rows.append({SOURCE: part, **labels})
-    return pl.DataFrame(rows)
-
-
-def _labelled_rows(block: Block, channels: list[_Channel], reading: Column) -> pl.DataFrame:
-    """From a row for each reading: the rows of the channels' tags, in the order of the file."""
-    tags = pl.Series([channel.heading.text for channel in channels])
-    labels = _label_frame(channels).with_columns(tag=tags)
+    for index, (tag, part) in enumerate(zip(tags, block.parts, strict=True)):
+        labels = {name: each for name, each in part.headings.items() if each.position == NO_COLUMN}
+        rows.append(
+            {"tag": tag, SOURCE: index, **{written(name): each.stated[0].text for name, each in labels.items()}}
+        )
     cells = block.cells.drop(SOURCE).rename({written(_VALUE.name): written(reading.name), written(_TAG.name): "tag"})
-    return cells.join(labels, on="tag", maintain_order="left").drop("tag")
-
-
-def _stacked_columns(
-    block: Block, header: Header, channels: list[_Channel], reading: Column, *, with_flags: bool
-) -> pl.DataFrame:
-    """From a column for each tag: all the rows of the first channel, then all those of the second, and so on."""
-    # The block has the times and none of the tags' columns, so those come from the same rows of the grid.
-    body = header.body.filter(pl.col(ROW).is_in(block.cells[ROW].implode()))
-    times = pl.concat([block.cells.drop(SOURCE)] * len(channels))
-    channel_of_row = pl.int_range(len(channels) * len(body), eager=True) // max(len(body), 1)
-    labels = _label_frame(channels)[channel_of_row]
-    values = pl.concat([body[str(channel.heading.position)] for channel in channels])
-    cells = times.hstack(labels).with_columns(values.alias(written(reading.name)))
-    if not with_flags:
-        return cells
-
-    # A tag's own flag comes before a flag for the whole row.
-    flags = pl.concat([_own_flags(body, channel) for channel in channels])
-    if QUALITY in cells.columns:
-        flags = flags.fill_null(cells[QUALITY])
-    return cells.with_columns(flags.alias(QUALITY))
-
-
-def _own_flags(body: pl.DataFrame, channel: _Channel) -> pl.Series:
-    if channel.flag_position is None:
-        return pl.repeat(None, len(body), dtype=pl.String, eager=True)
-    return body[str(channel.flag_position)]
+    return cells.join(pl.DataFrame(rows, infer_schema_length=None), on="tag", maintain_order="left").drop("tag")

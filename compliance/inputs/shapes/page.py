@@ -1,0 +1,92 @@
+"""One grid, with what is needed to read it as one table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from compliance.basics.errors import InputError, Problem
+from compliance.basics.origin import NO_COLUMN, Heading, Stated
+from compliance.config.inputs import TableSource
+from compliance.inputs.conditions import Conditions
+from compliance.inputs.grid import Grid
+from compliance.inputs.naming import Naming
+from compliance.inputs.shapes.tags import Tag
+from compliance.inputs.vocabulary import DATES, HOURS, normalised
+from compliance.plugin.input_tables import Column, InputTable
+
+
+class Unsettled(InputError):
+    """A grid has the look of a shape and lacks something that the shape needs. It may be about something else."""
+
+
+@dataclass(frozen=True)
+class Label:
+    """A text that holds for many rows, and the places that give it."""
+
+    text: str
+    stated: tuple[Stated, ...]
+
+    def heading(self, name: str) -> Heading:
+        return Heading(name, NO_COLUMN, stated=self.stated)
+
+
+@dataclass
+class Page:
+    table: InputTable
+    grid: Grid
+    siblings: Sequence[Grid]
+    """All the table's grids, this one among them."""
+    tags: dict[str, Tag]
+    """By normalised name."""
+    conditions: Conditions
+    _named: dict[str, tuple[Column, ...]] = field(default_factory=dict)
+
+    @cached_property
+    def source(self) -> TableSource:
+        return self.conditions.inputs.of(self.table.name)
+
+    @cached_property
+    def time(self) -> Column | None:
+        """The column that dates the rows, if the table is a log."""
+        times = [each for each in self.table.columns if each.kind in ("date", "time") and each.name in self.table.key]
+        return times[0] if len(times) == 1 else None
+
+    @cached_property
+    def numbers(self) -> list[Column]:
+        return [column for column in self.table.columns if column.kind == "number"]
+
+    @cached_property
+    def labels(self) -> list[Column]:
+        """The columns of text that every row needs."""
+        return [column for column in self.table.columns if column.kind == "text" and not column.optional]
+
+    @property
+    def section(self) -> str:
+        return f"[inputs.{self.table.name}]"
+
+    def columns_named(self, text: str) -> tuple[Column, ...]:
+        """The columns that a heading may stand for, whether or not it settles their unit."""
+        if text not in self._named:
+            naming = Naming(self.table, [text], self.source)
+            self._named[text] = tuple(
+                each for each in self.table.columns if naming.claims[each.name] or naming.without_clear_unit(each)
+            )
+        return self._named[text]
+
+    def is_heading(self, text: str) -> bool:
+        return normalised(text) in (*DATES, *HOURS) or bool(self.columns_named(text))
+
+    def is_ignored(self, text: str) -> bool:
+        return normalised(text) in self._ignored
+
+    @cached_property
+    def _ignored(self) -> set[str]:
+        return {normalised(text) for text in self.source.ignore_columns}
+
+    def problem(self, code: str, message: str, mend: str, at: Stated | None = None) -> Problem:
+        if at is None or at.row is None:
+            return Problem(code, message, mend, self.grid.label)
+        return Problem(code, message, mend, self.grid.label, at.row, f"{at.text} ({at.cell})")
+
+    def disagreement(self, code: str, first: Stated, second: Stated, mend: str) -> InputError:
+        return InputError([self.problem(code, f"{first} says {first.text!r}, but {second} says {second.text!r}", mend)])

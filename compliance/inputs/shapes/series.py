@@ -1,0 +1,166 @@
+"""The columns of values in a matrix: which quantity each holds, in what unit, and what its header says of it."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+from compliance.basics.errors import InputError
+from compliance.basics.origin import Heading, Stated
+from compliance.inputs.shapes.band import Band
+from compliance.inputs.shapes.historian import OTHER_TABLE, tag_column
+from compliance.inputs.shapes.measures import Statement, column_for, measured, refuse_two_units
+from compliance.inputs.shapes.page import Label
+from compliance.inputs.shapes.phrases import is_other_figure, is_summary, says_nothing, split_unit, take_apart
+from compliance.inputs.shapes.tags import Tag
+from compliance.inputs.shapes.texts import ROW_NUMBERS, TOTALS, VALUES, words, words_of
+from compliance.inputs.stated_units import units_meant
+from compliance.inputs.vocabulary import QUALITY, normalised
+from compliance.plugin.input_tables import Column
+
+TOTAL = "total"
+ROW_NUMBER = "row number"
+IGNORED = "ignored"
+EMPTY = "empty"
+UNKNOWN_TAG = "a tag that the table of tags lacks"
+OTHER_QUANTITY = "it holds another quantity"
+NOT_PLACED = "its heading does not say whose values it holds"
+NO_NUMBERS = "it holds no numbers"
+
+TIME_WORDS = words("time timestamp timp data date ora datetime moment utc")
+_LAST_WORD = re.compile(r"(?P<rest>.*\S)[\s_.:]+[(\[]?(?P<word>[^\W_]+)[)\]]?")
+
+
+@dataclass
+class Series:
+    """A column of a matrix, as its header describes it."""
+
+    position: int
+    at: Stated
+    """Its heading, for messages."""
+    tag: Tag | None = None
+    names: list[Label] = field(default_factory=list)
+    """The texts that are left when all else is taken out, from the top down."""
+    units: list[Statement] = field(default_factory=list)
+    quantities: tuple[Column, ...] = ()
+    labels: dict[str, Label] = field(default_factory=dict)
+    """By the name of their column in the table."""
+    hour: Label | None = None
+    time_position: int | None = None
+    """Where its own times are, if it has any."""
+    flag_position: int | None = None
+    column: Column | None = None
+    heading: Heading | None = None
+
+    @property
+    def owner(self) -> str:
+        """Whose values they are, in plain form. Columns of flags and of times are paired with it by this."""
+        return normalised(self.tag.name if self.tag else " ".join(name.text for name in self.names))
+
+
+def ending_of(text: str, endings: frozenset[str] | tuple[str, ...]) -> str | None:
+    """`PT-101` for `PT-101 quality`, if `quality` is among the endings. It is empty for the ending alone."""
+    if normalised(text) in endings:
+        return ""
+    for ending in endings:
+        if normalised(text).endswith(f"_{ending}"):
+            rest = text
+            for _ in ending.split("_"):
+                found = _LAST_WORD.fullmatch(rest)
+                rest = found["rest"] if found else ""
+            return rest
+    return None
+
+
+def describe(band: Band, position: int, stack: list[Stated], with_choices: list[Column]) -> Series:
+    """`stack` is the cells above the column, less any day or hour."""
+    own = (band.stacks[position] or stack)[-1]
+    series = Series(position, replace(own, position=position))
+    for cell in stack:
+        if not series.tag and (found := _tag_in(band, cell.text)):
+            series.tag, unit = found
+            series.at = replace(cell, position=position)
+            series.units += [(cell, units_meant(unit))] if unit else []
+            continue
+        phrase = take_apart(cell.text, band.page, with_choices, alone=cell.row in band.unit_rows)
+        series.units += [(cell, units_meant(phrase.unit))] if phrase.unit else []
+        series.quantities = phrase.quantities or series.quantities
+        for name, choice in phrase.choices.items():
+            earlier = series.labels.setdefault(name, Label(choice, (cell,)))
+            if earlier.text != choice:
+                raise band.page.disagreement("conflicting-label", earlier.stated[0], cell, "Correct one of the two.")
+        if normalised(phrase.name) and not says_nothing(phrase.name, band.page):
+            series.names.append(Label(phrase.name, (cell,)))
+    if not series.tag:
+        series.at = replace(series.at, text=band.text(position) or own.text)
+    return series
+
+
+def _tag_in(band: Band, text: str) -> tuple[Tag, str | None] | None:
+    """The tag that a heading such as `PT-101 ValueY` or `PT-101 [barg]` names, and the unit beside it."""
+    tags = band.page.tags
+    if not tags:
+        return None
+    if normalised(text) in tags:
+        return tags[normalised(text)], None
+    name, unit = split_unit(text)
+    for each in (name, ending_of(name, VALUES), ending_of(name, TIME_WORDS)):
+        if each and normalised(each) in tags:
+            return tags[normalised(each)], unit
+    return None
+
+
+def flag_owner(band: Band, position: int) -> str | None:
+    """Whose quality flags a column holds, in plain form. Empty if its heading names nobody, and None if it holds none."""
+    stack = band.stacks[position]
+    if not stack or any(normalised(cell.text) in band.page.tags for cell in stack[-1:]):
+        return None
+    rest = ending_of(stack[-1].text, QUALITY)
+    if rest is None:
+        return None
+    return normalised(split_unit(rest or " ".join(cell.text for cell in stack[:-1]))[0])
+
+
+def reason_to_leave(band: Band, series: Series, *, is_tagged: bool, is_dated: bool) -> str | None:
+    """Why a column is not read, as far as its header and its cells tell. `is_dated`: a day or an hour heads it."""
+    page = band.page
+    texts = [cell.text for cell in band.stacks[series.position]]
+    if (series.tag and series.tag.is_ignored) or any(map(page.is_ignored, (series.at.text, *texts))):
+        return IGNORED
+    if series.tag:
+        return None
+    if any(is_summary(text, page) for text in texts):
+        return TOTAL
+    if normalised(series.at.text) in ROW_NUMBERS or series.at.text == "#":
+        return ROW_NUMBER
+    if is_tagged:
+        return UNKNOWN_TAG
+    if is_dated:
+        return None
+    if band.kinds[series.position] != "number":
+        return EMPTY if band.kinds[series.position] == "empty" else NO_NUMBERS
+    return OTHER_QUANTITY if any(is_other_figure(name.text) for name in series.names) else None
+
+
+def refuse_unclear_total(band: Band, series: Series) -> None:
+    """`Total E&P` may be a firm."""
+    for name in series.names:
+        [cell] = name.stated
+        is_settled = {name.text, cell.text} & set(band.page.source.not_totals)
+        if not is_settled and not TOTALS.isdisjoint({words_of(name.text)[0], words_of(name.text)[-1]}):
+            mend = f"List the name in totals or in not_totals, under {band.page.section}."
+            raise InputError([band.page.problem("unclear-total", "this may be a total column", mend, cell)])
+
+
+def find_column(band: Band, series: Series) -> str | None:
+    """Sets the column of the table that the series holds. If there is none, gives the reason to leave it."""
+    if series.tag:
+        series.column, series.units = tag_column(band.context, series.tag, series.units)
+        return None if series.column else OTHER_TABLE
+    refuse_two_units(band.context, series.units)
+    series.column = column_for(band.context, series.units, series.quantities)
+    return None if series.column else OTHER_QUANTITY
+
+
+def settle_unit(band: Band, series: Series, beside: list[Statement]) -> None:
+    """`beside` are the units in a column of the matrix, which hold for all its values."""
+    if series.column:
+        series.heading = measured(band.context, series.column, series.at, [*series.units, *beside], series.tag)

@@ -1,0 +1,98 @@
+"""Which of a table's grids hold it. A workbook may have other sheets, but one of its sheets must be the table."""
+
+from collections.abc import Sequence
+
+from compliance.basics.errors import InputError, suggest
+from compliance.basics.findings import Finding
+from compliance.basics.origin import ROW
+from compliance.config.document import setting_problem
+from compliance.inputs import notes
+from compliance.inputs.conditions import Conditions
+from compliance.inputs.grid import Grid
+from compliance.inputs.layout import HEADER_WITHIN_ROWS, Block, Header, find_header
+from compliance.inputs.shapes.listing import cut_plain
+from compliance.inputs.shapes.page import Page, Unsettled
+from compliance.inputs.shapes.reshape import is_plain, reshaped
+from compliance.inputs.shapes.tags import Tag
+from compliance.inputs.stated_units import units_meant
+from compliance.plugin.input_tables import InputTable
+
+# A sheet that matches fewer columns may be about something else. One that matches as many is the table, with a fault.
+_LEAST_COLUMNS_OF_A_TABLE = 2
+
+
+def cut_blocks(
+    table: InputTable, grids: Sequence[Grid], tags: dict[str, Tag], conditions: Conditions
+) -> tuple[list[Block], list[Finding]]:
+    """A block for each grid that holds the table, and a finding for each sheet that does not."""
+    _check_settings(table, conditions)
+    # If there is nothing else, the empty sheets stay, so that the user is told of them.
+    grids = [grid for grid in grids if not grid.sheet or not grid.cells.is_empty()] or grids
+    pages = [Page(table, grid, grids, tags, conditions) for grid in grids]
+    headers = [find_header(table, grid, conditions) for grid in grids]
+    outcomes = [_outcome(page, header) for page, header in zip(pages, headers, strict=True)]
+
+    # Beside a sheet that is a plain list or an export of tags, a matrix is most often a summary of it.
+    files_read = {each.grid.file for each in outcomes if isinstance(each, Block)}
+    files_of_lists = {
+        each.grid.file
+        for each, header in zip(outcomes, headers, strict=True)
+        if isinstance(each, Block) and _is_list_or_export(each, header)
+    }
+    blocks = []
+    findings = []
+    for grid, header, outcome in zip(grids, headers, outcomes, strict=True):
+        may_be_other = bool(grid.sheet) and len(header.match.headings) < _LEAST_COLUMNS_OF_A_TABLE
+        is_beside_a_list = may_be_other and grid.file in files_of_lists and not _has_tags(grid, tags)
+        if isinstance(outcome, Block) and (_is_list_or_export(outcome, header) or not is_beside_a_list):
+            blocks.append(outcome)
+        elif is_beside_a_list or (may_be_other and grid.file in files_read and isinstance(outcome, Unsettled)):
+            findings.append(Finding(notes.UNREAD_SHEET, grid.label, {"file": grid.label, "table": table.name}))
+        else:
+            raise _first_fault(grid, grids, outcomes)
+    return blocks, findings
+
+
+def _outcome(page: Page, header: Header) -> Block | InputError:
+    try:
+        block = cut_plain(page, header) if is_plain(page, header) else reshaped(page, header)
+    except InputError as error:
+        return error
+    return block or Unsettled(header.match.problems)
+
+
+def _first_fault(grid: Grid, grids: Sequence[Grid], outcomes: list[Block | InputError]) -> InputError:
+    """In a workbook none of whose sheets can be read, a cover sheet's lack of a header is not what matters."""
+    own = [outcome for each, outcome in zip(grids, outcomes, strict=True) if each is grid]
+    of_file = [outcome for each, outcome in zip(grids, outcomes, strict=True) if each.file == grid.file]
+    errors = [each for each in (*own, *of_file) if isinstance(each, InputError)]
+    if any(isinstance(each, Block) for each in of_file):
+        return errors[0]
+    return min(errors, key=lambda error: (isinstance(error, Unsettled), len(error.problems)))
+
+
+def _is_list_or_export(block: Block, header: Header) -> bool:
+    places = (each.place for heading in block.parts[0].headings.values() for each in heading.stated)
+    return not header.match.problems or "table of tags" in places
+
+
+def _has_tags(grid: Grid, tags: dict[str, Tag]) -> bool:
+    """Whether a sheet names known tags, so that a fault in it is one of an export."""
+    names = [tag.name for tag in tags.values()]
+    return bool(names) and any(column.is_in(names).any() for column in grid.cells.head(HEADER_WITHIN_ROWS).drop(ROW))
+
+
+def _check_settings(table: InputTable, conditions: Conditions) -> None:
+    source = conditions.inputs.of(table.name)
+    labels = [column.name for column in table.columns if column.kind == "text"]
+    problems = [
+        setting_problem(f"inputs.{table.name}.constants.{name}", "no such column of text", suggest(name, labels))
+        for name in source.constants
+        if name not in (*labels, *table.not_asked)
+    ]
+    for unit in source.unit:
+        if not units_meant(unit):
+            mend = "Write a unit such as barg, °C, Sm3 or Nm3/h."
+            problems.append(setting_problem(f"inputs.{table.name}.unit", f"{unit!r} is no unit", mend))
+    if problems:
+        raise InputError(problems)
