@@ -23,6 +23,9 @@ def gases(inputs):
 
 
 LOGS = [
+    ["Data;Nod;Metan;Etan;Azot;Dioxid de carbon;Punct de rouă", "01.11.2026;A;95%;3,5%;1,5%;n.d.;5"],
+    ["time,point,CH4,C2H6,N2,Quality", "2026-11-01 08:00,A,95,3.5,1.5,Good", "2026-11-01 09:00,A,0,0,100,Bad"],
+    ["Data;Punct;Componenta;Valoare (% mol)", "01.11.2026;A;CH4;95", ";;C2H6;3,5", ";;N2;1,5", ";;PCS;10,5"],
     [
         "Data;Punct;CH4;C2H6;N2;PCS (kWh/Smc);Indice Wobbe;Densitate relativă;Total",
         "01.11.2026;A;95;3,5;1,5;10,5;14;0,58;100",
@@ -96,6 +99,7 @@ def XXtest_a_value_below_the_detection_limit_is_zero():
         (["gas,CH4,N2,Etne", "G,98,1,1"], "input-unknown-component"),
         (["component,G", "CH4,98", "N2,1", "Etne,1"], "input-unknown-component"),
         (["gas,CH4,N2,C2H6", "G,98,1,"], "input-empty-component"),
+        (["gas,CH4,iC4,nC4,C4", "G,99,0.5,0.5,1"], "input-component-subtotal"),
         (["gas,CH4 (% vol),N2 (% vol)", "G,99,1"], "input-volume-percent"),
     ],
 )

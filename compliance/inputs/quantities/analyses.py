@@ -20,6 +20,7 @@ from compliance.inputs.quantities.declarations import has, with_columns
 from compliance.inputs.quantities.derived import METERING, add_label, derived_table
 from compliance.inputs.quantities.joining import joined, with_aliases
 from compliance.inputs.readings import table_of_readings
+from compliance.physics.component_names import identify
 from compliance.plugin.input_tables import Column, InputTable
 from compliance.steps.table import Table
 from compliance.tables import COMPOSITIONS
@@ -95,6 +96,9 @@ def _typed(block: Block, siblings: list[Block], conditions: Conditions) -> Assem
         block.refuse(is_empty, "empty-cell", column.name, f"{column.meaning.lower()} is empty", "Fill the cell.")
     frame = _as_percent(_with_gases(frame, conditions), block)
     _report_empty_cells(frame, block)
+    _report_subtotals(frame, block)
+    # A cell that could not be read keeps its row, so that the table does not seem empty too.
+    has_amount = has_amount | bool(block.problems)
 
     named_by = found[-1].name
     origin = Origin(block.parts, block.cells.filter(has_amount))
@@ -153,6 +157,20 @@ def _report_empty_cells(frame: pl.DataFrame, block: Block) -> None:
     if not short.is_empty():
         values = {"file": block.grid.label, "count": len(short), "row": short["row"].min()}
         block.findings.append(Finding(notes.EMPTY_COMPONENT, block.grid.label, values))
+
+
+def _report_subtotals(frame: pl.DataFrame, block: Block) -> None:
+    """A group such as C6+ may stand beside its own members, which are then counted twice."""
+    identities = {name: identify(name) for name in frame[_COMPONENT.name].drop_nulls().unique().sort()}
+    singles = {identity.species for identity in identities.values() if not identity.lumped}
+    for name, identity in identities.items():
+        if not identity.lumped or identity.species not in singles:
+            continue
+        group = pl.col(AMOUNT).filter(pl.col(_COMPONENT.name) == name).sum()
+        sums = frame.group_by("analysis").agg(excess=pl.sum(AMOUNT) - 100, group=group).filter(pl.col("group") > 0)
+        if len(sums) and ((sums["excess"] - sums["group"]).abs() < sums["group"] / 10).all():
+            values = {"file": block.grid.label, "component": name}
+            block.findings.append(Finding(notes.SUBTOTAL, block.grid.label, values))
 
 
 def composition_tables(read: Assembled) -> tuple[list[Table], list[Finding]]:

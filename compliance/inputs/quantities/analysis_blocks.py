@@ -1,5 +1,6 @@
 """A grid of analyses to a block with a row for each number. Each column of numbers is a part, so it keeps its cells."""
 
+import re
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -9,7 +10,7 @@ from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, Heading, Part, written
 from compliance.inputs.account import Account
 from compliance.inputs.grid import Grid
-from compliance.inputs.layout import HOUR, Block
+from compliance.inputs.layout import HOUR, QUALITY, Block
 from compliance.inputs.quantities import analysis_headings as words
 from compliance.inputs.quantities import notes
 from compliance.inputs.quantities.analysis_layouts import NUMBER, Layout
@@ -28,6 +29,8 @@ _PROPERTY = "not a component: properties are computed from the composition"
 _OTHER_BASIS = "given in mole percent too, or by mass"
 _UNKNOWN = "no known component"
 _NO_ANALYSIS = "no analysis"
+_TITLE_WITH_A_BASIS = r"(?i)%|percent|procent|frac[tțţ]"
+_NOT_DETECTED = r"(?i)^(n\.? ?d\.?|not detected|nedetectat\w*|urme|traces?|abs(ent|\.)?|sld|< ?l[oO]?[dq])$"
 _PLAIN_SHEETS = ("sheet", "foaie", "foaia", "compositions", *TABLE_NAMES["compositions"])
 
 
@@ -57,7 +60,7 @@ def cut_analyses(grid: Grid, layout: Layout) -> Block:
     elif layout.gases:
         strips = _strips_of_gases(block, layout, rows)
     else:
-        strips = [_Strip(header.match.headings[AMOUNT], "percent", rows, {})]
+        strips = [_Strip(header.match.headings[AMOUNT], "percent", _without_properties(block, layout, rows), {})]
     if not strips:
         mend = "Give the mole percent of each component. Shares by mass are other numbers."
         raise InputError([Problem("unclear-unit", "the components are given by mass", mend, grid.label, header.row)])
@@ -81,13 +84,36 @@ def _analysis_rows(block: Block, layout: Layout) -> pl.DataFrame:
         is_other = (cells.is_in(others) | cells.str.contains(SURELY_TOTAL)).fill_null(False)
         block.account.leave_rows(rows.filter(is_other)[ROW].to_list(), _NO_ANALYSIS)
         rows = rows.filter(~is_other)
+    if layout.is_dated:
+        rows = _with_labels_filled(block, layout, rows)
     return rows
+
+
+def _with_labels_filled(block: Block, layout: Layout, rows: pl.DataFrame) -> pl.DataFrame:
+    """A date or a point may be written once above its rows. An empty cell among full ones is a slip, and stays."""
+    for name in ("gas_day", "time", "name"):
+        heading = layout.header.match.headings.get(name)
+        if heading and rows[str(heading.position)].null_count() >= len(rows) / 2 > 0:
+            rows = rows.with_columns(pl.col(str(heading.position)).forward_fill())
+            values = {"file": block.grid.label, "heading": heading.text}
+            block.findings.append(Finding(notes.FILLED_DOWN, block.grid.label, values))
+    return rows
+
+
+def _without_properties(block: Block, layout: Layout, rows: pl.DataFrame) -> pl.DataFrame:
+    """A log with a row for each component may have rows for the calorific value and the like."""
+    names = rows[str(layout.header.match.headings["component"].position)]
+    others = [name for name in names.drop_nulls().unique() if not identify(name).species and words.is_property(name)]
+    is_other = names.is_in(others).fill_null(False)
+    block.account.leave_rows(rows.filter(is_other)[ROW].to_list(), _PROPERTY)
+    return rows.filter(~is_other)
 
 
 def _basis_of_titles(grid: Grid, layout: Layout) -> words.Basis:
     """What the rows down to the first analysis say of all the components: `Compoziție, % mol`."""
     above = grid.cells.filter(pl.col(ROW) < layout.header.row).drop(ROW).rows()
-    stated = {words.basis_in(text) for row in above for text in row if text and "/" not in text} - {"unstated"}
+    titles = [text for row in above for text in row if text and re.search(_TITLE_WITH_A_BASIS, text)]
+    stated = {words.basis_in(text) for text in titles}
     return stated.pop() if len(stated) == 1 else "unstated"
 
 
@@ -155,6 +181,8 @@ def _cells(block: Block, layout: Layout, strip: _Strip) -> pl.DataFrame:
     unit, scale = _TO_PERCENT[strip.basis]
     headings = {**match.headings, AMOUNT: replace(strip.heading, unit=unit, scale=scale)}
     columns = {written(name): pl.col(str(heading.position)) for name, heading in headings.items()}
+    amount = columns[written(AMOUNT)]
+    columns[written(AMOUNT)] = pl.when(~amount.str.contains(_NOT_DETECTED)).then(amount.str.strip_chars_end("% "))
     labels = dict(strip.labels)
     if "name" not in headings and "name" not in labels and _is_named_sheet(grid):
         labels["name"] = str(grid.sheet)
@@ -162,6 +190,8 @@ def _cells(block: Block, layout: Layout, strip: _Strip) -> pl.DataFrame:
         columns[written(name)] = pl.lit(label)
     if match.hour is not None:
         columns[HOUR] = pl.col(str(match.hour))
+    if match.quality is not None:
+        columns[QUALITY] = pl.col(str(match.quality))
     columns[SOURCE] = pl.lit(len(block.parts), pl.Int64)
     block.parts.append(Part(file=grid.file, headings=headings, sheet=grid.sheet, detected=block.detected))
     return strip.rows.with_columns(**columns).select(ROW, *columns)
@@ -189,6 +219,8 @@ def _account_for_columns(block: Block, layout: Layout, rows: pl.DataFrame, read:
     account = block.account
     if header.match.hour is not None:
         account.columns_used[header.match.hour] = "hour"
+    if header.match.quality is not None:
+        account.columns_used[header.match.quality] = "quality flag"
     read = read | {heading.position for heading in header.match.headings.values()}
     for position, text in enumerate(header.texts):
         cells = rows[str(position)].drop_nulls()

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from compliance.basics.errors import InputError, Problem
 from compliance.basics.origin import ROW, Heading
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
@@ -20,7 +21,22 @@ _NAMES = InputTable(
     COMPOSITIONS.name, "", (), tuple(Column(name, name, "text", optional=True) for name in ("point", "gas"))
 )
 _LONG = InputTable(COMPOSITIONS.name, "", ("component",), COMPOSITIONS.columns[1:])
-_PLACE_WORDS = {"point", "punct", "punctul", "station", "statie", "statia", "location", "locatie", "site", "loc", "srm"}
+_COMPONENTS = InputTable(COMPOSITIONS.name, "", ("component",), COMPOSITIONS.columns[1:2])
+_DAY_NAMES = ("zi", "ziua", "day", "gas_day", "zi_gaziera", "ziua_gaziera", "data", "date")
+_PLACE_WORDS = {
+    "point",
+    "punct",
+    "punctul",
+    "node",
+    "nod",
+    "station",
+    "statie",
+    "statia",
+    "location",
+    "locatie",
+    "site",
+    "srm",
+}
 _GAS_NAMES = {
     "name",
     "nume",
@@ -63,11 +79,25 @@ def find_layout(table: InputTable, grid: Grid, conditions: Conditions) -> Layout
         key = plain.body.select(str(plain.match.headings[name].position) for name in table.key)
         if key.is_duplicated().sum() <= len(key) / 2:
             return None
-    long = find_header(_LONG, grid, conditions)
-    if not long.match.problems:
-        layout = Layout(_with_labels(grid, long, conditions))
-        return layout if layout.is_dated else None
-    return _components_across(grid, conditions) or _gases_across(grid)
+    return _long_log(grid, conditions) or _components_across(grid, conditions) or _gases_across(grid)
+
+
+def _long_log(grid: Grid, conditions: Conditions) -> Layout | None:
+    """A row for each day, point and component."""
+    header = find_header(_LONG, grid, conditions)
+    if header.match.problems:
+        header = find_header(_COMPONENTS, grid, conditions)
+        amounts = [position for position, text in enumerate(header.texts) if text and _names_mole_percent(text)]
+        if header.match.problems or len(amounts) != 1:
+            return None
+        header.match.headings["mole_percent"] = Heading(str(header.texts[amounts[0]]), amounts[0])
+    layout = Layout(_with_labels(grid, header, conditions))
+    return layout if layout.is_dated else None
+
+
+def _names_mole_percent(text: str) -> bool:
+    """`Valoare (% mol)` or `Procent molar`."""
+    return words.basis_in(text) == "percent" and normalised(words.without_unit(text)) in _NOT_A_GAS
 
 
 def _components_across(grid: Grid, conditions: Conditions) -> Layout | None:
@@ -119,10 +149,20 @@ def _with_labels(grid: Grid, header: Header, conditions: Conditions) -> Header:
         has_hours = first.holds == "dates" and bool(hours) and not first.is_gas_day
         headings["time" if first.holds == "times" or has_hours else "gas_day"] = Heading(first.text, first.position)
         match.hour = hours[0].position if has_hours else None
+        match.quality = match_headings(_NAMES, header.texts, grid.label, header.row, conditions).quality
+    else:
+        _refuse_days_without_month(grid, header)
     taken = {column.position for column in columns} | {heading.position for heading in headings.values()}
     if name := _name_column(grid, header, taken, conditions, is_dated=bool(dated)):
         headings["name"] = name
     return Header(match=match, texts=header.texts, row=header.row, body=header.body)
+
+
+def _refuse_days_without_month(grid: Grid, header: Header) -> None:
+    for position, text in enumerate(header.texts):
+        if text and normalised(text) in _DAY_NAMES and header.body[str(position)].is_not_null().any():
+            mend = "Write each analysis's whole date, as 2026-11-30."
+            raise InputError([Problem("bad-date", "the column holds no dates", mend, grid.label, header.row, text)])
 
 
 def _name_column(

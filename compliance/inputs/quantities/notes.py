@@ -97,3 +97,12 @@ ANALYSES_AVERAGED = Rule(
     "info",
     "Where a point has several analyses on a gas day, its gas is their plain mean (analyses: {count}, in {file}).",
 )
+SUBTOTAL = Rule(
+    "input-component-subtotal",
+    "warning",
+    "The analyses in {file} add up to 100 % without {component}, so it may be the sum of others, and counted twice. If "
+    "so, remove it.",
+)
+FILLED_DOWN = Rule(
+    "input-analysis-labels", "info", "In {file}, an empty cell under {heading} is read as the one above it."
+)

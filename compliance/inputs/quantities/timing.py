@@ -19,6 +19,8 @@ _HOUR_WORDS = {"time", "timestamp", "datetime", "timp", "moment", "hour", "hr", 
 _START_WORDS = {"from", "start", "begin", "beginning", "inceput", "inceputul", "de", "perioada"}
 _END_WORDS = {"to", "end", "ending", "until", "stop", "sfarsit", "sfarsitul", "pana", "final"}
 _WHEN_WORDS = _DAY_WORDS | _HOUR_WORDS | _START_WORDS | _END_WORDS
+_FILLERS = {"la", "si", "and", "of", "no", "nr", "number", "utc", "gmt", "local", "locala", "stamp", "h", "hh", "mm"}
+_PLAIN_NUMBER = r"^[\d.,]{1,7}$|^\d+[.,]\d+$"
 _SAYS_UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]|\s*[+-]\s*\d)")
 _ROWS_OF_A_DAY_BY_INTERVAL = 4
 _ONE_CLOCK = r"\d{1,2}(:\d\d){0,2}(\s*[AP]M)?"
@@ -76,9 +78,13 @@ def _holds(texts: pl.Series, name: str) -> Literal["dates", "times", "hours"] | 
     """By most of the distinct texts, since a total or a slip may stand among them."""
     if texts.is_empty():
         return "dates" if name == "time" else None
+    words = set(name.split("_"))
+    # 7 may be an hour and 46327 a date, but not under `Dioxid de carbon` or `Index final`.
+    says_only_when = words <= _WHEN_WORDS | _GAS_WORDS | _FILLERS or name.startswith(("ora_", "data_"))
+    if not says_only_when and texts.str.contains(_PLAIN_NUMBER).sum() > len(texts) / 2:
+        return None
     if texts.str.contains(_CLOCK).sum() > len(texts) / 2:
         # Under a heading for days, small numbers are the days of a month.
-        words = set(name.split("_"))
         return None if words & _DAY_WORDS and not words & _HOUR_WORDS else "hours"
     order = date_order(texts) or "day-first"
     is_date = parse_dates(texts, order).is_not_null()
