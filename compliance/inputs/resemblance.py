@@ -1,6 +1,6 @@
 """Which table an unread file or sheet most resembles, by its name and by its header."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -33,8 +33,9 @@ _IS_WANTED = 0.5
 _LEAST_HEADINGS = 2
 _LEAST_SHARE = 0.5
 _LEAST_LIKENESS = 0.8
-_ROWS_TRIED = 3
+_ROWS_TRIED = 2
 _NO_MISSPELLINGS = {"notes", "note", "lists", "tests", "text", "plots"}
+Texts = tuple[str | None, ...]
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Catalogue:
     wanted: Mapping[str, InputTable]
     conditions: Conditions
     registry: Registry
-    _scores_of_headers: dict[tuple[str | None, ...], dict[str, float]] = field(default_factory=dict)
+    _scores_of_headers: dict[tuple[str, Texts], float] = field(default_factory=dict)
     _scores_of_names: dict[str, dict[str, float]] = field(default_factory=dict)
 
     @cached_property
@@ -80,9 +81,12 @@ class Catalogue:
         return list({method.name: method for method, asked in self._asked_by if asked.name == table}.values())
 
     def nearest(self, file: str, sheet: str | None, top: Grid | None) -> Likeness | None:
-        by_header = self._by_header(top) if top else {}
         # A workbook's name says less of a sheet than the sheet's own.
         by_name = self._by_name(sheet or "") or self._by_name(PurePosixPath(file).name) or self._by_name(file)
+        by_header = self._by_header(top, by_name)
+        # To match a header with every table is slow, and needless if it is the header of the one that is named.
+        if max(by_header.values(), default=0) < _WHOLE_HEADER:
+            by_header = self._by_header(top, self.tables)
         scores = {name: by_header.get(name, 0) + by_name.get(name, 0) for name in by_name | by_header}
         if not scores:
             return None
@@ -96,32 +100,33 @@ class Catalogue:
             self._scores_of_names[text] = {table: score for table, score in scores.items() if score}
         return self._scores_of_names[text]
 
-    def _by_header(self, top: Grid) -> dict[str, float]:
-        scores: dict[str, float] = {}
-        for row, texts in _possible_headers(top):
-            if texts not in self._scores_of_headers:
-                self._scores_of_headers[texts] = self._score_header(with_rows(top, [row]))
-            for table, score in self._scores_of_headers[texts].items():
-                scores[table] = max(score, scores.get(table, 0))
-        return scores
+    def _by_header(self, top: Grid | None, tables: Iterable[str]) -> dict[str, float]:
+        if top is None:
+            return {}
+        rows = _possible_headers(top)
+        scores = {name: max((self._score(name, top, *row) for row in rows), default=0) for name in tables}
+        return {name: score for name, score in scores.items() if score}
 
-    def _score_header(self, row: Grid) -> dict[str, float]:
-        plain = without_settings(self.conditions)
-        scores = {}
-        for name, table in self.tables.items():
-            score = _score_of_header(table, row, plain)
-            if self.conditions.inputs.of(name).columns:
-                score = max(score, _score_of_header(table, row, self.conditions))
-            if score:
-                scores[name] = score
-        return scores
+    def _score(self, name: str, top: Grid, row: int, texts: Texts) -> float:
+        if (name, texts) not in self._scores_of_headers:
+            conditions = [self._plain, self.conditions] if self.conditions.inputs.of(name).columns else [self._plain]
+            header = with_rows(top, [row])
+            scores = [_score_of_header(self.tables[name], header, each) for each in conditions]
+            self._scores_of_headers[name, texts] = max(scores)
+        return self._scores_of_headers[name, texts]
+
+    @cached_property
+    def _plain(self) -> Conditions:
+        return without_settings(self.conditions)
 
 
-def _possible_headers(top: Grid) -> list[tuple[int, tuple[str | None, ...]]]:
+def _possible_headers(top: Grid) -> list[tuple[int, Texts]]:
     """The fullest rows that hold words and no number, with their numbers."""
     rows = []
     for number, *texts in top.cells.rows():
-        if len(list(filter(None, texts))) >= _LEAST_HEADINGS and not any(map(is_number, texts)):
+        filled = list(filter(None, texts))
+        is_of_sentences = all(text.endswith(".") for text in filled)
+        if len(filled) >= _LEAST_HEADINGS and not is_of_sentences and not any(map(is_number, filled)):
             rows.append((number, tuple(texts)))
     rows.sort(key=lambda row: row[1].count(None))
     return rows[:_ROWS_TRIED]

@@ -19,7 +19,7 @@ from compliance.inputs.glimpse import (
 )
 from compliance.inputs.locate import HIDDEN_OR_LOCK_FILE, Shelf
 from compliance.inputs.opening import ending_of, has_a_reader
-from compliance.inputs.patterns import file_is_named_for, fits, is_ignored, is_named_for, label_of
+from compliance.inputs.patterns import file_is_named_for, fits, is_ignored, is_named_for, label_of, series_of
 from compliance.inputs.resemblance import Catalogue, Likeness
 from compliance.inputs.sources import LISTING, Files
 from compliance.inputs.unread import Unread
@@ -39,6 +39,7 @@ _NOT_DATA = re.compile(
 _MAY_BE_NOTES = ("", ".txt", ".text", ".log", ".html", ".htm")
 # Beyond these, a file is judged by its name, so that an archive in the folder does not slow every run.
 _MOST_FILES_OPENED = 150
+_MOST_OPENED_OF_A_SERIES = 4
 _MOST_BYTES_OPENED_IN_ALL = 4 * MOST_BYTES_OPENED
 _BYTES_OF_IMPORT_NOTES = 4096
 
@@ -55,6 +56,7 @@ class Survey:
     """The files that those are in, and the others that the run rests on, such as its settings."""
     _files_opened: int = 0
     _bytes_opened: int = 0
+    _filled_of_series: dict[str, list[list[Glimpse]]] = field(default_factory=dict)
     _closed_folders: dict[str, str] = field(default_factory=dict)
 
     def unread(self) -> list[Unread]:
@@ -136,19 +138,29 @@ class Survey:
             return [Glimpse(is_broken=True)]
         if name in self.shelf.broken:
             return [Glimpse(is_broken=True)]
+        # A daily export is taken to be like those before it, if they held data.
+        earlier = self._filled_of_series.setdefault(series_of(name), [])
+        if size and len(earlier) >= _MOST_OPENED_OF_A_SERIES and not self.shelf.opened(name):
+            return earlier[-1]
+        found = self._look_into(name, size) or [Glimpse()]
+        if all(each.top and holds_numbers(each.top) and not each.sheet for each in found):
+            earlier.append(found)
+        return found
+
+    def _look_into(self, name: str, size: int) -> list[Glimpse]:
         has_looked_enough = self._files_opened >= _MOST_FILES_OPENED or self._bytes_opened > _MOST_BYTES_OPENED_IN_ALL
         if opened := self.shelf.opened(name):
             if size > MOST_BYTES_OPENED or has_looked_enough:
                 return [Glimpse(sheet.name, sheet.hidden) for sheet in opened.sheets]
             found = list(self._other_sheets(name))
         elif has_looked_enough and size:
-            return [Glimpse()]
+            return []
         else:
             found = glimpses(name, self.files, self.catalogue.registry)
         self._files_opened += 1
         if any(each.sheet for each in found):
             self._bytes_opened += size
-        return found or [Glimpse()]
+        return found
 
     def _table_named(self, file: str, sheet: str | None) -> str | None:
         """The table that takes a file or sheet of this name."""
