@@ -26,9 +26,18 @@ class Operator(Settings):
         ATMOSPHERE_PA / 1e5, ge=0.5, le=1.1, description="Atmospheric pressure, added to gauge pressures"
     )
 
+    @field_validator("name", mode="before")
+    @classmethod
+    def _given(cls, name: Any) -> Any:
+        if name == "":
+            raise ValueError("write the operator's name, which reports print")
+        return name
+
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, name: str) -> str:
+        if not name:
+            raise ValueError('write the time zone of your files, such as "Europe/Bucharest"')
         try:
             ZoneInfo(name)
         except (KeyError, ValueError, OSError):

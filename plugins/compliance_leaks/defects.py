@@ -79,6 +79,11 @@ def _flag_large_holes(run: Run, table: Table, source: Table) -> None:
 
 def require_coefficients(source: Table, defects: Table, regime: str, events: pl.Series) -> None:
     """Stop if any of `events` has no coefficient for the regime. The paper prints none to fall back on."""
+    if problems := coefficient_problems(source, defects, regime, events):
+        raise InputError(problems)
+
+
+def coefficient_problems(source: Table, defects: Table, regime: str, events: pl.Series) -> list[Problem]:
     lacking = defects.frame.filter(pl.col(f"{regime}_coefficient").is_null() & among(events))
     problems: list[Problem] = []
     for placement, setting in _SETTINGS[regime].items():
@@ -86,8 +91,7 @@ def require_coefficients(source: Table, defects: Table, regime: str, events: pl.
         message = f"the paper gives no coefficient for {regime} flow through this {placement} defect"
         mend = f"Set {setting} under [methods.leak-loss], or give the event its own. A decay test can measure it."
         problems += source.problems(at_fault, "no-coefficient", "event", message, mend)
-    if problems:
-        raise InputError(problems)
+    return problems
 
 
 def count_extrapolated(defects: Table, pressures: pl.DataFrame) -> int:

@@ -5,7 +5,7 @@ import polars as pl
 from compliance import InputError, Operand, Problem, Run, Table, first_of
 
 from . import findings, paper
-from .defects import count_extrapolated, describe_defects, require_coefficients
+from .defects import coefficient_problems, count_extrapolated, describe_defects, require_coefficients
 from .register import Register, among, hours_between
 
 _ROUNDING = 1e-9
@@ -20,7 +20,13 @@ def steady_leaks(run: Run, register: Register) -> tuple[Table, Table]:
     labels = periods.frame.select("event", "first_day", "pipe").unique(maintain_order=True)
     flows = run.table("leak_flows", labels, key=["event", "first_day"], meaning="The flow of each leak")
     flows.add("duration_h", periods.aggregate("sum", "duration_h"))
-    _add_state(run, register, flows)
+    try:
+        _add_state(run, register, flows)
+    except InputError as error:
+        # At the pressure of a pipe in service the flow will be critical, so its coefficient is asked for now.
+        in_pipes = flows.frame.filter(pl.col("pressure_bara").is_null() & pl.col("pipe").is_not_null())["event"]
+        lacking = coefficient_problems(run.input("leaks"), defects, "critical", in_pipes)
+        raise InputError([*error.problems, *lacking]) from None
     _add_regime(run, flows)
     _add_flow(run, register, flows, defects)
 

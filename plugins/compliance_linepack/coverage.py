@@ -8,7 +8,7 @@ import polars as pl
 from compliance import InputError, Problem, Run, tables
 
 from . import findings
-from .frames import days_by, end_nodes
+from .frames import days_by, end_nodes, lacking_roughness
 from .pressure_plan import PressurePlan, plan_for_hydraulic_model, plan_for_pipes
 from .readings import FILLED
 from .settings import SYSTEM
@@ -81,7 +81,7 @@ def cover(run: Run, other_problems: list[Problem], closing_gas_known: bool) -> C
         *other_problems,
     ]
     if problems:
-        raise InputError(problems)
+        raise InputError([*problems, *_roughness_problems(run, plan, len(days))])
 
     coverage = Coverage(
         days=days,
@@ -106,6 +106,17 @@ def _nodes(run: Run) -> pl.Series:
     if run.settings.model == "hydraulic":
         return end_nodes(pipes, run.input("links").frame)
     return end_nodes(pipes)
+
+
+def _roughness_problems(run: Run, plan: PressurePlan, days: int) -> list[Problem]:
+    """A pipe whose end pressure is derived on most days will still need a roughness when the gaps are filled."""
+    if not plan.derivations or run.settings.roughness_mm is not None:
+        return []
+    derived = pl.concat(rows["pipe"] for rows in plan.derivations).value_counts()
+    needing = derived.filter(pl.col("count") > days / 2)["pipe"]
+    pipes = run.input("pipes")
+    lacking = pipes.mask(pl.col("pipe").is_in(needing.implode()) & pl.col("roughness_mm").is_null())
+    return lacking_roughness(pipes, lacking)
 
 
 def _pipes_in_service(run: Run, days: pl.DataFrame) -> pl.DataFrame:

@@ -1,8 +1,9 @@
 """Small operations on data frames that several parts of the method share."""
 
+import numpy as np
 import polars as pl
 
-from compliance import tables
+from compliance import Problem, Table, tables
 
 END_NODES = ("from_node", "to_node")
 """The columns that name the two ends of a pipe or link."""
@@ -42,3 +43,9 @@ def days_in_service(quantities: pl.DataFrame, days: pl.DataFrame) -> pl.DataFram
     if len(dates) == 2:
         expected = expected.filter(tables.in_service(pl.col("gas_day")))
     return expected.select("point", "gas_day")
+
+
+def lacking_roughness(pipes: Table, rows: np.ndarray) -> list[Problem]:
+    message = "the pipe needs a roughness, because one of its end pressures is derived from its flow"
+    mend = "Give it here, or set roughness_mm under [methods.anre-linepack]."
+    return pipes.problems(rows, "empty-cell", "roughness_mm", message, mend)

@@ -18,7 +18,7 @@ from compliance import (
 )
 
 from . import findings, order
-from .frames import days_by, is_among
+from .frames import days_by, is_among, lacking_roughness
 from .network import Network
 
 
@@ -61,9 +61,7 @@ def derive_pressures(
 def _require_roughness(run: Run, network: Network, pipes: pl.Series) -> None:
     needed = network.geometry.mask(pl.col("pipe").is_in(pipes.implode()))
     not_given = np.isnan(network.geometry.numbers("roughness_mm", "mm"))
-    message = "the pipe needs a roughness, because one of its end pressures is derived from its flow"
-    mend = "Give it here, or set roughness_mm under [methods.anre-linepack]."
-    if problems := run.input("pipes").problems(needed & not_given, "empty-cell", "roughness_mm", message, mend):
+    if problems := lacking_roughness(run.input("pipes"), needed & not_given):
         raise InputError(problems)
 
 

@@ -109,3 +109,16 @@ def test_a_fault_of_every_daily_file_is_one_problem(small, heading, value):
         small.write(f"pressures-{day}.csv", f"time,node,{heading}", *(f"{day} 07:00,{node},{value}" for node in "ABC"))
     [problem] = problems(small)
     assert problem.more == 0
+
+
+def test_settings_that_will_be_needed_once_the_gaps_are_filled_are_asked_for_with_them(small):
+    small.add("compliance.toml", "[methods.leak-loss]")
+    small.write("leaks.csv", "event,pipe,start,end,hole_diameter_mm,placement")
+    small.add("leaks.csv", "L1,P1,2026-11-03 10:00,2026-11-04 10:00,3,buried")
+    small.change("pipes.csv", "400,0.05", "400,")
+    small.pressures({"A": 50, "B": 45})
+    small.flows({"P2": 50_000})
+    small.change("pressures.csv", "2026-11-09 07:00,A,50\n", "")
+    found = {problem.code: problem.mend for problem in problems(small)}
+    assert found.keys() == {"reading-gap", "empty-cell", "no-coefficient"}
+    assert "roughness_mm" in found["empty-cell"]
