@@ -40,6 +40,9 @@ def refuse_if_need_be(workspace: Workspace) -> None:
     if not workspace.problems:
         return
     error = InputError(workspace.problems)
+    if "methods" in workspace.config.faulty_sections:
+        # The method that was left out may be the one that reads them.
+        raise error
     # A refused run shows no findings, and an unread file may be the cause.
     unread = [
         finding

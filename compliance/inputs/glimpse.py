@@ -113,6 +113,13 @@ def is_unfilled(table: InputTable, grid: Grid, conditions: Conditions) -> bool:
     return False
 
 
+def is_an_empty_template(grid: Grid) -> bool:
+    """Whether it has a row of headings below sentences, and no more. That needs no knowledge of its table."""
+    *notes, last = [list(filter(None, row)) for row in grid.cells.drop(ROW).rows()]
+    are_notes = all(text.endswith(".") for row in notes for text in row)
+    return len(notes) > 0 and are_notes and not any(text.endswith(".") or is_number(text) for text in last)
+
+
 def without_settings(conditions: Conditions) -> Conditions:
     return replace(conditions, inputs=InputSettings.model_validate({}))
 

@@ -14,6 +14,7 @@ from compliance.inputs.glimpse import (
     glimpse_of,
     glimpses,
     holds_numbers,
+    is_an_empty_template,
     is_unfilled,
     reads_as_prose,
 )
@@ -197,7 +198,7 @@ class Survey:
             return unread.UNFILLED
         if holds_numbers(top):
             return None
-        if likeness and is_unfilled(likeness.table, top, self.catalogue.conditions):
+        if is_an_empty_template(top) or (likeness and is_unfilled(likeness.table, top, self.catalogue.conditions)):
             return unread.UNFILLED
         if len(top.cells) == 1 and (glimpse.sheet or has_a_reader(file, self.catalogue.registry)):
             return unread.UNFILLED

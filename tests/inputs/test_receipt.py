@@ -130,6 +130,7 @@ def test_what_holds_no_data_is_listed_without_a_warning(folder):
         "other/compliance.toml": "",
         "other/leaks.csv": text(LEAK_ROWS),
         "blank.csv": "",
+        "template.xlsx": {"of_a_plugin": [["Its table."], ["Needed.", "Optional."], ["site", "mass [t]"]]},
         "Copy of leaks.csv": text(LEAK_ROWS[:1]),
         "book.xlsx": {"Read me": [["Fill in each sheet."], ["Ask Ana."]], "Sheet2": []},
     }
