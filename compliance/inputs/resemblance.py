@@ -18,7 +18,7 @@ from compliance.inputs.patterns import names_of, series_of
 from compliance.inputs.shapes.tags import TAGS
 from compliance.inputs.vocabulary import normalised
 from compliance.plugin.input_tables import InputTable
-from compliance.plugin.methods import Method
+from compliance.plugin.methods import Method, ResultTable
 from compliance.plugin.registry import Registry, blaming
 
 # What each sign counts for. A whole header outweighs a name, and a name outweighs most of a header.
@@ -35,6 +35,10 @@ _LEAST_SHARE = 0.5
 _LEAST_LIKENESS = 0.8
 _ROWS_TRIED = 2
 _NO_MISSPELLINGS = {"notes", "note", "lists", "tests", "text", "plots"}
+_OF_EVERY_RUN = (
+    ResultTable("findings", "Findings", ("code", "severity")),
+    ResultTable("receipt", "Receipt", ("file", "what")),
+)
 Texts = tuple[str | None, ...]
 
 
@@ -72,10 +76,21 @@ class Catalogue:
         return {name: table for name, table in every.items() if not table.carried_from}
 
     @cached_property
-    def results(self) -> set[str]:
-        """The names under which this program's own tables are exported."""
-        names = {result.name for method in self.registry.all(Method) for result in method.results}
-        return {"findings", "receipt", *names} - self.tables.keys()
+    def _results(self) -> dict[str, ResultTable]:
+        of_methods = [result for method in self.registry.all(Method) for result in method.results]
+        return {result.name: result for result in (*of_methods, *_OF_EVERY_RUN)}
+
+    def is_a_result(self, file: str, top: Grid) -> bool:
+        """Whether it is an export of one of this program's tables. A user's register may have the same name."""
+        result = self._results.get(PurePosixPath(file).stem)
+        if result is None or top.cells.is_empty():
+            return False
+        header = set(top.cells.row(0))
+        figures = header & set(result.columns)
+        if not header >= set(result.key) or (result.columns and not figures):
+            return False
+        has_most_figures = len(figures) >= _LEAST_SHARE * len(result.columns)
+        return has_most_figures or max(self._by_header(top, self.wanted).values(), default=0) < _WHOLE_HEADER
 
     def methods_reading(self, table: str) -> list[Method]:
         return list({method.name: method for method, asked in self._asked_by if asked.name == table}.values())

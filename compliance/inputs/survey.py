@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
+from compliance.basics.origin import ROW
 from compliance.config.document import FILE
 from compliance.inputs import unread
 from compliance.inputs.glimpse import (
@@ -15,6 +16,7 @@ from compliance.inputs.glimpse import (
     glimpses,
     holds_numbers,
     is_an_empty_template,
+    is_number,
     is_unfilled,
     reads_as_prose,
 )
@@ -115,8 +117,6 @@ class Survey:
             yield Unread(shown, None, self._closed_folders.get(name, unread.BROKEN))
         elif reason := self._reason_by_name(name):
             yield Unread(shown, None, reason, self._table_named(name, None) if reason == unread.IGNORED else None)
-        elif PurePosixPath(name).stem in self.catalogue.results:
-            yield Unread(shown, None, unread.OWN)
         else:
             yield from (self._judged(shown, each) for each in self._glimpses(name))
 
@@ -177,6 +177,8 @@ class Survey:
         sheet = glimpse.sheet
         if is_ignored(self.catalogue.conditions.inputs.ignore, file, sheet):
             return Unread(file, sheet, unread.IGNORED, self._table_named(file, sheet))
+        if glimpse.top and not sheet and self.catalogue.is_a_result(file, glimpse.top):
+            return Unread(file, None, unread.OWN)
         likeness = self.catalogue.nearest(file, sheet, glimpse.top)
         table = likeness.table.name if likeness else None
         if reason := self._reason_to_pass_over(file, glimpse, likeness):
@@ -200,7 +202,8 @@ class Survey:
             return None
         if is_an_empty_template(top) or (likeness and is_unfilled(likeness.table, top, self.catalogue.conditions)):
             return unread.UNFILLED
-        if len(top.cells) == 1 and (glimpse.sheet or has_a_reader(file, self.catalogue.registry)):
+        is_a_lone_header = len(top.cells) == 1 and not any(map(is_number, top.cells.drop(ROW).row(0)))
+        if is_a_lone_header and (glimpse.sheet or has_a_reader(file, self.catalogue.registry)):
             return unread.UNFILLED
         is_one_column = top.cells.null_count().row(0).count(len(top.cells)) >= top.cells.width - 2
         may_be_notes = is_one_column if glimpse.sheet else ending_of(file) in _MAY_BE_NOTES
