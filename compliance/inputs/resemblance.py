@@ -90,7 +90,8 @@ class Catalogue:
         if not header >= set(result.key) or (result.columns and not figures):
             return False
         has_most_figures = len(figures) >= _LEAST_SHARE * len(result.columns)
-        return has_most_figures or max(self._by_header(top, self.wanted).values(), default=0) < _WHOLE_HEADER
+        from_files = self.wanted.keys() & self.tables.keys()
+        return has_most_figures or max(self._by_header(top, from_files).values(), default=0) < _WHOLE_HEADER
 
     def methods_reading(self, table: str) -> list[Method]:
         return list({method.name: method for method, asked in self._asked_by if asked.name == table}.values())

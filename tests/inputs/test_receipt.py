@@ -327,3 +327,8 @@ def test_every_reason_has_its_romanian():
     for each in (*reasons, *unread.MENDS.values(), receipt.SETTINGS, receipt.ARTWORK):
         romanian.words(each)
     assert romanian.untranslated == set()
+
+
+def test_an_export_of_some_columns_of_a_result_is_no_warning(small):
+    small.write("linepack_pipes.csv", "gas_day,pipe,linepack_sm3", "2026-11-01,P1,5")
+    assert not any(code.startswith("input-") for code in small.check(MONTH)["code"])
