@@ -16,6 +16,11 @@ class Conventions(Settings):
     decimal_mark: Literal[".", ","] | None = Field(None, description="The decimal mark; the other may group thousands")
     date_order: Literal["day-first", "month-first"] | None = Field(None, description="How to read 01/02/2026")
     timezone: str | None = Field(None, description="Time zone of times with no offset, if not the operator's")
+    hour_numbers: Literal["clock", "calendar-day", "gas-day", "gas-day-end", "clock-in-gas-day"] | None = Field(
+        None,
+        description="Hour 1 beside a date is 01:00 (`clock`), 00:00 (`calendar-day`), the start of the gas day (`gas-day`) "
+        "or an hour later (`gas-day-end`). `clock-in-gas-day` is for the clock's hours beside the date of the gas day",
+    )
     gap_markers: Texts = Field([], description="Further texts or numbers that stand for a missing reading")
     good_quality: Texts | None = Field(None, description="The quality flags of usable readings. Any other is a gap")
     ignore_columns: Texts = Field([], description="Headings of columns that are left unread on purpose")

@@ -9,18 +9,16 @@ a problem, unless it is optional and absent.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 
 from compliance.basics.errors import Problem
 from compliance.basics.origin import Heading
-from compliance.basics.units import conversion, split_name, unit_named
-from compliance.inputs import mends
+from compliance.basics.units import conversion, unit_named
+from compliance.inputs import mends, sides
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.naming import Naming, names_quantity, stem_of, unit_in
-from compliance.inputs.vocabulary import QUALITY, normalised
+from compliance.inputs.vocabulary import COLUMN_NAMES, normalised
 from compliance.plugin.input_tables import Column, InputTable
 
-_LEAST_LIKENESS_OF_A_MISSPELLING = 0.8
 _CHARACTERS_OF_A_HEADER_SHOWN = 200
 
 
@@ -35,15 +33,20 @@ class Match:
     """The position of the hour, where the time's own column holds only the date."""
     quality: int | None = None
     """The position of the column of quality flags."""
-    near_misses: dict[str, str] = field(default_factory=dict)
-    """Unread headings that look like an optional column which was not found, each with that column's name."""
+    further_sides: dict[str, int] = field(default_factory=dict)
+    """The positions of the other side columns, by the names that `sides` gives them."""
     tentative: set[str] = field(default_factory=set)
-    """Optional columns that were found by a further name. They are given up if none of their cells fits."""
+    """Optional columns, and the hour, that were found by a further name. They are given up if their cells do not fit."""
+
+    @property
+    def side_columns(self) -> dict[str, int]:
+        """The columns that say something of the readings, such as their hour or quality, and hold none."""
+        main = {sides.HOUR: self.hour, sides.QUALITY: self.quality}
+        return {name: position for name, position in main.items() if position is not None} | self.further_sides
 
     @property
     def side_positions(self) -> set[int]:
-        """The columns that say something of the readings, such as their hour or quality, and hold none."""
-        return {position for position in (self.hour, self.quality) if position is not None}
+        return set(self.side_columns.values())
 
 
 def match_headings(
@@ -72,6 +75,11 @@ def heading_for(text: str, position: int, name: str, column: Column, conditions:
     return Heading(text, position, unit.name, scale=sm3_per_second / column.unit.factor, using="gas.gcv_kwh_sm3")
 
 
+def _holds_values(column: Column) -> bool:
+    """A historian's column of values is text until each tag's unit is known."""
+    return column.unit is not None or column.gaps
+
+
 class _Matcher:
     """Takes the columns that `naming` finds in one row, and collects the outcome in a `Match`."""
 
@@ -90,14 +98,69 @@ class _Matcher:
 
     def match_all(self) -> Match:
         unread = self.naming.unread()
-        self.match.quality = next((position for position, name in unread.items() if name in QUALITY), None)
         self._check_mapping(self.source.columns)
+        units = self._unit_columns(unread)
         for column in self.table.columns:
             if positions := self.naming.claims[column.name]:
                 self._take(column, positions)
-            else:
+            elif not self._take_with_unit_column(column, unread, units):
                 self._explain_absence(column, unread)
+        self._find_sides(unread, units)
+        if self.naming.hour in self.naming.by_further_name:
+            self.match.tentative.add(sides.HOUR)
         return self.match
+
+    def _unit_columns(self, unread: Mapping[int, str]) -> dict[int, str | None]:
+        """Each column of units, with the stem of the quantity that its heading names."""
+        stems = [stem_of(column) for column in self.table.columns if _holds_values(column)]
+        stem_by_word = {word: stem for stem in stems for word in (stem, *COLUMN_NAMES.get(stem, ()))}
+        found = sides.unit_columns(unread, stem_by_word) if stems else {}
+        return {position: stem_by_word.get(word or "") for position, word in found.items()}
+
+    def _take_with_unit_column(self, column: Column, unread: Mapping[int, str], units: dict[int, str | None]) -> bool:
+        """A heading with no clear unit is taken if a column gives the units. That column is then removed from `units`."""
+        if not units or stem_of(column) == column.name:
+            return False
+        taken = {heading.position for heading in self.match.headings.values()}
+        bare = self.naming.without_clear_unit(column)
+        if not bare and sides.is_log(self.table) and column.gaps:
+            bare = [position for position, name in unread.items() if name in ("value", "valoare")]
+        if len(bare) != 1 or bare[0] in taken:
+            return False
+        [position] = bare
+        named = [each for each, stem in units.items() if stem == stem_of(column)]
+        unnamed = [each for each, stem in units.items() if stem is None]
+        beside = [each for each in unnamed if each == position + 1]
+        only = unnamed if len(unnamed) == 1 and not column.optional else []
+        candidates = named or beside or only
+        if not candidates:
+            return False
+        del units[candidates[0]]
+        self.match.headings[column.name] = Heading(str(self.texts[position]), position)
+        self.match.further_sides[sides.UNIT_OF + column.name] = candidates[0]
+        return True
+
+    def _find_sides(self, unread: Mapping[int, str], units: Mapping[int, str | None]) -> None:
+        found = self.match.further_sides
+        flags = sides.flag_columns(unread)
+        self.match.quality = flags.pop(sides.QUALITY, None)
+        if sides.is_log(self.table):
+            found |= flags
+        read = [column for column in self.table.columns if column.name in self.match.headings]
+        of_values = {self.match.headings[column.name].position for column in read if _holds_values(column)}
+        for position, stem in units.items():
+            # Of several columns of units, each belongs to the column before it.
+            if of_values and (stem or len(units) == 1 or position - 1 in of_values):
+                found[f"{sides.UNIT}{position}"] = position
+        times = [column for column in read if column.kind == "time"]
+        zone = sides.zone_column(unread)
+        if times and zone is not None:
+            found[sides.ZONE] = zone
+        for column in times:
+            date_name = self.naming.own_names[self.match.headings[column.name].position]
+            hour = sides.hour_beside(date_name, unread)
+            if hour is not None and column.name != "time":
+                found[sides.hour_of(column.name)] = hour
 
     def _check_mapping(self, mapping: Mapping[str, str]) -> None:
         for name, text in mapping.items():
@@ -123,7 +186,7 @@ class _Matcher:
             self._refuse("conflicting-unit", message, mends.for_unit(text, column, self.section), at=first)
 
     def _explain_absence(self, column: Column, unread: Mapping[int, str]) -> None:
-        """No heading names the column. One may name its quantity with no clear unit, or be a misspelling of it."""
+        """No heading names the column. One may name its quantity with no clear unit."""
         stem = stem_of(column)
         has_unit = stem != column.name
         vague = [position for position, name in unread.items() if has_unit and names_quantity(name, stem)]
@@ -132,17 +195,8 @@ class _Matcher:
         if vague:
             mend = mends.for_unit(str(self.texts[vague[0]]), column, self.section)
             self._refuse("unclear-unit", "the heading does not settle the unit", mend, at=vague[0])
-        elif column.optional:
-            self._note_near_miss(column, unread)
-        else:
+        elif not column.optional:
             self._refuse_as_missing(column, unread)
-
-    def _note_near_miss(self, column: Column, unread: Mapping[int, str]) -> None:
-        stems = {position: split_name(name)[0] for position, name in unread.items()}
-        wanted, _ = split_name(column.name)
-        if near := get_close_matches(wanted, stems.values(), n=1, cutoff=_LEAST_LIKENESS_OF_A_MISSPELLING):
-            position = next(position for position, stem in stems.items() if stem in near)
-            self.match.near_misses[str(self.texts[position])] = column.name
 
     def _refuse_as_missing(self, column: Column, unread: Mapping[int, str]) -> None:
         found = ", ".join(text for text in self.texts if text)[:_CHARACTERS_OF_A_HEADER_SHOWN]

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from compliance.basics.units import CURRENCIES, MULTIPLE_WORDS, currency_of, spellings
 from compliance.inputs.naming import stem_of, unit_in
 from compliance.inputs.stated_units import convertible, stated_in
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.vocabulary import NOMINAL, OUTER, normalised
 from compliance.plugin.input_tables import Column
 
 _CURRENCY_WORDS = {"lei": "RON", "euro": "EUR"} | {currency.lower(): currency for currency in CURRENCIES}
-_SAYS_OUTER = re.compile(r"(^|_)(ext|exterior|outer|outside|external|od)(_|$)")
 _MOST_CHOICES = 6
 # What tells the choices apart, by the kind of quantity.
 _HINTS = {
@@ -77,6 +76,8 @@ def for_missing(column: Column, unread: Sequence[str], section: str) -> str:
     if column.unit is None:
         return general
     for text in unread:
+        if column.name == "diameter_mm" and NOMINAL.search(normalised(text)):
+            return f"Add a column diameter_mm with the bore. {text} is a nominal size, so do not rename it."
         if _other_currency(text, column) and currency_of(column.unit):
             return (
                 f"Add a column {column.name}. {text} is in another currency: convert its values, and do not rename it."
@@ -89,7 +90,7 @@ def for_missing(column: Column, unread: Sequence[str], section: str) -> str:
 
 
 def _is_outer_for_inner(text: str, column: Column) -> bool:
-    return column.name == "diameter_mm" and _SAYS_OUTER.search(normalised(text)) is not None
+    return column.name == "diameter_mm" and OUTER.search(normalised(text)) is not None
 
 
 def _other_currency(text: str, column: Column) -> str | None:

@@ -12,8 +12,9 @@ from collections.abc import Collection, Mapping, Sequence
 
 from compliance.basics.units import Unit, is_listed, split_name, unit_named, unit_of_suffix
 from compliance.config.inputs import TableSource
+from compliance.inputs.sides import is_log
 from compliance.inputs.stated_units import Units, convertible, units_meant
-from compliance.inputs.vocabulary import COLUMN_NAMES, DATES, HOURS, further_names, normalised
+from compliance.inputs.vocabulary import COLUMN_NAMES, DATES, GAS_DAYS, HOURS, further_names, normalised
 from compliance.plugin.input_tables import Column, InputTable
 
 Names = dict[int, str]
@@ -26,6 +27,11 @@ _UNIT_LIKE = re.compile(
     r"(\d+|mii|mil|bar|[kmh]?pa|psi|atm|at|kgf|mbar|m3|mc|[sn]m3|[kmg]wh|mj|kcal|f|deg|cm|ft|mi|inch)(_|$)"
 )
 _TIME_ZONE_ENDING = re.compile(r"_(utc|gmt|local|locala)$")
+_ANY_ZONE_ENDING = re.compile(r"_((utc|gmt)(_\d+){0,2}|[ce]es?t(_[ce]est)?|(ora_)?(locala|romaniei)|local(_time)?)$")
+_FURTHER_HOURS = re.compile(
+    r"(ora|hour|interval)(_(orar|citirii|citire|gaziera|de_gaz|inceput|start|no|nr|number|of_day|1_2[45]|0_23))?"
+    r"|(gas|start|nr)_(hour|ora)|gas_day_hour|ora_zilei_gaziere|time_of_day|ore|orele"
+)
 
 
 class Naming:
@@ -45,6 +51,24 @@ class Naming:
         for column in table.columns:
             if not self.claims[column.name]:
                 self._try_further_names(column)
+        if self.hour is None and "time" in self.claims:
+            self._try_further_dates_and_hours()
+
+    def _try_further_dates_and_hours(self) -> None:
+        """Such as `Zi gazieră` and `Interval orar`, or `Data` and `Ora (CET)`."""
+        unread = {position: _ANY_ZONE_ENDING.sub("", self.own_names[position]) for position in self.unread()}
+        hours = [position for position, name in unread.items() if name in HOURS or _FURTHER_HOURS.fullmatch(name)]
+        dates = [position for position, name in unread.items() if name in DATES + GAS_DAYS]
+        if not self.claims["time"] and len(dates) == 1 and (len(hours) == 1 or is_log(self.table)):
+            self.names[dates[0]] = "time"
+            self.claims["time"] = dates
+        if len(self.claims["time"]) != 1 or len(hours) != 1:
+            return
+        date_name = _ANY_ZONE_ENDING.sub("", self.own_names[self.claims["time"][0]])
+        if date_name in (*DATES, *GAS_DAYS, "data_citirii"):
+            self.hour = hours[0]
+            self.names[hours[0]] = ""
+            self.by_further_name.add(hours[0])
 
     def unread(self) -> Names:
         claimed = {position for positions in self.claims.values() for position in positions}
@@ -80,7 +104,7 @@ class Naming:
         for position in self.unread():
             name = self.mapped.get(position, self.own_names[position])
             if stem == column.name:
-                if _TIME_ZONE_ENDING.sub("", name) in synonyms:
+                if name in synonyms or (column.kind == "time" and _ANY_ZONE_ENDING.sub("", name) in synonyms):
                     found[position] = ()
             elif name in synonyms and name != "id":
                 found[position] = ()

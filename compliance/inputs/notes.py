@@ -2,11 +2,6 @@
 
 from compliance.basics.findings import Rule
 
-UNREAD_COLUMN = Rule(
-    "input-unread-column",
-    "warning",
-    "Column {heading} of {file} was not read. If it is meant to be {column}, rename it.",
-)
 AMBIGUOUS_HOUR = Rule(
     "input-repeated-hour",
     "warning",

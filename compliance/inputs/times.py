@@ -7,11 +7,16 @@ from datetime import datetime
 
 import polars as pl
 
+from compliance.inputs.zones import GREATEST_OFFSET_MINUTES
+
 # Which of a date's three fields is the day, the month or the year is settled later. The middle one may be a word.
 _DATE = r"(?<left>\d{1,4})(?<mark>[-./ ])(?<middle>\d{1,2}|\p{L}{3,10}\.?)[-./ ](?<right>\d{4}|\d{1,2})\.?"
 _CLOCK = r"(?<hour>\d{1,2}):(?<minute>\d\d)(?::(?<second>\d\d(?:[.,]\d+)?))?\s*(?<half>[AP]M)?"
 _ZONE = r"(?<zone>Z|UTC|GMT|[CE]ES?T)?(?:(?<sign>[+-])(?<zone_hours>\d\d?):?(?<zone_minutes>\d\d)?)?"
 _STAMP = rf"^{_DATE}(?:(?:T|,?\s+){_CLOCK}\s*{_ZONE})?$"
+_RANGE_OF_HOURS = r"^(.*\d[ T]+\d\d?:\d\d)\s*[-–]\s*(\d\d?:\d\d)$"
+# Within one file, offsets from UTC take two values at most.
+_MOST_OFFSETS = 2
 _DATE_WITHOUT_MARKS = r"^((?:19|20)\d\d)(\d\d)(\d\d)\b"
 
 _MINUTES_AHEAD_OF_UTC = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "CEST": 120, "EET": 120, "EEST": 180}
@@ -55,7 +60,18 @@ def parse_dates(texts: pl.Series, order: str | None = None) -> pl.Series:
     return _for_each(texts, dates).to_series()
 
 
-def with_hours(dates: pl.Series, hours: pl.Series, order: str | None) -> pl.Series:
+def starts_of_ranges(texts: pl.Series) -> pl.Series:
+    """`01.11.2026 07:00-08:00` stands for its start, where the texts show that -08:00 is no offset from UTC."""
+    if not texts.head(1).str.contains(_RANGE_OF_HOURS).any():
+        return texts
+    distinct = texts.unique()
+    has_many_ends = distinct.str.extract(_RANGE_OF_HOURS, 2).drop_nulls().n_unique() > _MOST_OFFSETS
+    if has_many_ends or distinct.str.contains(r"[-–]\s\d\d?:\d\d$|–").any():
+        return texts.str.replace(_RANGE_OF_HOURS, "${1}")
+    return texts
+
+
+def with_hours(dates: pl.Series, hours: pl.Series) -> pl.Series:
     """One text from a date and an hour, which may be 7, 07:00 or a spreadsheet's fraction of a day.
 
     Any other text among the hours is passed on alone, since it may be a whole date and time.
@@ -67,16 +83,19 @@ def with_hours(dates: pl.Series, hours: pl.Series, order: str | None) -> pl.Seri
     from_digits = pl.when(with_minutes.str.contains(r"^\d\d?:")).then(with_minutes)
     clock = pl.coalesce(from_fraction, from_digits)
     text = pl.when(clock.is_not_null()).then(pl.format("{} {}", "date", clock)).otherwise(hour)
-    return pl.DataFrame({"date": parse_dates(dates, order), "hour": hours}).select(text).to_series()
+    return pl.DataFrame({"date": dates, "hour": hours}).select(text).to_series()
 
 
-def parse_times(texts: pl.Series, timezone: str, order: str | None = None) -> pl.DataFrame:
+def parse_times(texts: pl.Series, timezone: str, order: str | None = None, *, minutes_ahead: int = 0) -> pl.DataFrame:
     """For each text: its `wall` clock time, and the `early` and `late` instants that it can mean.
 
     The two differ in the hour that is repeated in autumn, and are null in the hour that is skipped in spring.
-    A date alone is midnight only among times, as spreadsheets write it.
+    A date alone is midnight only among times, as spreadsheets write it. `minutes_ahead` of UTC is the offset of
+    those times that have none of their own.
     """
     distinct = _wall_clock(texts, order).filter(pl.col("timed").any())
+    if minutes_ahead:
+        distinct = distinct.with_columns(pl.col("offset").fill_null(minutes_ahead))
     instants = distinct.select("text", "wall", early=_instant(timezone, "earliest"), late=_instant(timezone, "latest"))
     return _for_each(texts, instants)
 
@@ -151,9 +170,12 @@ def _wall_clock(texts: pl.Series, order: str | None) -> pl.DataFrame:
     serial = pl.when(number.is_between(_LEAST_SERIAL, _GREATEST_SERIAL)).then(number)
     has_fraction = (serial % 1 > 0).fill_null(False)
     time_of_day = pl.duration(microseconds=(_seconds_since_midnight() * 1e6).round().cast(pl.Int64))
+    wall = pl.coalesce(_midnight(order) + time_of_day, _time_of_serial(serial))
+    is_too_far = _offset_in_minutes().abs() > GREATEST_OFFSET_MINUTES
+    has_impossible_offset = (is_too_far | (_whole("zone_minutes") >= 60)).fill_null(False)
     return _fields(texts).select(
         "text",
-        wall=pl.coalesce(_midnight(order) + time_of_day, _time_of_serial(serial)),
+        wall=pl.when(~has_impossible_offset).then(wall),
         offset=_offset_in_minutes(),
         timed=pl.col("hour").is_not_null() | has_fraction,
     )

@@ -15,6 +15,7 @@ def _words(text: str) -> tuple[str, ...]:
 # Headings of a date and of an hour that stand in two columns.
 DATES = _words("date data day zi ziua")
 HOURS = _words("hour ora time timp")
+GAS_DAYS = _words("gas_day gasday zi_gaziera ziua_gaziera zi_de_gaz")
 
 # Other names of columns. Both the column and its other names are written without a unit. These come before those of
 # `further_names`, and must not grow: a name added here could take a heading from a column that has it today.
@@ -97,7 +98,29 @@ GAP_MARKERS = (
     *_words("bad #n/a na nan null none error shutdown configure #value! #div/0! #ref! #num! lipsa lipsă eroare"),
     *("i/o timeout", "no data", "comm fail", "bad input", "scan off", "calc failed", "pt created", "intf shut"),
 )
+# What historians write in place of a value, in plain form. PI may put an error's number before its text.
+_SYSTEM_STATE = re.compile(
+    r"(\d+_)?("
+    r"(arc|archive)_off_?line|(over|under)_?(range|flow|lcl|ucl)|out_of_(range|serv(ice)?)|no_good_data.*|no_data.*"
+    r"|no_(result|sample|value|values|lab_data|alarm|events?_found.*)|i_?o_(timeout|error|fail)|time_?out|timed_out"
+    r"|comm?s?_(fail(ure|ed)?|error|lost|loss)|not_connect(ed)?|disconnected|off_?line|unit_down|equip_fail|failed"
+    r"|bad(_[a-z_]+)?|badvalue|scan_(off|timeout)|calc_(failed|off|overflow|timeout)|pt_created|intf_shut|shutdown"
+    r"|set_to_bad|invalid(_(data|float|value))?|inp_outrange|doubtful|questionable|uncertain|substituted|snapfix"
+    r"|(sensor|device)_fail(ure)?|(tag|point)_not_found|not_available|unavailable|undefined|missing|configure"
+    r"|fara_(date|comunicatie|semnal|valoare)|lipsa_(date|comunicatie|semnal|valoare)|eroare_[a-z_]+|defect"
+    r"|indisponibila?|nedisponibila?|1_(ind|qnan|inf)"
+    r")"
+)
+_MASKED_VALUE = re.compile(r"\?{2,}|\*{2,}|-{3,}|\[-\d+\].*")
+# What a chromatograph writes for a component that it did not find, in plain form.
+NOT_DETECTED = _words("n_d nd not_detected nedetectat nedetectabil urme trace traces bdl lod loq ld sub_ld")
 GAP_NUMBERS = (-9999.0, -99999.0, -999999.0, -999.25)
+
+# Words in the headings of a pipe's sizes, in plain form.
+WALL = re.compile(r"(^|_)(wall|thickness|thk|wt|grosime|grosimea|gros|perete|peretelui)(_|$)")
+INNER = re.compile(r"(^|_)(inner|internal|inside|interior|int|bore|di|id)(_|$)")
+OUTER = re.compile(r"(^|_)(outer|outside|external|exterior|ext|od)(_|$)|^de(_mm)?$")
+NOMINAL = re.compile(r"(^|_)(dn|nps|nominal|nominala)(_|$)")
 
 # A cell that says "total" and nothing that could be a name: `Subtotal`, `Total general:`.
 SURELY_TOTAL = (
@@ -133,6 +156,13 @@ def normalised(heading: str) -> str:
     for pattern, standard in _UNIT_SPELLINGS:
         name = re.sub(pattern, standard, name)
     return name
+
+
+def is_system_state(text: str) -> bool:
+    """Whether a historian or a spreadsheet wrote this in place of a reading."""
+    return text.lower() in GAP_MARKERS or bool(
+        _SYSTEM_STATE.fullmatch(normalised(text)) or _MASKED_VALUE.fullmatch(text)
+    )
 
 
 def same_letters(name: str) -> str:

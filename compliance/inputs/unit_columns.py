@@ -1,0 +1,145 @@
+"""Units that a file gives outside a heading: in a column of units, or in a title.
+
+A heading with no unit takes that of each row. Any other is checked against them, and where the two disagree the run
+stops. The rows of each unit become a part of their own, so that the trail shows each conversion.
+"""
+
+from dataclasses import replace
+
+import polars as pl
+
+from compliance.basics.errors import Problem
+from compliance.basics.findings import Finding, Rule
+from compliance.basics.origin import SOURCE, Heading, Part, written
+from compliance.inputs import mends, sides, vocabulary
+from compliance.inputs.conditions import Conditions
+from compliance.inputs.headings import heading_for
+from compliance.inputs.layout import Block
+from compliance.inputs.naming import stem_of
+from compliance.inputs.stated_units import Units, convertible, stated_in, units_meant
+from compliance.plugin.input_tables import Column, InputTable
+
+UNUSED_UNIT = Rule(
+    "input-unused-unit",
+    "warning",
+    "Column {heading} of {file} says {text} at row {row}, which is no unit of the values that were read. They were "
+    "read in {unit}. Convert them if they are in another unit, or else list the column in ignore_columns under "
+    "[inputs.{table}].",
+)
+
+
+def apply_units(table: InputTable, block: Block, conditions: Conditions) -> None:
+    """Changes the block's parts, and adds its problems and findings."""
+    for column in table.columns:
+        if sides.UNIT_OF + column.name in block.cells.columns:
+            _take_units(block, column, conditions)
+    for side in block.cells.columns:
+        if side.startswith(sides.UNIT):
+            _check_units(table, block, side)
+    _check_titles(table, block, conditions)
+
+
+def _take_units(block: Block, column: Column, conditions: Conditions) -> None:
+    side = sides.UNIT_OF + column.name
+    pairs = block.cells.select(SOURCE, side).unique(maintain_order=True)
+    if pairs.is_empty():
+        return
+    parts = []
+    for source, text in pairs.iter_rows():
+        part = block.parts[source]
+        heading = _in_unit(part.headings[column.name], text, column, conditions)
+        if heading is None:
+            _refuse_unit(block, column, text)
+            # The values are left out, so that none is reported again as implausible.
+            heading = replace(part.headings[column.name], scale=float("nan"))
+        parts.append(replace(part, headings=part.headings | {column.name: heading}))
+    numbered = pairs.with_columns(_part=pl.int_range(len(pairs)))
+    cells = block.cells.join(numbered, on=[SOURCE, side], how="left", nulls_equal=True, maintain_order="left")
+    block.cells = cells.with_columns(pl.col("_part").alias(SOURCE)).drop("_part")
+    block.parts = parts
+
+
+def _in_unit(heading: Heading, text: str | None, column: Column, conditions: Conditions) -> Heading | None:
+    """None unless the cell, with whatever the heading says, leaves one unit."""
+    if text is None or column.unit is None:
+        return None
+    units = convertible(units_meant(text), column.unit)
+    _, of_heading = stated_in(heading.text)
+    if of_heading:
+        units = tuple(unit for unit in units if unit in of_heading)
+    if len(units) != 1:
+        return None
+    found = heading_for(heading.text, heading.position, f"{stem_of(column)}_{units[0].suffix}", column, conditions)
+    return replace(heading, unit=found.unit, scale=found.scale, shift=found.shift, using=found.using) if found else None
+
+
+def _refuse_unit(block: Block, column: Column, text: str | None) -> None:
+    side = sides.UNIT_OF + column.name
+    values = block.cells[written(column.name)]
+    rows = block.cells[side].eq_missing(text) & values.str.contains(r"\d").fill_null(False)
+    said = f"says {text!r}" if text else "is empty"
+    message = f"its unit in {block.side_heading(side)} {said}, which does not settle the unit"
+    names = mends.names_for(f"({text})" if text else "", column)
+    units = ", ".join(name.removeprefix(f"{stem_of(column)}_") for name in names)
+    mend = f"Write there the unit that the value is in, if it is one of: {units}. Otherwise convert the value."
+    if not names:
+        mend = f"Convert the value to {column.unit.name if column.unit else ''}, and write that as its unit."
+    block.refuse(rows, "unclear-unit", column.name, message, mend)
+
+
+def _check_units(table: InputTable, block: Block, side: str) -> None:
+    pairs = block.cells.select(SOURCE, side).unique(maintain_order=True).drop_nulls()
+    has_warned = False
+    for source, text in pairs.iter_rows():
+        read = _read_units(table, block.parts[source])
+        units = units_meant(text)
+        if not read or text in vocabulary.NOT_GIVEN or _agrees(units, read):
+            continue
+        rows = ((block.cells[SOURCE] == source) & (block.cells[side] == text)).fill_null(False)
+        of_its_kind = [column for column in read if column.unit and convertible(units, column.unit)]
+        column = (of_its_kind or list(read))[0]
+        heading = read[column]
+        if of_its_kind or (units and column.gaps and len(block.parts) > 1):
+            _refuse_conflict(block, column, heading, f"{block.side_heading(side)} says {text!r}", rows)
+        elif not has_warned and (units or "time" in table.key):
+            has_warned = True
+            values = {"heading": block.side_heading(side), "file": block.grid.label, "text": text, "table": table.name}
+            values |= {"row": block.first_row(rows), "unit": heading.unit}
+            block.findings.append(Finding(UNUSED_UNIT, block.grid.label, values))
+
+
+def _read_units(table: InputTable, part: Part) -> dict[Column, Heading]:
+    found = {column: part.headings[column.name] for column in table.columns if column.name in part.headings}
+    return {column: heading for column, heading in found.items() if heading.unit not in (None, "1")}
+
+
+def _agrees(units: Units, read: dict[Column, Heading]) -> bool:
+    return any(unit.name == heading.unit for unit in units for heading in read.values())
+
+
+def _refuse_conflict(block: Block, column: Column, heading: Heading, statement: str, rows: pl.Series) -> None:
+    """One problem stands for all the rows that say the same."""
+    given_by = "its heading" if stated_in(heading.text)[1] else "the table tags or the settings"
+    message = f"{statement}, but {heading.text} is in {heading.unit} according to {given_by} (rows: {rows.sum()})"
+    mend = (
+        "Find out which unit the values are in, and correct the other. Where the unit changes from row to row, give "
+        f"the values under a heading with no unit, such as {stem_of(column)}, and each row's unit beside them."
+    )
+    row = block.first_row(rows)
+    block.problems.append(Problem("conflicting-unit", message, mend, block.grid.label, row, heading.text))
+
+
+def _check_titles(table: InputTable, block: Block, conditions: Conditions) -> None:
+    """A heading that the settings give a unit must not stand under a title that says thousands."""
+    if not conditions.inputs.of(table.name).columns or not block.parts:
+        return
+    for column, heading in _read_units(table, block.parts[0]).items():
+        is_mapped = heading.text in conditions.inputs.of(table.name).columns.values()
+        if not is_mapped or column.unit is None or stated_in(heading.text)[1] or column.unit.kind == "length":
+            continue
+        for row, title in block.titles().items():
+            units = convertible(stated_in(title)[1], column.unit)
+            if units and heading.unit not in [unit.name for unit in units]:
+                message = f"the title says {title!r}, but the settings have {heading.text} in {heading.unit}"
+                mend = mends.for_unit(title, column, f"[inputs.{table.name}.columns]")
+                block.problems.append(Problem("conflicting-unit", message, mend, block.grid.label, row, heading.text))

@@ -1,0 +1,144 @@
+"""The columns of a file that were not read. Each is noted in the account, and warned of if it may change a figure."""
+
+import re
+
+from compliance.basics.findings import Finding, Rule
+from compliance.inputs import mends, vocabulary
+from compliance.inputs.conditions import Conditions
+from compliance.inputs.layout import Block, Header
+from compliance.inputs.likeness import Unread
+from compliance.inputs.sides import is_log
+from compliance.plugin.input_tables import Column, InputTable
+
+UNREAD_COLUMN = Rule(
+    "input-unread-column",
+    "warning",
+    "Column {heading} of {file} was not read, and may be {column}, which the table lacks. If it is, name it {names}. "
+    "If not, list it in ignore_columns under [inputs.{table}].",
+)
+UNREAD_IN_OTHER_UNIT = Rule(
+    "input-unread-column-to-convert",
+    "warning",
+    "Column {heading} of {file} was not read, and may be {column}, which the table lacks. If it is, convert its values "
+    "before you give it that name. If not, list it in ignore_columns under [inputs.{table}].",
+)
+UNREAD_SIDE = Rule(
+    "input-unread-side-column",
+    "warning",
+    "Column {heading} of {file} was not read, and looks like {what:words}. {mend:words} If it does not matter, list it "
+    "in ignore_columns under [inputs.{table}].",
+)
+
+_UNITS = ("the unit of the values", "If it is, name it unit.")
+_ZONES = ("the time zone", "If it is, name it timezone.")
+_FLAGS = ("a quality flag", "If it is, name it quality.")
+_FLAGS_OF_A_REGISTER = ("a quality flag", "All rows were used, so check those that it does not call good.")
+_TIMES = ("a second column of times", "Check that the right one was read.")
+_WALLS = (
+    "a wall thickness",
+    "The diameter was read as the inner one. If it is the outer one, subtract twice the wall.",
+)
+
+_REMARK = re.compile(
+    r"(obs|observati[ei]+|remarks?|notes?|nota|comments?|comentari[iu]+|mentiuni|descriere|description)"
+)
+_ROW_NUMBER = re.compile(r"nr|no|nr_crt|crt|numar|row|rand|id|poz|pozitia")
+
+
+def review_unread(table: InputTable, block: Block, conditions: Conditions) -> None:
+    header = block.header
+    if header is None:
+        return
+    account = block.account
+    of_parts = {heading.position for part in block.parts for heading in part.headings.values()}
+    of_header = {heading.position for heading in header.match.headings.values()}
+    ignored = {vocabulary.normalised(text) for text in conditions.inputs.of(table.name).ignore_columns}
+    # In a matrix the values come from other columns than the header's, and reshaping accounts for those.
+    is_matrix = any(_is_outside(block, column, of_header) for column in table.columns if column.kind == "number")
+    for position, text in enumerate(header.texts):
+        is_accounted_for = position in account.columns_used or position in account.columns_left
+        if position in of_parts | of_header or is_accounted_for or str(position) not in header.body.columns:
+            continue
+        unread = Unread(text or f"#{position + 1}", header.body[str(position)])
+        if unread.name in ignored:
+            account.columns_left[position] = "listed in ignore_columns"
+        elif unread.cells.null_count() == len(unread.cells):
+            if text:
+                account.columns_left[position] = "empty"
+        elif not is_matrix:
+            account.columns_left[position] = _Review(table, block, header, unread).reason()
+
+
+def _is_outside(block: Block, column: Column, positions: set[int]) -> bool:
+    headings = [part.headings[column.name] for part in block.parts if column.name in part.headings]
+    return any(heading.position not in positions for heading in headings)
+
+
+class _Review:
+    """Of one column."""
+
+    def __init__(self, table: InputTable, block: Block, header: Header, unread: Unread) -> None:
+        self.table = table
+        self.block = block
+        self.header = header
+        self.unread = unread
+        self.read = {name: heading for part in block.parts for name, heading in part.headings.items()}
+
+    def reason(self) -> str:
+        """Why it was not read. A warning is added to the block if it may matter."""
+        unread = self.unread
+        if unread.sample.is_empty():
+            return "empty"
+        not_asked = [name for name in self.table.not_asked if name not in {each.name for each in self.table.columns}]
+        if any(unread.is_named_for(self.table.name, name) for name in not_asked):
+            return "no chosen method asks for it"
+        if _REMARK.fullmatch(unread.name):
+            return "remarks"
+        if _ROW_NUMBER.fullmatch(unread.name):
+            return "row numbers or identifiers"
+        if side := self._side():
+            self._warn(UNREAD_SIDE, what=side[0], mend=side[1])
+            return "not known, and may matter"
+        if column := self._lacking_column():
+            names = mends.names_for(unread.heading, column)
+            self._warn(UNREAD_COLUMN if names else UNREAD_IN_OTHER_UNIT, column=column.name, names=" / ".join(names))
+            return "not known, and may matter"
+        return "not a column of this table"
+
+    def _side(self) -> tuple[str, str] | None:
+        unread = self.unread
+        has_times = any(column.kind == "time" and column.name in self.read for column in self.table.columns)
+        units_read = {heading.unit for part in self.block.parts for heading in part.headings.values()}
+        if any(not units_read & {unit.name for unit in units} for units in unread.cell_units) and any(units_read):
+            return _UNITS
+        if has_times and unread.holds_zones:
+            return _ZONES
+        if has_times and unread.holds_times and ("time" in self.read or not unread.holds_dates):
+            return _TIMES
+        is_dated = any(
+            column.kind in ("date", "time") and column.name in self.table.key for column in self.table.columns
+        )
+        if is_dated and unread.flags_not_good(in_a_log=is_log(self.table)):
+            return _FLAGS if is_log(self.table) else _FLAGS_OF_A_REGISTER
+        diameter = self.read.get("diameter_mm")
+        # `bore` speaks of the walls of pipes.
+        if diameter and self.table.name != "pipes" and vocabulary.WALL.search(unread.name):
+            return None if vocabulary.INNER.search(vocabulary.normalised(diameter.text)) else _WALLS
+        return None
+
+    def _lacking_column(self) -> Column | None:
+        unread = self.unread
+        lacking = [column for column in self.table.columns if column.optional and column.name not in self.read]
+        named = [column for column in lacking if unread.is_named_for(self.table.name, column.name)]
+        is_a_second = any(unread.is_named_for(self.table.name, name) for name in self.read)
+        # Neither a wall nor a nominal size is ever a column's value as it stands.
+        is_of_the_tube = vocabulary.WALL.search(unread.name) or vocabulary.NOMINAL.search(unread.name)
+        if not named and (is_a_second or is_of_the_tube or vocabulary.OUTER.search(unread.name)):
+            return None
+        likeness = {column: unread.likeness(self.table.name, column) for column in named or lacking}
+        return max(likeness, key=likeness.__getitem__) if any(likeness.values()) else None
+
+    def _warn(self, rule: Rule, **more: str) -> None:
+        file = self.block.grid.label
+        values = {"heading": self.unread.heading, "file": file, "table": self.table.name, **more}
+        self.block.findings.append(Finding(rule, file, values))
