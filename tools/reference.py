@@ -19,6 +19,7 @@ from compliance.basics.units import unit_label
 from compliance.config.inputs import TableSource
 from compliance.config.sections import GasSettings, Operator, ReportSettings, SigningSettings
 from compliance.inputs import romanian
+from compliance.inputs.bore_of_sizes import PIPE_SIZES
 from compliance.inputs.naming import stem_of
 from compliance.inputs.shapes.tags import TAGS
 from compliance.plugin.input_tables import merged
@@ -195,6 +196,7 @@ def core_page() -> Iterator[str]:
         yield from section(f"Settings under `[{name}]`", settings_rows(model))
     yield from paragraph("## Tables that help to read others")
     yield from input_lines(TAGS)
+    yield from input_lines(PIPE_SIZES)
     yield from section("Findings", finding_rows(compliance))
 
 

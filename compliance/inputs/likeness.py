@@ -12,7 +12,7 @@ from compliance.inputs import sides, zones
 from compliance.inputs.naming import stem_of
 from compliance.inputs.numbers import parse_numbers
 from compliance.inputs.quality import verdicts_on
-from compliance.inputs.stated_units import Units, convertible, stated_in, units_meant
+from compliance.inputs.stated_units import Units, convertible, foreign, stated_in, units_meant
 from compliance.inputs.vocabulary import COLUMN_NAMES, choice_named, further_names, normalised
 from compliance.plugin.input_tables import Column
 
@@ -135,6 +135,8 @@ class Unread:
             return 0
         if not self.units:
             return shared_words
+        if self.units[0].kind == foreign("", column.unit.kind).kind:
+            return shared_words if column.unit.kind == "length" else 1 + shared_words
         units = convertible(self.units, column.unit)
         if not units or not self._is_plausible(column, units):
             return 0

@@ -104,7 +104,7 @@ COLUMNS = {
     "mole": "fracție molară; concentrație; procent molar",
     "night_pressure": "presiune de noapte",
     "node": "nod; denumire nod",
-    "nominal_diameter": "diametru nominal; DN",
+    "nominal_diameter": "diametru nominal; diametru nominal (mm); diametru nominal (țoli); DN; DN (mm)",
     "offtake": "debit preluat; consum",
     "operator_key": "cheie operator",
     "operator_label": "denumire operator",

@@ -42,10 +42,14 @@ _UNCLEAR_PREFIXES = (
     (r"mmcm(?P<rest>(?:_.*)?)", ("million",)),
     (r"bcm(?P<rest>(?:_.*)?)", ("billion",)),
 )
-# Units that are known to be units, and that nothing is converted from.
-_FOREIGN = re.compile(
-    r"atm|at[ae]?|pa|hpa|mmhg|mmh2o|mbar[ag]|f|deg_?f|cm|dm|um|μm|ft|mi|miles|m*scf.*|[kg]cal.*|.*btu.*"
-)
+# Patterns of units that nothing is converted from, by their kind of quantity.
+_FOREIGN = {
+    "pressure": r"atm|at[ae]?|pa|hpa|mmhg|mmh2o|mbar[ag]",
+    "temperature": r"f|deg_?f",
+    "length": r"cm|dm|um|μm|ft|mi|miles",
+    "gas volume": r"m*scf.*",
+    "calorific value": r"[kg]cal.*|.*btu.*",
+}
 _OTHER_FACTOR = re.compile(r"(?:^|_)(?:sute|zeci|hundreds?|x_?100?|100|10_?[2457]|10_?000|100_?000)(?:_de)?_[sn]?m[3c]")
 _WORD_FOR_A_MULTIPLE = re.compile(r"(?:^|_)(mii|mil|milioane|thousands?|millions?)(?:_|$)")
 _BRACKETS = re.compile(r"[(\[](.*)[)\]]")
@@ -64,9 +68,15 @@ def units_meant(text: str) -> Units:
         if found := re.fullmatch(pattern, suffix):
             rest = found["rest"] if "m3" in found["rest"] else f"m3{found['rest']}"
             return tuple(unit for multiple in multiples for unit in units_meant(f"{multiple}_{rest}"))
-    if _FOREIGN.fullmatch(suffix):
-        return (Unit(text, "foreign"),)
+    for kind, pattern in _FOREIGN.items():
+        if re.fullmatch(pattern, suffix):
+            return (foreign(text, kind),)
     return _with_open_conditions(suffix)
+
+
+def foreign(name: str, kind: str) -> Unit:
+    """It is a kind of its own, so that nothing converts it."""
+    return Unit(name, f"foreign {kind}")
 
 
 def _with_open_conditions(suffix: str) -> Units:
@@ -88,7 +98,7 @@ def stated_in(heading: str) -> tuple[str, Units]:
     """The words of a heading that state its unit, and what they may mean. Both are empty if it states none."""
     stated, units = _stated_at_end(heading)
     if units and _OTHER_FACTOR.search(normalised(heading)):
-        return heading, (Unit(heading, "foreign"),)
+        return heading, (foreign(heading, "gas volume"),)
     apart = _WORD_FOR_A_MULTIPLE.search(normalised(heading))
     if apart and units and apart[1] not in normalised(stated):
         # `Mii: volum (Smc)`.

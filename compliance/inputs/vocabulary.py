@@ -75,6 +75,7 @@ _FURTHER_ENGLISH = {
     "length": "section length",
     "pipes.length": "pipe length",
     "diameter": "bore; inner dia; id",
+    "nominal_diameter": "nominal size; size; nps; nominal diameter (mm); nominal diameter (in); nominal size (in)",
     "outer_diameter": "outer dia",
     "wall_thickness": "wt",
     "hole_diameter": "hole size; orifice diameter; leak diameter",
