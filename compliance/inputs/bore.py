@@ -112,7 +112,7 @@ def _read_sizes(table: InputTable, grids: list[Grid], heading: str, conditions: 
     """The bore is left empty, since it may need the table of sizes, which is read apart."""
     others = [column for column in table.columns if column.name not in (INNER, OUTER.name, WALL.name, SIZE.name)]
     with_sizes = replace(table, columns=(*others, SIZE, _OPTIONAL_WALL))
-    own = conditions.inputs.tables.get(table.name, TableSource())
+    own = conditions.inputs.tables.get(table.name, TableSource.model_validate({}))
     mapping = {name: text for name, text in own.columns.items() if normalised(text) != normalised(heading)}
     source = own.model_copy(update={"columns": mapping | {SIZE.name: heading}})
     inputs = conditions.inputs.model_copy(update={table.name: source})
