@@ -96,11 +96,7 @@ class Hours:
 
     def _guessed_counting(self) -> str:
         says_gas_day = self.dates_are_gas_days or _SAYS_GAS_HOUR.search(normalised(self.heading)) is not None
-        # A quantity belongs to a whole hour, so it cannot be meant for the clock's 24:00.
-        is_of_intervals = self.table.name == "quantities"
-        if says_gas_day and is_of_intervals:
-            return "gas-day"
-        if says_gas_day or is_of_intervals:
+        if says_gas_day:
             self._warn(UNCLEAR_HOURS, read=f"{self.conditions.gas_day_start:%H:%M}")
             return "gas-day"
         self._warn(UNCLEAR_HOURS, read="01:00")
@@ -148,9 +144,7 @@ class Hours:
         hour_start = start + (number - 1) * _AN_HOUR
         if not start <= hour_start < self._start_of(day + timedelta(days=1), counting, zone):
             return None
-        # A reading may be taken at its hour's end. A quantity is always dated by the start.
-        is_at_end = counting == "gas-day-end" and self.table.name != "quantities"
-        instant = hour_start + _AN_HOUR if is_at_end else hour_start
+        instant = hour_start + _AN_HOUR if counting == "gas-day-end" else hour_start
         return f"{instant:%Y-%m-%d %H:%M}Z"
 
     def _start_of(self, day: date, counting: str, zone: Zone) -> datetime:

@@ -220,7 +220,10 @@ def _account_for_form(block: Block, header: Header, match: Match) -> None:
     account.rows_used[header.row] = "header"
     if header.unit_row is not None:
         account.rows_used[header.unit_row] = "units"
-    account.leave_rows(list(block.titles()), _TITLE)
+    # A row with a number in it may be data in the wrong place. That is left for the receipt to judge.
+    has_number = pl.any_horizontal(pl.exclude(ROW).str.contains(r"^[-+]?[\d.,\s]+(e[-+]?\d+)?$")).fill_null(False)
+    above = block.grid.cells.head(HEADER_WITHIN_ROWS).filter(pl.col(ROW) < header.row)
+    account.leave_rows(above.filter(~has_number)[ROW].to_list(), _TITLE)
     for name, position in match.side_columns.items():
         if name in block.cells.columns:
             account.columns_used[position] = sides.role_of(name)

@@ -20,6 +20,7 @@ TABLES = {
     "lines": "conducte de dimensionat",
     "link_states": "stări legături",
     "links": "legături",
+    "metering_points": "puncte de măsură în funcțiune",
     "nodes": "noduri",
     "pipe_sizes": "dimensiuni țevi",
     "pipes": "conducte; tronsoane",

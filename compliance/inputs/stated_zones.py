@@ -55,7 +55,9 @@ class BlockZones:
         """As `parse_times`, with the instants in UTC."""
         times = _parsed(texts, self.zone, order)
         self._refuse_disagreement(self.statements, times["wall"])
-        self.block.detected["timezone"] = str(self.zone)
+        self.block.detected["timezone"] = self.zone.listed_name
+        if self.zone.minutes_ahead:
+            self.block.detected["utc_offset"] = str(self.zone)
         if sides.ZONE in self.block.cells.columns:
             times = self._in_zones_of_rows(texts, order, times)
         self._report()
@@ -87,7 +89,7 @@ class BlockZones:
     def _in_zones_of_rows(self, texts: pl.Series, order: str | None, times: pl.DataFrame) -> pl.DataFrame:
         cells = self.block.cells[sides.ZONE]
         speaker = f"the column {self.block.side_heading(sides.ZONE)}"
-        read: list[str] = []
+        read: list[Zone] = []
         for text, zone in zones.in_cells(cells.unique(maintain_order=True).drop_nulls().to_list(), self.local).items():
             if zone is None:
                 self.doubts.append(text)
@@ -96,12 +98,13 @@ class BlockZones:
             statement = _Statement(zone, text, speaker)
             if self._refuse_disagreement([*self.statements, statement], times["wall"].filter(rows), rows):
                 break
-            read.append(str(zone))
+            read.append(zone)
             if zone != self.zone:
                 own = _parsed(texts, zone, order)
                 times = pl.DataFrame(own[name].zip_with(rows, times[name]) for name in times.columns)
         if read:
-            self.block.detected["timezone"] = ", ".join(dict.fromkeys(read))
+            self.block.detected["timezone"] = read[0].listed_name
+            self.block.detected["zones_of_rows"] = [str(zone) for zone in dict.fromkeys(read)]
         return times
 
     def _refuse_disagreement(

@@ -42,6 +42,13 @@ class Zone:
         hours, minutes = divmod(abs(self.minutes_ahead), _MINUTES_IN_AN_HOUR)
         return f"UTC{'+' if self.minutes_ahead > 0 else '-'}{hours:02}:{minutes:02}"
 
+    @property
+    def listed_name(self) -> str:
+        """The name that the setting `timezone` would have. The signs of these names are the other way round."""
+        hours, minutes = divmod(self.minutes_ahead, _MINUTES_IN_AN_HOUR)
+        name = f"Etc/GMT{-hours:+}"
+        return name if hours and not minutes and name in _zone_names() else self.name
+
     def offset_at(self, wall: datetime) -> timedelta:
         return (ZoneInfo(self.name).utcoffset(wall) or timedelta()) + timedelta(minutes=self.minutes_ahead)
 

@@ -26,6 +26,8 @@ def built_in_tables():
                 wanted = merged(method.inputs_for(method.settings.model_construct()))
                 found += with_companions(wanted).values()
     found += [each for each in vars(tables).values() if isinstance(each, compliance.InputTable)]
+    # The intervals are read from the files of the quantities.
+    found.remove(tables.QUANTITY_INTERVALS)
     distinct = {(table.name, table.columns): table for table in found if not table.carried_from}
     return list(distinct.values())
 
