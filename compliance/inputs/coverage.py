@@ -16,7 +16,7 @@ from compliance.inputs.account import Account
 from compliance.inputs.assembly import Assembled
 from compliance.inputs.glimpse import is_number
 from compliance.inputs.grid import Grid
-from compliance.inputs.notes import MERGED, MERGED_REGISTER
+from compliance.inputs.spans import named_columns, ranges, ranges_among
 
 UNREAD_ROWS = Rule(
     "input-unread-rows",
@@ -40,14 +40,10 @@ HIDDEN_COLUMNS = Rule(
 DATA = "data"
 ABOVE_HEADER = "above the header"
 SKIPPED = "a total, or the header again"
-REPEATED = "an earlier file has the same row"
 NO_VALUES = "no values"
 UNEXPLAINED = "not taken as a row of the table"
 OTHER_COLUMN = "not a column that the chosen methods read"
-_MOST_RANGES = 6
-_MOST_HEADINGS = 6
 _CELLS_OF_AN_EXAMPLE = 3
-_LONGEST_HEADING = 40
 
 
 @dataclass(frozen=True)
@@ -74,8 +70,6 @@ class Use:
     rows: np.ndarray
     parts: list[Part]
     accounts: list[Account]
-    may_repeat: bool
-    """Whether the table dropped rows that an earlier file had."""
 
 
 @dataclass
@@ -119,7 +113,7 @@ class Coverage:
         def settle(chosen: np.ndarray, table: str | None, note: str) -> None:
             if chosen.any():
                 shares.append(
-                    Share("rows", _ranges_among(filled, chosen), int(chosen.sum()), bool(table), table, note=note)
+                    Share("rows", ranges_among(filled, chosen), int(chosen.sum()), bool(table), table, note=note)
                 )
                 is_open[chosen] = False
 
@@ -134,8 +128,6 @@ class Coverage:
             return shares, filled[is_open]
 
         is_above = filled < self._header_row
-        if any(use.may_repeat for use in self.uses):
-            settle(is_open & ~is_above, None, REPEATED)
         misplaced = _among(filled, self._like_the_data(filled[is_open & is_above]))
         unexplained = misplaced | _among(filled, self._with_values(filled[is_open & ~is_above]))
         settle(unexplained, None, UNEXPLAINED)
@@ -207,7 +199,7 @@ class Coverage:
                 groups.setdefault(fate, []).append(position)
         headings = self._headings()
         for (table, column, note), positions in groups.items():
-            yield Share("columns", _named(positions, headings), len(positions), bool(table), table, column, note)
+            yield Share("columns", named_columns(positions, headings), len(positions), bool(table), table, column, note)
 
     def _headings(self) -> dict[int, str]:
         cells = self.grid.cells
@@ -231,7 +223,9 @@ class Coverage:
         if grid.hidden_columns:
             used = {position for account in self._accounts for position in account.columns_used}
             if positions := sorted(grid.hidden_columns & (self._columns_read().keys() | used)):
-                yield Finding(HIDDEN_COLUMNS, grid.label, {**about, "columns": _named(positions, self._headings())})
+                yield Finding(
+                    HIDDEN_COLUMNS, grid.label, {**about, "columns": named_columns(positions, self._headings())}
+                )
 
 
 def coverages(grids: Mapping[str, Sequence[Grid]], read: Mapping[str, Assembled]) -> dict[str, Coverage]:
@@ -245,11 +239,10 @@ def coverages(grids: Mapping[str, Sequence[Grid]], read: Mapping[str, Assembled]
         for account in each.accounts:
             accounts.setdefault(account.grid.label, []).append(account)
         rows = _rows_by_grid(each)
-        may_repeat = any(f.rule in (MERGED, MERGED_REGISTER) and f.values.get("dropped") for f in each.findings)
         for label in parts | accounts:
             if label in found:
                 own_rows = rows.get(label, np.zeros(0, np.int64))
-                found[label].uses.append(Use(name, own_rows, parts.get(label, []), accounts.get(label, []), may_repeat))
+                found[label].uses.append(Use(name, own_rows, parts.get(label, []), accounts.get(label, [])))
     return found
 
 
@@ -274,42 +267,3 @@ def _among(filled: np.ndarray, rows: Sequence[int] | np.ndarray) -> np.ndarray:
     if not len(rows):
         return np.zeros(len(filled), bool)
     return np.isin(filled, np.asarray(rows, np.int64), kind="table")
-
-
-def _runs(places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first and the last of each run of consecutive numbers."""
-    breaks = np.flatnonzero(np.diff(places) != 1)
-    return places[np.r_[0, breaks + 1]], places[np.r_[breaks, len(places) - 1]]
-
-
-def _spans(firsts: Sequence[object], lasts: Sequence[object]) -> str:
-    spans = [str(first) if first == last else f"{first}-{last}" for first, last in zip(firsts, lasts, strict=True)]
-    return ", ".join(spans if len(spans) <= _MOST_RANGES else [*spans[:_MOST_RANGES], "…"])
-
-
-def ranges(rows: np.ndarray) -> str:
-    """`2-40, 43`."""
-    firsts, lasts = _runs(rows)
-    return _spans(list(firsts[: _MOST_RANGES + 1]), list(lasts[: _MOST_RANGES + 1]))
-
-
-def _ranges_among(filled: np.ndarray, chosen: np.ndarray) -> str:
-    """A blank row does not break a range."""
-    firsts, lasts = _runs(np.flatnonzero(chosen))
-    return _spans(list(filled[firsts[: _MOST_RANGES + 1]]), list(filled[lasts[: _MOST_RANGES + 1]]))
-
-
-def _letters(position: int) -> str:
-    """0 is A, and 26 is AA."""
-    before, last = divmod(int(position), 26)
-    return (_letters(before - 1) if before else "") + chr(ord("A") + last)
-
-
-def _named(positions: Sequence[int], headings: Mapping[int, str]) -> str:
-    """`C Lungime, D Diametru`, or for many `B-AF (1 … 31)`."""
-    texts = [" ".join(headings.get(position, "").split())[:_LONGEST_HEADING] for position in positions]
-    if len(positions) <= _MOST_HEADINGS:
-        return ", ".join(f"{_letters(at)} {text}".strip() for at, text in zip(positions, texts, strict=True))
-    firsts, lasts = _runs(np.array(positions))
-    spans = _spans([_letters(at) for at in firsts], [_letters(at) for at in lasts])
-    return f"{spans} ({texts[0]} … {texts[-1]})" if texts[0] and texts[-1] else spans
