@@ -89,7 +89,7 @@ def test_a_sheet_for_each_point_beside_a_plain_file():
     assert gases(load(files, TABLE)) == {"A 2026-11-01": GAS, "B 2026-11-01": GAS, "G": {"methane": 100}}
 
 
-def XXtest_a_value_below_the_detection_limit_is_zero():
+def test_a_value_below_the_detection_limit_is_zero():
     assert gases(load(["gas;CH4;O2", "G;100;<0,01"], TABLE)) == {"G": {"methane": 100, "oxygen": 0}}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from compliance.basics.citations import Source
-from compliance.basics.origin import ROW, SOURCE, Heading, Origin, written
+from compliance.basics.origin import ROW, SOURCE, Origin, written
 from compliance.inputs.assembly import Assembled
 from compliance.inputs.cells import dtype_of
 from compliance.inputs.readings import table_of_readings
@@ -44,7 +44,7 @@ def _places(origin: Origin, rows: Sequence[int] | pl.Series, numbers: list[str])
     """A number that was worked out is not the text of that row, and was not converted from its heading's unit."""
     parts = []
     for part in origin.parts:
-        headings = {name: Heading(heading.text, heading.position) for name, heading in part.headings.items()}
+        headings = {name: replace(each, scale=1.0, shift=0.0) for name, each in part.headings.items()}
         parts.append(replace(part, headings=headings))
     cells = origin.cells.drop([written(name) for name in numbers], strict=False)
     return replace(origin, parts=parts, cells=cells[rows])

@@ -55,8 +55,11 @@ def _read_form(
     table: InputTable, form: Form, grids: list[Grid], tags: Assembled | None, conditions: Conditions
 ) -> Assembled:
     if form.timing.form != "days":
-        table = forms.dated_by(table, *(_WHEN[name] for name, _ in form.timing.headings))
+        when = [_WHEN[name] for name, _ in form.timing.headings] or [forms.TIME]
+        table = forms.dated_by(table, *when)
     timed = _with_headings(conditions, form.timing.headings)
+    if form.timing.small_hours_follow and conditions.inputs.of(table.name).hour_numbers is None:
+        timed = _with_settings(timed, hour_numbers="clock-in-gas-day")
     if form.indexes:
         return _read_indexes(table, form, grids, tags, _with_headings(timed, form.headings))
     if not form.has_energy:
@@ -70,6 +73,9 @@ def _read_form(
         return read
     # Beside calorific values, the energy is only a check, and a fault in it need not stop the run.
     read = assemble(table, grids, tags, timed)
+    if not form.headings:
+        # It is a matrix, whose reader reports the columns that it leaves.
+        return read
     if read.problems or read.frame[GCV].is_null().all():
         return replace(read, problems=problems)
     place = f"{problems[0].file}, row {problems[0].row}"
@@ -95,9 +101,13 @@ def _with_headings(conditions: Conditions, headings: Mapping) -> Conditions:
     """As if the settings named these headings, in place of any other names that they give to them."""
     if not headings:
         return conditions
+    texts = {normalised(text) for _, text in headings}
+    mapped = conditions.inputs.of("quantities").columns
+    kept = {name: text for name, text in mapped.items() if normalised(text) not in texts}
+    return _with_settings(conditions, columns=kept | dict(headings))
+
+
+def _with_settings(conditions: Conditions, **settings: object) -> Conditions:
     inputs = conditions.inputs
     source = inputs.tables.get("quantities") or TableSource.model_validate({})
-    texts = {normalised(text) for _, text in headings}
-    kept = {name: text for name, text in source.columns.items() if normalised(text) not in texts}
-    source = source.model_copy(update={"columns": kept | dict(headings)})
-    return replace(conditions, inputs=inputs.model_copy(update={"quantities": source}))
+    return replace(conditions, inputs=inputs.model_copy(update={"quantities": source.model_copy(update=settings)}))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from compliance.basics.errors import InputError, Problem
+from compliance.basics.origin import ROW
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
 from compliance.inputs.layout import Header, find_header
@@ -13,9 +14,15 @@ from compliance.inputs.quantities.timing import Timing, timing_of
 from compliance.inputs.vocabulary import normalised
 from compliance.plugin.input_tables import InputTable
 
-_ENERGY_WORDS = {"energy", "energie", "energia", "kwh", "mwh", "gwh", "mj", "gj"}
+_ENERGY_UNITS = {"kwh", "mwh", "gwh", "mj", "gj"}
+_ENERGY_WORDS = {"energy", "energie", "energia", *_ENERGY_UNITS}
+_OTHER_THAN_METERED = (
+    *("pci", "ncv", "lhv", "net", "inferio", "lower", "nomin", "progno", "forecast", "capac", "rezerv", "book"),
+    *("lei", "ron", "eur", "pret", "price", "tarif", "cost", "cumul", "electr", "dezechil", "imbal", "calor"),
+)
+_ROWS_OF_A_MATRIX_HEADER = 6
 _VOLUME_UNITS = {"sm3", "nm3", "m3", "mc"}
-_UNIT_WORDS = {"kwh", "mwh", "gwh", "mj", "gj", "mii", "mil", "mio", "milioane", "thousand", "million", "x1000"}
+_MULTIPLES = {"mii", "mil", "mio", "milioane", "thousand", "million", "x1000"}
 _INDEX_WORDS = {"index", "indexul", "indecsi", "totaliser", "totalizer", "totalizator", "counter"}
 _OPENING_WORDS = {"vechi", "initial", "anterior", "inceput", "old", "opening", "previous", "start"}
 _METER_NAMES = ("contor", "serie_contor", "seria_contorului", "meter_serial", "meter_id", "serial", "serial_number")
@@ -62,8 +69,13 @@ def _form_of(table: InputTable, grid: Grid, header: Header, conditions: Conditio
     lacks_volume = VOLUME not in header.match.headings and "point" in header.match.headings
     if source.meter_index or (indexes and lacks_volume):
         return _index_form(timing, names, indexes, grid, header, is_set=source.meter_index is not None)
+    if not forms.has(table, GCV):
+        return Form(timing)
+    if "point" not in header.match.headings and header.match.problems:
+        top = grid.cells.head(_ROWS_OF_A_MATRIX_HEADER).drop(ROW).rows()
+        return Form(timing, has_energy=any(_is_energy(normalised(text)) for row in top for text in row if text))
     energies = [text for text, name in names.items() if _is_energy(name)]
-    if not energies or not forms.has(table, GCV) or header.match.problems:
+    if not energies:
         return Form(timing)
     return Form(timing, (_renamed(energies[0], names[energies[0]], "energy"),), has_energy=True)
 
@@ -97,15 +109,19 @@ def _index_form(
 
 
 def _is_energy(name: str) -> bool:
-    """`Energie (MWh)` and `Cantitate kWh` are, and `PCS kWh/Sm3` and `Preț lei/MWh` are not."""
-    words = name.split("_")
-    is_named = words[0] in _ENERGY_WORDS or words[0] in ("cantitate", "cantitatea", "quantity", "total")
-    return is_named and words[-1] in _ENERGY_WORDS and _VOLUME_UNITS.isdisjoint(words)
+    """`Energie (MWh)` and `Cantitate kWh` are. `PCS kWh/Sm3`, `Preț lei/MWh` and a net or nominated energy are not."""
+    words = set(name.split("_"))
+    is_other = not _VOLUME_UNITS.isdisjoint(words) or any(word.startswith(_OTHER_THAN_METERED) for word in words)
+    return not _ENERGY_WORDS.isdisjoint(words) and not is_other
 
 
 def _renamed(text: str, name: str, stem: str) -> tuple[str, str]:
-    """`energie_totala_mii_kwh` is `energy_mii_kwh`: its unit stays, with any multiple before it."""
+    """`energie_totala_mii_kwh_15c` is `energy_mii_kwh`: its unit stays, with any multiple before it."""
     words = name.split("_")
-    is_unit = [word in _VOLUME_UNITS or word in _UNIT_WORDS or word.isdigit() for word in words]
-    first = is_unit.index(True) if any(is_unit) else len(words)
-    return "_".join([stem, *words[first:]]), text
+    units = [at for at, word in enumerate(words) if word in _VOLUME_UNITS or word in _ENERGY_UNITS]
+    if not units:
+        return stem, text
+    first = units[0]
+    while first and (words[first - 1] in _MULTIPLES or words[first - 1].isdigit()):
+        first -= 1
+    return "_".join([stem, *words[first : units[0] + 1]]), text

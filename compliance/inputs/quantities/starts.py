@@ -92,7 +92,7 @@ def _from_hours(read: Assembled, timing: Timing, conditions: Conditions) -> Asse
     length = pl.duration(minutes=(pl.col("_until") - pl.col("_minutes")) % _MINUTES_IN_A_DAY)
 
     findings = list(read.findings)
-    numbering = getattr(conditions.inputs.of("quantities"), "hour_numbers", None)
+    numbering = conditions.inputs.of("quantities").hour_numbers
     if numbering not in ("clock", "clock-in-gas-day") and _is_numbered_from_one(rows):
         if numbering is None and _begins_and_ends_within_dates(rows, conditions):
             numbering = "calendar-day"
@@ -165,7 +165,7 @@ def _time_by_clock(rows: pl.DataFrame, timing: Timing, conditions: Conditions) -
     start = clock.start_of(pl.col("gas_day"), conditions).dt.convert_time_zone(zone)
     wall_start = clock.wall_clock(start)
     is_early = pl.when(_are_ends(rows, wall, wall_start)).then(wall <= wall_start).otherwise(wall < wall_start)
-    numbering = getattr(conditions.inputs.of("quantities"), "hour_numbers", None)
+    numbering = conditions.inputs.of("quantities").hour_numbers
     if numbering == "clock-in-gas-day" or _is_dated_by_gas_day(rows.with_columns(_early=is_early), timing):
         wall = pl.when(is_early).then(wall + clock.DAY).otherwise(wall)
     is_second_pass = ~pl.struct(*SERIES, wall.alias("wall")).is_first_distinct()

@@ -7,10 +7,11 @@ from typing import Literal
 import polars as pl
 
 from compliance.basics.origin import ROW
+from compliance.inputs import sides
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
 from compliance.inputs.layout import Header
-from compliance.inputs.times import date_order, parse_dates, parse_times
+from compliance.inputs.times import date_order, parse_dates, parse_times, starts_of_ranges
 from compliance.inputs.vocabulary import COLUMN_NAMES, normalised
 
 _DAY_WORDS = {"day", "date", "data", "zi", "ziua", "gasday"}
@@ -23,6 +24,7 @@ _FILLERS = {"la", "si", "and", "of", "no", "nr", "number", "utc", "gmt", "local"
 _PLAIN_NUMBER = r"^[\d.,]{1,7}$|^\d+[.,]\d+$"
 _SAYS_UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]|\s*[+-]\s*\d)")
 _ROWS_OF_A_DAY_BY_INTERVAL = 4
+_LEAST_HOURS_IN_A_DAY = 23
 _ONE_CLOCK = r"\d{1,2}(:\d\d){0,2}(\s*[AP]M)?"
 _CLOCK = rf"(?i)^(H?{_ONE_CLOCK}(\s*[-–—]\s*{_ONE_CLOCK})?|0[.,]\d+)$"
 
@@ -34,11 +36,13 @@ class Timing:
     form: Literal["days", "times", "hours"] = "days"
     """A date for each row, a date with its time, or a date and an hour in two columns."""
     headings: tuple[tuple[str, str], ...] = ()
-    """Each column of the form, with its heading."""
+    """Each column of the form, with its heading. With none, they are found as in any other table."""
     marks_ends: bool = False
     """The heading says that the time is the end of the interval."""
     says_gas_day: bool = False
     says_utc: bool = False
+    small_hours_follow: bool = False
+    """The hours across the top are the clock's, and those before the gas day's start are of the next date."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,7 @@ def _holds(texts: pl.Series, name: str) -> Literal["dates", "times", "hours"] | 
     if texts.str.contains(_CLOCK).sum() > len(texts) / 2:
         # Under a heading for days, small numbers are the days of a month.
         return None if words & _DAY_WORDS and not words & _HOUR_WORDS else "hours"
+    texts = starts_of_ranges(texts)
     order = date_order(texts) or "day-first"
     is_date = parse_dates(texts, order).is_not_null()
     has_time = parse_times(texts, "UTC", order)["wall"].is_not_null() & ~is_date
@@ -100,6 +105,11 @@ def timing_of(grid: Grid, header: Header, conditions: Conditions) -> Timing:
     dates = [column for column in columns if column.holds == "dates" and not column.is_end]
     times = [column for column in columns if column.holds == "times"]
     hours = [column for column in columns if column.holds == "hours"]
+    if dates and _has_hours_across(header):
+        return Timing("times", small_hours_follow=_small_hours_follow(header, dates[0]))
+    if hours and not (dates or times):
+        # The day is in a title or in the sheet's name.
+        return Timing("times")
     if dates and (not (times or hours) or _has_one_row_a_day(header, dates[0])):
         is_called_time = len(dates) == 1 and dates[0].name in ("time", *COLUMN_NAMES["time"])
         return Timing(headings=(("gas_day", dates[0].text),)) if is_called_time else Timing()
@@ -108,11 +118,32 @@ def timing_of(grid: Grid, header: Header, conditions: Conditions) -> Timing:
         headings, marks_ends = _start_and_end("time", times)
         gas_days = [("gas_day", column.text) for column in dates[:1] if column.is_gas_day]
         return Timing("times", (*headings, *gas_days), marks_ends)
+    if dates and hours and _needs_a_time(header):
+        return Timing("times")
     if dates and hours:
         headings, marks_ends = _start_and_end("hour", hours)
         says_utc = _says_utc(grid, header, [dates[0].text, hours[0].text])
-        return Timing("hours", (("gas_day", dates[0].text), *headings), marks_ends, dates[0].is_gas_day, says_utc)
+        says_gas_day = dates[0].is_gas_day or hours[0].is_gas_day
+        return Timing("hours", (("gas_day", dates[0].text), *headings), marks_ends, says_gas_day, says_utc)
     return Timing()
+
+
+def _has_hours_across(header: Header) -> bool:
+    headings = pl.Series(header.texts, dtype=pl.String)
+    return bool(header.match.problems) and headings.str.contains(_CLOCK).sum() >= _LEAST_HOURS_IN_A_DAY
+
+
+def _small_hours_follow(header: Header, day: When) -> bool:
+    clocks = [int(found[1]) for text in header.texts if (found := re.match(r"(\d\d?)(:\d\d|\s*[-–]|$)", text or ""))]
+    wraps = clocks != sorted(clocks)
+    return wraps or (day.is_gas_day and 0 in clocks)
+
+
+def _needs_a_time(header: Header) -> bool:
+    """Matrices, time zones and quality flags are read with a column `time`, which then takes the date and the hour."""
+    names = {position: normalised(text) for position, text in enumerate(header.texts) if text}
+    has_flags = any(sides.is_flag_heading(name) for name in names.values())
+    return bool(header.match.problems) or has_flags or sides.zone_column(names) is not None
 
 
 def _start_and_end(name: str, columns: list[When]) -> tuple[list[tuple[str, str]], bool]:
