@@ -94,6 +94,16 @@ def test_energy_gives_the_calorific_value(heading, energy):
     assert not warnings(inputs)
 
 
+def test_amounts_per_day_in_a_table_by_the_day():
+    inputs = load(["Data;Punct;Sens;Volum (Smc/zi);Energie (MWh/zi)", "24.10.2026;A;intrare;1000;10,5"])
+    assert inputs.tables["quantities"].frame.select("volume_sm3", "gcv_kwh_sm3").row(0) == approx((1000, 10.5))
+
+
+def test_a_net_energy_is_not_taken_for_the_gross():
+    inputs = load(energies("Energie PCI (MWh);Cantitate de energie [MWh 15°C/15°C]", "1000;9,5;10,5"))
+    assert inputs.tables["quantities"].frame["gcv_kwh_sm3"].item() == approx(10.5)
+
+
 def test_energy_in_another_unit_than_its_heading_is_refused():
     [problem] = refused(energies("energy_mwh", "1000000;10500000"))
     assert (problem.code, problem.row, problem.column) == ("implausible-value", 2, "energy_mwh")

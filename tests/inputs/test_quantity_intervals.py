@@ -103,6 +103,21 @@ def test_hours_from_one_count_from_midnight_only_where_the_file_shows_it():
     assert (warnings(by_calendar), warnings(by_gas_day)) == ([], ["input-hours-of-gas-day"])
 
 
+@pytest.mark.parametrize("heading", ["Zi gazieră", "Data"])
+def test_hours_across_the_top(heading):
+    hours = ",".join(f"{time:%H:%M}" for time in starts(days=1))
+    rows = [f"2026-11-0{day},A,entry," + ",".join([str(day)] * 24) for day in (1, 2)]
+    assert volumes(load(["Volume orare [Smc]", f"{heading},Punct,Sens,{hours}", *rows])) == {1: 24, 2: 48}
+
+
+def test_a_zone_and_a_flag_beside_a_date_and_an_hour_are_believed():
+    header = "date,hour,timezone,point,direction,volume_sm3,quality"
+    rows = [f"{time.astimezone(UTC):%Y-%m-%d,%H:%M},UTC,A,entry,1,Good" for time in starts()]
+    assert volumes(load([header, *rows])) == {1: 24, 2: 24}
+    rows[7] = rows[7].replace("Good", "Bad")
+    assert refused([header, *rows])[0].code == "interval-gap"
+
+
 def test_times_that_look_like_ends():
     rows = [HEADER, *hourly(map(later, starts()))]
     assert volumes(load(rows)) == {1: 240, 2: 240}

@@ -13,7 +13,7 @@ from compliance.inputs.quantities import declarations as forms
 from compliance.inputs.quantities import notes
 from compliance.inputs.quantities.declarations import ENERGY, GAS_DAY, GCV, INDEX, VOLUME
 from compliance.inputs.quantities.intervals import with_intervals
-from compliance.inputs.quantities.joining import joined, with_aliases
+from compliance.inputs.quantities.joining import joined
 from compliance.inputs.quantities.recognition import Form, Mapping, grids_by_form
 from compliance.inputs.quantities.starts import with_starts
 from compliance.inputs.vocabulary import normalised
@@ -58,21 +58,20 @@ def _read_form(
         when = [_WHEN[name] for name, _ in form.timing.headings] or [forms.TIME]
         table = forms.dated_by(table, *when)
     timed = _with_headings(conditions, form.timing.headings)
-    if form.timing.small_hours_follow and conditions.inputs.of(table.name).hour_numbers is None:
-        timed = _with_settings(timed, hour_numbers="clock-in-gas-day")
     if form.indexes:
         return _read_indexes(table, form, grids, tags, _with_headings(timed, form.headings))
     if not form.has_energy:
-        return assemble(table, grids, tags, timed)
+        return _read_amounts(table, form, grids, tags, timed)
     try:
-        read = assemble(forms.with_columns(table, ENERGY), grids, tags, _with_headings(timed, form.headings))
+        with_energy = forms.with_columns(table, ENERGY)
+        read = _read_amounts(with_energy, form, grids, tags, _with_headings(timed, form.headings))
         problems = read.problems
     except InputError as error:
         problems = list(error.problems)
     if not problems:
         return read
     # Beside calorific values, the energy is only a check, and a fault in it need not stop the run.
-    read = assemble(table, grids, tags, timed)
+    read = _read_amounts(table, form, grids, tags, timed)
     if not form.headings:
         # It is a matrix, whose reader reports the columns that it leaves.
         return read
@@ -80,6 +79,30 @@ def _read_form(
         return replace(read, problems=problems)
     place = f"{problems[0].file}, row {problems[0].row}"
     return replace(read, findings=[*read.findings, Finding(notes.ENERGY_UNREAD, table.name, {"place": place})])
+
+
+def _read_amounts(
+    table: InputTable, form: Form, grids: list[Grid], tags: Assembled | None, conditions: Conditions
+) -> Assembled:
+    """In a row for a gas day, `Volum (Smc/zi)` is that day's volume, however many hours it has."""
+    per_day = {f"{column.name}_d": column for column in table.columns if column.name in form.per_day}
+    declared = table
+    for name, column in per_day.items():
+        declared = forms.with_column_as(declared, column.name, replace(column, name=name))
+    read = _assemble(declared, grids, tags, conditions)
+    return replace(_renamed(read, {name: column.name for name, column in per_day.items()}), table=table)
+
+
+def _renamed(read: Assembled, names: dict[str, str]) -> Assembled:
+    """A column that was read under one name, under another."""
+    if not names:
+        return read
+    parts = [
+        replace(part, headings={names.get(name, name): heading for name, heading in part.headings.items()})
+        for part in read.origin.parts
+    ]
+    cells = read.origin.cells.rename({written(old): written(new) for old, new in names.items()}, strict=False)
+    return replace(read, frame=read.frame.rename(names), origin=replace(read.origin, parts=parts, cells=cells))
 
 
 def _read_indexes(
@@ -90,11 +113,18 @@ def _read_indexes(
     if form.indexes == "pair":
         table = forms.with_columns(table, forms.OPENING_INDEX)
     if form.indexes != "as volumes":
-        return assemble(forms.with_column_as(table, VOLUME, INDEX), grids, tags, conditions)
-    read = assemble(forms.with_column_as(table, VOLUME, replace(INDEX, name=VOLUME)), grids, tags, conditions)
-    origin = with_aliases(read.origin, {INDEX.name: VOLUME})
-    origin = replace(origin, cells=origin.cells.drop(written(VOLUME)))
-    return replace(read, frame=read.frame.rename({VOLUME: INDEX.name}), origin=origin)
+        return _assemble(forms.with_column_as(table, VOLUME, INDEX), grids, tags, conditions)
+    read = _assemble(forms.with_column_as(table, VOLUME, replace(INDEX, name=VOLUME)), grids, tags, conditions)
+    return _renamed(read, {VOLUME: INDEX.name})
+
+
+def _assemble(table: InputTable, grids: list[Grid], tags: Assembled | None, conditions: Conditions) -> Assembled:
+    read = assemble(table, grids, tags, conditions)
+    for part in read.origin.parts:
+        # The order of the hours has dated the small ones already, so the heading of a gas day must not do so again.
+        if part.detected.get("hours_pass_midnight") and part.detected.get("hour_numbers") == "clock-in-gas-day":
+            return assemble(table, grids, tags, _with_settings(conditions, hour_numbers="clock"))
+    return read
 
 
 def _with_headings(conditions: Conditions, headings: Mapping) -> Conditions:

@@ -1,5 +1,6 @@
 """The form of each grid of quantities: how it is dated, and whether it has volumes, indexes or energies."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,6 +21,7 @@ _OTHER_THAN_METERED = (
     *("pci", "ncv", "lhv", "net", "inferio", "lower", "nomin", "progno", "forecast", "capac", "rezerv", "book"),
     *("lei", "ron", "eur", "pret", "price", "tarif", "cost", "cumul", "electr", "dezechil", "imbal", "calor"),
 )
+_VOLUME_PER_DAY = re.compile(r"(volum|cantitat).*_[sn]m3_d")
 _ROWS_OF_A_MATRIX_HEADER = 6
 _VOLUME_UNITS = {"sm3", "nm3", "m3", "mc"}
 _MULTIPLES = {"mii", "mil", "mio", "milioane", "thousand", "million", "x1000"}
@@ -37,6 +39,8 @@ class Form:
     headings: Mapping = ()
     """Those of the energy, the index and the meter, where they do not bear their columns' names."""
     has_energy: bool = False
+    per_day: tuple[str, ...] = ()
+    """The columns of amounts whose unit is written as a rate, such as MWh/day, in a table by the day."""
     indexes: Literal["own heading", "as volumes", "pair"] | None = None
 
 
@@ -69,15 +73,26 @@ def _form_of(table: InputTable, grid: Grid, header: Header, conditions: Conditio
     lacks_volume = VOLUME not in header.match.headings and "point" in header.match.headings
     if source.meter_index or (indexes and lacks_volume):
         return _index_form(timing, names, indexes, grid, header, is_set=source.meter_index is not None)
-    if not forms.has(table, GCV):
-        return Form(timing)
     if "point" not in header.match.headings and header.match.problems:
         top = grid.cells.head(_ROWS_OF_A_MATRIX_HEADER).drop(ROW).rows()
-        return Form(timing, has_energy=any(_is_energy(normalised(text)) for row in top for text in row if text))
+        has_energy = any(_is_energy(normalised(text)) for row in top for text in row if text)
+        return Form(timing, has_energy=has_energy and forms.has(table, GCV))
+    return _form_of_amounts(timing, names, lacks_volume=lacks_volume, wants_energy=forms.has(table, GCV))
+
+
+def _form_of_amounts(timing: Timing, names: dict[str, str], *, lacks_volume: bool, wants_energy: bool) -> Form:
+    is_daily = timing.form == "days"
+    per_day = []
+    if is_daily and lacks_volume and any(_VOLUME_PER_DAY.fullmatch(name) for name in names.values()):
+        per_day.append(VOLUME)
     energies = [text for text, name in names.items() if _is_energy(name)]
-    if not energies:
-        return Form(timing)
-    return Form(timing, (_renamed(energies[0], names[energies[0]], "energy"),), has_energy=True)
+    if not wants_energy or not energies:
+        return Form(timing, per_day=tuple(per_day))
+    name, text = _renamed(energies[0], names[energies[0]], "energy")
+    if is_daily and names[text].endswith("wh_d"):
+        per_day.append(forms.ENERGY.name)
+        name += "_d"
+    return Form(timing, ((name, text),), has_energy=True, per_day=tuple(per_day))
 
 
 def _index_form(

@@ -41,8 +41,6 @@ class Timing:
     """The heading says that the time is the end of the interval."""
     says_gas_day: bool = False
     says_utc: bool = False
-    small_hours_follow: bool = False
-    """The hours across the top are the clock's, and those before the gas day's start are of the next date."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +104,7 @@ def timing_of(grid: Grid, header: Header, conditions: Conditions) -> Timing:
     times = [column for column in columns if column.holds == "times"]
     hours = [column for column in columns if column.holds == "hours"]
     if dates and _has_hours_across(header):
-        return Timing("times", small_hours_follow=_small_hours_follow(header, dates[0]))
+        return Timing("times")
     if hours and not (dates or times):
         # The day is in a title or in the sheet's name.
         return Timing("times")
@@ -131,12 +129,6 @@ def timing_of(grid: Grid, header: Header, conditions: Conditions) -> Timing:
 def _has_hours_across(header: Header) -> bool:
     headings = pl.Series(header.texts, dtype=pl.String)
     return bool(header.match.problems) and headings.str.contains(_CLOCK).sum() >= _LEAST_HOURS_IN_A_DAY
-
-
-def _small_hours_follow(header: Header, day: When) -> bool:
-    clocks = [int(found[1]) for text in header.texts if (found := re.match(r"(\d\d?)(:\d\d|\s*[-–]|$)", text or ""))]
-    wraps = clocks != sorted(clocks)
-    return wraps or (day.is_gas_day and 0 in clocks)
 
 
 def _needs_a_time(header: Header) -> bool:
