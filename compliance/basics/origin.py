@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import polars as pl
 
 from compliance.basics.errors import SHOWN_PER_GROUP, Problem
+from compliance.basics.findings import Finding
 
 SOURCE = "_source"
 ROW = "_row"
@@ -101,6 +102,15 @@ class InputFile:
 
 
 @dataclass(frozen=True)
+class LeftToOthers:
+    """What a grid has that one table does not read, and that another may."""
+
+    tags: Sequence[str] = ()
+    columns: dict[int, Finding] = field(default_factory=dict)
+    """By position, each with the warning to give if none does."""
+
+
+@dataclass(frozen=True)
 class Part:
     """One file's share of a table. In a matrix it is the share of one day, point or tag."""
 
@@ -108,6 +118,7 @@ class Part:
     headings: dict[str, Heading]
     sheet: str | None = None
     detected: dict[str, Any] = field(default_factory=dict)
+    left_to_others: LeftToOthers = field(default_factory=LeftToOthers)
 
     @property
     def label(self) -> str:
@@ -116,7 +127,7 @@ class Part:
     def describe(self) -> dict[str, Any]:
         """As the trail stores it."""
         headings = {name: heading.describe() for name, heading in self.headings.items()}
-        return {**vars(self), "headings": headings}
+        return {"file": self.file, "headings": headings, "sheet": self.sheet, "detected": self.detected}
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,12 @@ class Axis:
         return all(map(says_hour, self.texts)) or (self.is_bare and len(set(self.texts)) in _HOURS_OF_A_DAY)
 
     @property
+    def has_clock_times(self) -> bool:
+        """Whether its dates have several times of day."""
+        whens = [when_in(text) for text in self.texts if kind_of(text) == "date"]
+        return len({when.clock for when in whens if when}) > 1
+
+    @property
     def is_hours(self) -> bool:
         return all(map(says_hour, self.texts))
 

@@ -1,6 +1,6 @@
 """A header of one or more rows, found by where the figures begin."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -95,9 +95,10 @@ def bands(page: Page, nearest: int) -> Iterator[Band]:
     rows = top.drop(ROW).rows()
     numbers = top[ROW].to_list()
     widest = max((len(filled(row)) for row in rows), default=0)
+    first_column = min((min(filled(row)) for row in rows if 2 * len(filled(row)) > widest), default=0)
     start = 0
     for index, row in enumerate(rows):
-        if not _is_data(row, page):
+        if not _is_data(row, page, first_column):
             continue
         if index > start:
             kinds = _kinds(page.grid.cells[index:])
@@ -125,9 +126,9 @@ def is_captioned(row: Row) -> bool:
     return all(left.endswith(":") or (normalised(left) in CAPTIONS and is_figure(right)) for left, right in pairs)
 
 
-def _is_data(row: Row, page: Page) -> bool:
+def _is_data(row: Row, page: Page, first_column: int) -> bool:
     texts = list(filled(row).values())
-    if len(texts) == 1 or not any(map(is_figure, texts)) or is_captioned(row) or is_row_of_steps(row):
+    if len(texts) == 1 or not any(map(is_figure, texts)) or is_captioned(row) or is_row_of_steps(row, first_column):
         return False
     # Nodes and tags may have numbers for names.
     words = [text for text in texts[:_CELLS_THAT_MAY_HEAD_LABELS] if kind_of(text) == "text"]
@@ -148,7 +149,7 @@ def _kinds(body: pl.DataFrame) -> list[Kind]:
     return kinds
 
 
-def _end_of_header(rows: list[Row] | list[tuple[str | None, ...]], kinds: list[Kind]) -> int:
+def _end_of_header(rows: Sequence[Row], kinds: list[Kind]) -> int:
     """Between the header and the first figures there may be the name of a section, or a row with no values."""
     first_column = next(position for position, kind in enumerate(kinds) if kind != "empty")
     for end in range(len(rows), 0, -1):
@@ -161,7 +162,7 @@ def _end_of_header(rows: list[Row] | list[tuple[str | None, ...]], kinds: list[K
     return len(rows)
 
 
-def _depths(above: list[Row] | list[tuple[str | None, ...]]) -> list[int]:
+def _depths(above: Sequence[Row]) -> list[int]:
     """A row of several cells is likely a part of the header, and a row of one a title."""
     if not above:
         return []

@@ -25,7 +25,7 @@ from compliance.inputs.vocabulary import choice_named, normalised
 from compliance.plugin.input_tables import Column
 
 CAPTIONS = words("luna month an anul year zi ziua zi_gaziera ziua_gaziera gas_day day data date perioada period nr no")
-_CAPTIONS_OF_A_UNIT = words("um u_m unit units unitate unitatea unitate_de_masura unitatea_de_masura")
+CAPTIONS_OF_A_UNIT = words("um u_m unit units unitate unitatea unitate_de_masura unitatea_de_masura")
 # From such a word on, a title dates the document or cites a rule, and says nothing of the readings.
 _ABOUT_THE_DOCUMENT = re.compile(
     r"(?i)(\bdata\s+)?\b(genera(t|r)|tip[aă]ri|listat|[iî]ntocmi|emis|emiter|exportat|actualizat|printed|exported|"
@@ -37,7 +37,7 @@ _DATE_WITH_ANY_MARK = re.compile(r"\d\d?[-/_ ]\d\d?[-/_ ]20\d\d")
 _TITLE_ROWS_OF_A_SIBLING = 5
 # A date this soon after the start of a month may be the day on which that month's file was made.
 _MADE_WITHIN = timedelta(days=75)
-_DATE_MEND = "Correct the one that is wrong."
+_MEND = "Correct the one that is wrong."
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Saying:
 def sayings_in(row: Row, number: int, page: Page) -> Iterator[Saying]:
     caption = ""
     for position, text in filled(row).items():
-        is_caption = text.endswith(":") or normalised(text) in CAPTIONS | _CAPTIONS_OF_A_UNIT
+        is_caption = text.endswith(":") or normalised(text) in CAPTIONS | CAPTIONS_OF_A_UNIT
         if not caption and len(filled(row)) > 1 and (is_caption or page.columns_named(text)):
             caption = text
         else:
@@ -75,7 +75,7 @@ class Context:
     @cached_property
     def sayings(self) -> list[Saying]:
         grid = self.page.grid
-        found = []
+        found: list[Saying] = []
         for number, *row in grid.cells.filter(pl.col(ROW) < self.header_row).rows():
             found += sayings_in(row, number, self.page)
         if grid.sheet:
@@ -117,7 +117,7 @@ class Context:
         start = date(when.year, when.month, 1)
         for other, day in days.items():
             if not start - timedelta(days=1) <= day <= start + _MADE_WITHIN:
-                raise self.page.disagreement("conflicting-date", stated[0], other, _DATE_MEND)
+                raise self.page.disagreement("conflicting-date", stated[0], other, _MEND)
         return when.year, when.month, stated
 
     def day(self) -> tuple[When, tuple[Stated, ...]] | None:
@@ -139,7 +139,10 @@ class Context:
 
     @property
     def states_a_day(self) -> bool:
-        return any(when.day for stated, when in self._whens.items() if stated.place != "file name")
+        """A date beside a title that names a month is that of the report, as in `noiembrie 2026, la 24.11.2026`."""
+        own = [when for stated, when in self._whens.items() if stated.place != "file name"]
+        has_a_month = any(when.month and not when.day for when in own)
+        return any(when.day and not (has_a_month and when.month) for when in own)
 
     def when_of(self, saying: Saying) -> When | None:
         text = _ABOUT_THE_DOCUMENT.sub("", saying.text)
@@ -179,7 +182,7 @@ class Context:
         for first, second in combinations(whens, 2):
             pairs = zip(_fields(whens[first]), _fields(whens[second]), strict=True)
             if any(one and other and one != other for one, other in pairs):
-                raise self.page.disagreement("conflicting-date", first, second, _DATE_MEND)
+                raise self.page.disagreement("conflicting-date", first, second, _MEND)
         agreed = When()
         needed = []
         for stated, when in sorted(whens.items(), key=lambda item: [not field for field in reversed(_fields(item[1]))]):
@@ -198,7 +201,7 @@ class Context:
         found = []
         for saying in self.sayings:
             text = saying.stated.text
-            if normalised(saying.caption) in _CAPTIONS_OF_A_UNIT and units_meant(text):
+            if normalised(saying.caption) in CAPTIONS_OF_A_UNIT and units_meant(text):
                 found.append((saying.stated, units_meant(text)))
                 continue
             for piece in _BETWEEN_UNITS.split(_REFERENCE_CONDITIONS.sub(" ", text)):
@@ -218,7 +221,7 @@ class Context:
             labels += self._names(column, is_given=bool(labels))
         for first, second in combinations(labels, 2):
             if not _alike(first.text, second.text, column):
-                raise self.page.disagreement("conflicting-label", first.stated[0], second.stated[0], _DATE_MEND)
+                raise self.page.disagreement("conflicting-label", first.stated[0], second.stated[0], _MEND)
         return labels[0] if labels else None
 
     def _set(self, column: Column) -> list[Label]:

@@ -11,8 +11,9 @@ from compliance.inputs.layout import Block, Header, cut
 from compliance.inputs.shapes import notes
 from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.filling import filled_down, filling_note, label_spans, merged_values
-from compliance.inputs.shapes.leftovers import NUMBERING, leftover_rows
+from compliance.inputs.shapes.leftovers import leftover_rows
 from compliance.inputs.shapes.page import Label, Page
+from compliance.inputs.shapes.reasons import NUMBERING, PRINTED_AGAIN
 from compliance.inputs.shapes.sections import Sections
 from compliance.inputs.shapes.texts import filled
 from compliance.plugin.input_tables import Column, InputTable
@@ -98,4 +99,4 @@ def account_for_header(block: Block, band: Band, printed_again: list[int]) -> No
     stated = [each for part in block.parts for heading in part.headings.values() for each in heading.stated]
     block.account.rows_used |= {each.row: "title" for each in stated if each.place == "title" and each.row}
     block.account.rows_used |= dict.fromkeys(band.numbers, "header")
-    block.account.leave_rows(printed_again, "repeated header")
+    block.account.leave_rows(printed_again, PRINTED_AGAIN)

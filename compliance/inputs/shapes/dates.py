@@ -140,7 +140,8 @@ def _first_in(text: str, order: str | None) -> tuple[When | None, str]:
     """With the text that follows it."""
     for pattern in _PATTERNS:
         found = pattern.search(text)
-        if found and (when := _when_of(found, order)):
+        when = _when_of(found, order) if found else None
+        if found and when:
             return when, text[found.end() :]
     return None, ""
 

@@ -16,9 +16,10 @@ from dataclasses import replace
 import polars as pl
 
 from compliance.basics.findings import Finding
-from compliance.basics.origin import NO_COLUMN, ROW, SOURCE, Heading, Stated, written
+from compliance.basics.origin import NO_COLUMN, ROW, SOURCE, Heading, LeftToOthers, Stated, written
 from compliance.inputs import notes
 from compliance.inputs.layout import Block, find_header
+from compliance.inputs.shapes import reasons
 from compliance.inputs.shapes.context import Context
 from compliance.inputs.shapes.cutting import cut_rows
 from compliance.inputs.shapes.measures import Statement, column_for, measured, refuse_two_units
@@ -28,10 +29,6 @@ from compliance.inputs.shapes.tags import Tag, reading_of
 from compliance.inputs.stated_units import units_meant
 from compliance.inputs.vocabulary import normalised
 from compliance.plugin.input_tables import Column, InputTable
-
-OTHER_TABLE = "a tag of another table"
-TAGS_LEFT = "tags_of_other_tables"
-"""The key under which a block's `detected` lists the known tags that it has and does not read."""
 
 _TAG = Column("tag", "Tag", "text")
 _VALUE = Column("value", "Value", "text", gaps=True)
@@ -83,28 +80,22 @@ def cut_tag_rows(page: Page) -> Block | None:
     value = header.match.headings[_VALUE.name]
     names = block.cells[written(_TAG.name)]
     texts = names.drop_nulls().unique(maintain_order=True).to_list()
-    block.refuse(
-        names.is_null() & block.cells[written(_VALUE.name)].is_not_null(),
-        "empty-cell",
-        _TAG.name,
-        "the tag is empty",
-        "Fill the cell.",
-    )
     tags = {text: page.tags[normalised(text)] for text in texts if normalised(text) in page.tags}
     [whole] = block.parts
     parts = {}
     for text, tag in tags.items():
         at = Stated("header", text, header.row, value.position)
-        if not tag.is_ignored and (found := _headings_of(context, tag, at, value, reading)):
+        found = None if tag.is_ignored else _headings_of(context, tag, at, value, reading)
+        if found:
             parts[text] = found
     if not parts:
         return None
     report_unknown_tags(block, [text for text in texts if text not in tags])
-    block.detected[TAGS_LEFT] = [tag.name for text, tag in tags.items() if text not in parts and not tag.is_ignored]
+    left = LeftToOthers([tag.name for text, tag in tags.items() if text not in parts and not tag.is_ignored])
     block.account.columns_used[whole.headings[_TAG.name].position] = "tag"
     _account_for_other_rows(block, tags, list(parts))
     time = {page.time.name: whole.headings[page.time.name]}
-    block.parts = [replace(whole, headings=time | headings) for headings in parts.values()]
+    block.parts = [replace(whole, headings=time | headings, left_to_others=left) for headings in parts.values()]
     block.cells = _labelled_rows(block, list(parts), reading)
     return block
 
@@ -128,12 +119,12 @@ def _account_for_other_rows(block: Block, tags: dict[str, Tag], read: list[str])
     name = pl.col(written(_TAG.name))
     others = block.cells.filter(~name.is_in(read))
     ignored = [text for text, tag in tags.items() if tag.is_ignored]
-    reasons = {
-        "ignored": name.is_in(ignored),
-        OTHER_TABLE: name.is_in(list(tags)) & ~name.is_in(ignored),
-        "a tag that the table of tags lacks": ~name.is_in(list(tags)),
+    by_reason = {
+        reasons.IGNORED: name.is_in(ignored),
+        reasons.OTHER_TABLE: name.is_in(list(tags)) & ~name.is_in(ignored),
+        reasons.UNKNOWN_TAG: ~name.is_in(list(tags)),
     }
-    for reason, applies in reasons.items():
+    for reason, applies in by_reason.items():
         block.account.leave_rows(others.filter(applies)[ROW].to_list(), reason)
 
 

@@ -1,6 +1,7 @@
 """Rows below a header that hold no data: the numbers of the columns, summaries, notes and signatures."""
 
 import re
+from typing import Any
 
 import polars as pl
 
@@ -8,11 +9,8 @@ from compliance.basics.origin import ROW
 from compliance.inputs.layout import Header
 from compliance.inputs.shapes.page import Page
 from compliance.inputs.shapes.phrases import is_summary
+from compliance.inputs.shapes.reasons import FOOTER, NUMBERING, SUMMARY
 from compliance.inputs.shapes.texts import STATISTICS, TOTALS, Row, filled, is_figure, kind_of
-
-NUMBERING = "numbers of the columns"
-SUMMARY = "summary"
-FOOTER = "note or signature"
 
 _FOOTER_WORDS = re.compile(
     r"(?i)\*|(nota|notă|note|notes|n\.?b|obs|observa[tțţ]i[ie]|legend[aă]?|surs[aă]|source|pagina|page|data|date|"
@@ -21,6 +19,7 @@ _FOOTER_WORDS = re.compile(
 )
 _LEAST_WORDS_OF_A_SENTENCE = 5
 _LAST_ROWS = 30
+_LETTERS = ("A", "B", "C", "D")
 _LEAST_NUMBERED_COLUMNS = 3
 # A text that begins so is looked at more closely.
 _MAY_BE_A_SUMMARY = r"(?i)^(?:val\S* )?(?:min|max|me[da]|av|sum|cumul|(?:sub|grand )?total)"
@@ -45,18 +44,16 @@ def _numbering(page: Page, header: Header, *, is_matrix: bool) -> list[int]:
         return []
     number, *row = first_rows[0]
     texts = list(filled(row).values())
-    digits = [text for text in texts if text not in ("A", "B", "C", "D")]
+    digits = [text for text in texts if text not in _LETTERS]
     runs = [[str(start + step) for step in range(len(digits))] for start in (0, 1)]
     if len(texts) < _LEAST_NUMBERED_COLUMNS or len(digits) <= 1 or digits not in runs:
         return []
     if is_matrix:
         # The first day of the month, or the first point, may have the values 2, 3 and 4.
         is_data = texts[0] == "1" and next(iter(filled(first_rows[1][1:]).values())) == "2"
-        return (
-            []
-            if is_data or (texts[0] in ("A", "B") and len(texts) - len(digits) < len(header.match.headings))
-            else [number]
-        )
+        # Nodes may be called A and B.
+        is_named = texts[0] in _LETTERS and len(texts) - len(digits) <= 1
+        return [] if is_data or is_named else [number]
     # In a plain table it must be a row that could not be read.
     for column in page.table.columns:
         heading = header.match.headings.get(column.name)
@@ -94,11 +91,10 @@ def _summaries(page: Page, header: Header, *, is_matrix: bool) -> list[int]:
     return sorted(numbers)
 
 
-def _footer(page: Page, header: Header, last_rows: list[tuple[int, ...]], values: list[int]) -> list[int]:
+def _footer(page: Page, header: Header, last_rows: list[tuple[Any, ...]], values: list[int]) -> list[int]:
     """From the first note or signature below the last row of data, to the end."""
     below: list[tuple[int, Row]] = []
-    for number, *cells in reversed(last_rows):
-        row: Row = cells  # type: ignore[assignment]
+    for number, *row in reversed(last_rows):
         if _is_data(page, header, row, values):
             break
         below.insert(0, (number, row))

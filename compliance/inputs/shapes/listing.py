@@ -73,10 +73,10 @@ def cut_list(band: Band) -> Block | None:
 def _supply_labels(side: Side) -> bool:
     """Whether every label that has no column is given elsewhere."""
     page = side.band.page
-    if page.time and (side.hours_only or not side.has(page.time)):
-        # A column of dates or hours under an unknown heading is not overruled by a title.
-        if side.unclaimed("date", "clock") or not side.supply_day(has_hours=side.hours_only):
-            return False
+    lacks_the_day = page.time and (side.hours_only or not side.has(page.time))
+    # A column of dates or hours under an unknown heading is not overruled by a title.
+    if lacks_the_day and (side.unclaimed("date", "clock") or not side.supply_day(has_hours=side.hours_only)):
+        return False
     return all(side.has(column) or side.supply_label(column) for column in page.labels)
 
 

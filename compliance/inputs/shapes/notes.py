@@ -2,6 +2,9 @@
 
 from compliance.basics.findings import Rule
 
+MOST_COLUMNS_NAMED = 20
+"""Each gets a warning of its own. The receipt has them all."""
+
 FILLED_DOWN = Rule(
     "input-filled-down",
     "info",

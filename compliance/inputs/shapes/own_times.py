@@ -4,6 +4,8 @@ PT-101 Time;PT-101 ValueY;PT-102 Time;PT-102 ValueY        WinCC
 ;PT-101;;PT-102                                            PI DataLink
 """
 
+from bisect import bisect
+
 from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.phrases import split_unit
 from compliance.inputs.shapes.series import TIME_WORDS, Series, ending_of
@@ -17,7 +19,8 @@ def own_time_columns(band: Band) -> list[int]:
     if len(times) <= 1 or band.page.time is None:
         return []
     between = band.kinds[times[0] + 1 : times[-1]]
-    return times if any(kind in ("number", "empty") for kind in between) and times[1] > times[0] + 1 else []
+    has_values = any(kind in ("number", "empty") for kind in between)
+    return times if has_values and times[1] > times[0] + 1 else []
 
 
 def _holds_times(band: Band, position: int) -> bool:
@@ -42,24 +45,20 @@ def _owner(band: Band, position: int) -> str | None:
     return None if rest is None else normalised(split_unit(rest)[0])
 
 
-def pair_with_times(band: Band, read: list[Series], times: list[int], described: list[Series]) -> dict[int, str]:
+def pair_with_times(band: Band, times: list[int], described: list[Series]) -> dict[int, str]:
     """Gives each series the times that bear its name, or else the nearest on its left. Returns the columns used."""
-    if not times:
+    if not times or not described:
         return {}
     by_owner = {_owner(band, position): position for position in times}
     # In some exports each value comes before its time.
-    times_follow = (
-        min(series.position for series in described) < times[0]
-        and max(series.position for series in described) < times[-1]
-    )
+    times_follow = described[0].position < times[0] and described[-1].position < times[-1]
     used = {}
-    is_read = {series.position for series in read}
     for series in described:
-        before = [position for position in times if position < series.position]
-        nearest = times[len(before)] if times_follow else (before or times)[-1 if before else 0]
-        series.time_position = by_owner.get(series.owner or None, nearest) if series.owner else nearest
-        if series.position in is_read or series.time_position not in used:
-            used[series.time_position] = "time"
-        if band.kinds[series.time_position + 1 :][:1] == ["clock"]:
-            used[series.time_position + 1] = "hour"
+        following = bisect(times, series.position)
+        nearest = times[following if times_follow else max(following - 1, 0)]
+        position = by_owner.get(series.owner, nearest) if series.owner else nearest
+        series.time_position = position
+        used[position] = "time"
+        if band.kinds[position + 1 : position + 2] == ["clock"]:
+            used[position + 1] = "hour"
     return used

@@ -1,6 +1,5 @@
 """Whose values each column of a matrix holds: the point, node, zone or direction that its header gives."""
 
-from collections import Counter
 from typing import NoReturn
 
 from compliance.basics.errors import InputError
@@ -11,6 +10,8 @@ from compliance.inputs.shapes.series import Series
 from compliance.inputs.shapes.side import Side
 from compliance.inputs.vocabulary import choice_named, normalised
 from compliance.plugin.input_tables import Column
+
+_MOST_ROWS_WITHOUT_CAPTIONS = 2
 
 
 def label_by_tags(side: Side, all_series: list[Series]) -> None:
@@ -54,7 +55,10 @@ def label_by_names(side: Side, all_series: list[Series]) -> None:
     ranked = _most_particular_first(side, rows, all_series)
     in_order = sorted(wanted, key=lambda each: each.name not in page.table.key)
     row_of |= dict(zip(in_order, ranked, strict=False))
-    if wanted and (len(wanted) > 2 or any(row > ranked[0] for row in ranked[len(wanted) :])):
+    # A row above the names groups them. One below tells a name's columns apart, unless it says the same of all.
+    spare = [row for row in ranked[len(wanted) :] if row > ranked[0]]
+    divides = any(len({_plain_name_in(series, row) for series in all_series}) > 1 for row in spare)
+    if wanted and (divides or min(len(wanted), len(rows)) > _MOST_ROWS_WITHOUT_CAPTIONS):
         _refuse_unclear_rows(side, all_series, ranked)
     for series in all_series:
         for column, row in row_of.items():
@@ -83,6 +87,11 @@ def _name_in(series: Series, row: int) -> Label | None:
     return next((name for name in series.names if name.stated[0].row == row), None)
 
 
+def _plain_name_in(series: Series, row: int) -> str:
+    name = _name_in(series, row)
+    return normalised(name.text) if name else ""
+
+
 def _captioned_rows(side: Side, rows: list[int], all_series: list[Series]) -> dict[Column, int]:
     """A row of the header may say at its left what it holds: `Zona` | `Nord` | `Sud`."""
     first_value = min(series.position for series in all_series)
@@ -97,9 +106,7 @@ def _captioned_rows(side: Side, rows: list[int], all_series: list[Series]) -> di
 
 def _most_particular_first(side: Side, rows: list[int], all_series: list[Series]) -> list[int]:
     """Sensors have more names than their zones, and `T Nord` says more than `Nord`. Then the time's row comes first."""
-    texts = {
-        row: [normalised(name.text) if (name := _name_in(each, row)) else "" for each in all_series] for row in rows
-    }
+    texts = {row: [_plain_name_in(series, row) for series in all_series] for row in rows}
     time = side.band.page.time
     heading = side.match.headings.get(time.name) if time else None
     rows_of_time = [cell.row for cell in side.band.stacks[heading.position]] if heading else []
@@ -109,7 +116,7 @@ def _most_particular_first(side: Side, rows: list[int], all_series: list[Series]
         holds_another = any(
             all(part in whole for part, whole in zip(other, texts[row], strict=True)) for other in others
         )
-        return len(Counter(texts[row]).keys() - {""}), holds_another, row in rows_of_time, row
+        return len(set(texts[row]) - {""}), holds_another, row in rows_of_time, row
 
     return sorted(rows, key=rank, reverse=True)
 

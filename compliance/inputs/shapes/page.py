@@ -60,6 +60,11 @@ class Page:
         """The columns of text that every row needs."""
         return [column for column in self.table.columns if column.kind == "text" and not column.optional]
 
+    @cached_property
+    def hour(self) -> Column | None:
+        """A log by the day may keep the hour as a label of its own."""
+        return next((column for column in self.labels if column.name == "hour"), None)
+
     @property
     def section(self) -> str:
         return f"[inputs.{self.table.name}]"

@@ -15,8 +15,8 @@ from compliance.inputs.layout import Block, Header
 from compliance.inputs.shapes.band import bands
 from compliance.inputs.shapes.historian import cut_tag_rows
 from compliance.inputs.shapes.listing import cut_list, cut_plain
-from compliance.inputs.shapes.matrix import matrix_of
 from compliance.inputs.shapes.page import Page, Unsettled
+from compliance.inputs.shapes.recognising import matrix_of
 from compliance.inputs.shapes.stacking import cut_matrix
 from compliance.inputs.shapes.texts import filled, is_figure, kind_of
 
@@ -40,16 +40,18 @@ def is_plain(page: Page, header: Header) -> bool:
 
 def reshaped(page: Page, header: Header) -> Block | None:
     """For a grid that is not plain. None if it has no shape that is known. Raises the problems of one that it has."""
-    if page.tags and header.match.problems and (block := cut_tag_rows(page)):
+    block = cut_tag_rows(page) if page.tags and header.match.problems else None
+    if block:
         return block
     unsettled = []
     for band in bands(page, header.row):
         try:
             matrix = matrix_of(band) if header.match.problems else None
-            if block := cut_matrix(matrix) if matrix else cut_list(band):
-                return block
+            block = cut_matrix(matrix) if matrix else cut_list(band)
         except Unsettled as error:
             unsettled.append(error)
+        if block:
+            return block
     if not header.match.problems:
         return cut_plain(page, header)
     if unsettled:

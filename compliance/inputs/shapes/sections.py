@@ -63,11 +63,9 @@ def sections_of(band: Band, column: Column) -> Sections | None:
 def _section_name(band: Band, column: Column, saying: Saying) -> str | None:
     if not column.choices:
         when = band.context.when_of(saying) if kind_of(saying.stated.text) != "number" else None
-        return (
-            f"{when.text} {when.clock or ''}".strip()
-            if when and when.date and column.kind == "time"
-            else (when.text if when and when.date else None)
-        )
+        if when is None or when.date is None:
+            return None
+        return f"{when.text} {when.clock}" if when.clock and column.kind == "time" else when.text
     text = bare_name(_OUTLINE_NUMBER.sub("", saying.stated.text), band.page)
     phrase = take_apart(text, band.page, [column])
     if phrase.unit or not says_nothing(phrase.name, band.page):

@@ -5,25 +5,17 @@ from dataclasses import dataclass, field, replace
 
 from compliance.basics.errors import InputError
 from compliance.basics.origin import Heading, Stated
+from compliance.inputs.shapes import reasons
 from compliance.inputs.shapes.band import Band
-from compliance.inputs.shapes.historian import OTHER_TABLE, tag_column
+from compliance.inputs.shapes.historian import tag_column
 from compliance.inputs.shapes.measures import Statement, column_for, measured, refuse_two_units
 from compliance.inputs.shapes.page import Label
 from compliance.inputs.shapes.phrases import is_other_figure, is_summary, says_nothing, split_unit, take_apart
 from compliance.inputs.shapes.tags import Tag
 from compliance.inputs.shapes.texts import ROW_NUMBERS, TOTALS, VALUES, words, words_of
 from compliance.inputs.stated_units import units_meant
-from compliance.inputs.vocabulary import QUALITY, normalised
+from compliance.inputs.vocabulary import QUALITY, choice_named, normalised
 from compliance.plugin.input_tables import Column
-
-TOTAL = "total"
-ROW_NUMBER = "row number"
-IGNORED = "ignored"
-EMPTY = "empty"
-UNKNOWN_TAG = "a tag that the table of tags lacks"
-OTHER_QUANTITY = "it holds another quantity"
-NOT_PLACED = "its heading does not say whose values it holds"
-NO_NUMBERS = "it holds no numbers"
 
 TIME_WORDS = words("time timestamp timp data date ora datetime moment utc")
 _LAST_WORD = re.compile(r"(?P<rest>.*\S)[\s_.:]+[(\[]?(?P<word>[^\W_]+)[)\]]?")
@@ -70,16 +62,35 @@ def ending_of(text: str, endings: frozenset[str] | tuple[str, ...]) -> str | Non
     return None
 
 
-def describe(band: Band, position: int, stack: list[Stated], with_choices: list[Column]) -> Series:
+def choice_rows(band: Band, columns: list[Column]) -> dict[Column, set[int]]:
+    """The rows of the header in which to look for each column's choices.
+
+    If one row has nothing else, only that one, so that a point called `Intrare Nord` keeps its name.
+    """
+    found = {}
+    for column in columns:
+        whole = set()
+        for number, row in zip(band.numbers, band.rows, strict=True):
+            texts = {text for at, text in enumerate(row) if text and band.kinds[at] == "number"}
+            texts = {text for text in texts if not is_summary(text, band.page) and not band.page.is_heading(text)}
+            if texts and all(choice_named(text, column.choices) for text in texts):
+                whole.add(number)
+        found[column] = {min(whole)} if whole else set(band.numbers)
+    return found
+
+
+def describe(band: Band, position: int, stack: list[Stated], rows_of_choices: dict[Column, set[int]]) -> Series:
     """`stack` is the cells above the column, less any day or hour."""
     own = (band.stacks[position] or stack)[-1]
     series = Series(position, replace(own, position=position))
     for cell in stack:
-        if not series.tag and (found := _tag_in(band, cell.text)):
+        found = None if series.tag else _tag_in(band, cell.text)
+        if found:
             series.tag, unit = found
             series.at = replace(cell, position=position)
             series.units += [(cell, units_meant(unit))] if unit else []
             continue
+        with_choices = [column for column, rows in rows_of_choices.items() if cell.row in rows]
         phrase = take_apart(cell.text, band.page, with_choices, alone=cell.row in band.unit_rows)
         series.units += [(cell, units_meant(phrase.unit))] if phrase.unit else []
         series.quantities = phrase.quantities or series.quantities
@@ -87,7 +98,11 @@ def describe(band: Band, position: int, stack: list[Stated], with_choices: list[
             earlier = series.labels.setdefault(name, Label(choice, (cell,)))
             if earlier.text != choice:
                 raise band.page.disagreement("conflicting-label", earlier.stated[0], cell, "Correct one of the two.")
-        if normalised(phrase.name) and not says_nothing(phrase.name, band.page):
+        # `Intrări` among the points is their sum.
+        is_a_choice = " " not in phrase.name and any(
+            choice_named(phrase.name, each.choices) for each in rows_of_choices
+        )
+        if normalised(phrase.name) and not is_a_choice and not says_nothing(phrase.name, band.page):
             series.names.append(Label(phrase.name, (cell,)))
     if not series.tag:
         series.at = replace(series.at, text=band.text(position) or own.text)
@@ -124,20 +139,20 @@ def reason_to_leave(band: Band, series: Series, *, is_tagged: bool, is_dated: bo
     page = band.page
     texts = [cell.text for cell in band.stacks[series.position]]
     if (series.tag and series.tag.is_ignored) or any(map(page.is_ignored, (series.at.text, *texts))):
-        return IGNORED
+        return reasons.IGNORED
     if series.tag:
         return None
     if any(is_summary(text, page) for text in texts):
-        return TOTAL
+        return reasons.TOTAL
     if normalised(series.at.text) in ROW_NUMBERS or series.at.text == "#":
-        return ROW_NUMBER
+        return reasons.ROW_NUMBER
     if is_tagged:
-        return UNKNOWN_TAG
+        return reasons.UNKNOWN_TAG
     if is_dated:
         return None
     if band.kinds[series.position] != "number":
-        return EMPTY if band.kinds[series.position] == "empty" else NO_NUMBERS
-    return OTHER_QUANTITY if any(is_other_figure(name.text) for name in series.names) else None
+        return reasons.EMPTY if band.kinds[series.position] == "empty" else reasons.NO_NUMBERS
+    return reasons.OTHER_QUANTITY if any(is_other_figure(name.text) for name in series.names) else None
 
 
 def refuse_unclear_total(band: Band, series: Series) -> None:
@@ -154,10 +169,10 @@ def find_column(band: Band, series: Series) -> str | None:
     """Sets the column of the table that the series holds. If there is none, gives the reason to leave it."""
     if series.tag:
         series.column, series.units = tag_column(band.context, series.tag, series.units)
-        return None if series.column else OTHER_TABLE
+        return None if series.column else reasons.OTHER_TABLE
     refuse_two_units(band.context, series.units)
     series.column = column_for(band.context, series.units, series.quantities)
-    return None if series.column else OTHER_QUANTITY
+    return None if series.column else reasons.OTHER_QUANTITY
 
 
 def settle_unit(band: Band, series: Series, beside: list[Statement]) -> None:

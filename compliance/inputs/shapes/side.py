@@ -32,6 +32,10 @@ class Side:
     table: InputTable
     is_partial: bool = False
     """The table's other columns may stand across the top, so none is missed here."""
+    spare: set[int] = field(default_factory=set)
+    """The positions of columns that are known to add nothing."""
+    across: set[str] = field(default_factory=set)
+    """The names of labels that are known to run across the top."""
     match: Match = field(init=False)
     hours_only: bool = False
     """The column that is matched as the time has no dates."""
@@ -64,7 +68,7 @@ class Side:
         return Header(self.match, texts, self.band.numbers[0], body)
 
     def has(self, column: Column) -> bool:
-        return column.name in self.match.headings or column.name in self.supplied
+        return column.name in self.match.headings or column.name in self.supplied or column.name in self.across
 
     @property
     def positions(self) -> set[int]:
@@ -72,7 +76,7 @@ class Side:
 
     def unclaimed(self, *kinds: str) -> list[int]:
         """The columns of these kinds that are matched to nothing, and may matter."""
-        taken = self.positions
+        taken = self.positions | self.spare
         found = [at for at, kind in enumerate(self.band.kinds) if kind in kinds and at not in taken]
         harmless = REMARKS | ROW_NUMBERS
         texts = {position: self.band.text(position) for position in found}
@@ -89,7 +93,7 @@ class Side:
             dates = [
                 at for at in among if holds_dates(self.band, at) and (under_any_heading or not self.band.stacks[at])
             ]
-            hours = [at for at in among if time.kind == "time" and self._holds_hours(at)]
+            hours = [at for at in among if time.kind == "time" and holds_hours(self.band, at)]
             if dates and hours and hours[0] == dates[0] + 1:
                 self.take(hours[0], "hour")
                 self.take(dates[0], "date")
@@ -97,23 +101,17 @@ class Side:
                 self.take((dates or hours)[0], time.name)
         heading = self.match.headings.get(time.name)
         if heading and time.kind == "time" and self.match.hour is None:
-            self.hours_only = self._holds_hours(heading.position)
-
-    def _holds_hours(self, position: int) -> bool:
-        if self.band.kinds[position] in ("clock", "date"):
-            return self.band.kinds[position] == "clock"
-        first = next(iter(self.band.body[str(position)].head(_SAMPLE_ROWS).drop_nulls()), "")
-        return not set(words_of(self.band.text(position))).isdisjoint(HOURS) and count_in(first) is not None
+            self.hours_only = holds_hours(self.band, heading.position)
 
     def find_choices(self) -> None:
-        """A column with no heading is known by its cells, if they are the choices of one that is lacking."""
+        """A column with no heading, or beside a matrix, is known by its cells if they are a lacking one's choices."""
         for column in self.band.page.labels:
             if not column.choices or self.has(column):
                 continue
             for position in self.unclaimed("text"):
                 texts = self.band.body[str(position)].drop_nulls().head(_MOST_TEXTS_TO_JUDGE_BY)
                 fitting = [text for text in texts if choice_named(text, column.choices)]
-                if not self.band.stacks[position] and 2 * len(fitting) > len(texts):
+                if (self.is_partial or not self.band.stacks[position]) and 2 * len(fitting) > len(texts):
                     self.take(position, column.name)
                     break
 
@@ -145,7 +143,8 @@ class Side:
         if time and own:
             hours_from_own_column(block, time.name)
         supply(block, self.supplied)
-        if time and own and isinstance(day := self.supplied.get(time.name), Label):
+        day = self.supplied.get(time.name) if time else None
+        if time and own and isinstance(day, Label):
             set_heading(block, time.name, replace(own, stated=day.stated))
 
     def finish_hours(self, block: Block, *, has_hours: bool) -> None:
@@ -154,6 +153,20 @@ class Side:
             pass_midnight(block, self.band.context, time)
         if not self.day_exists:
             leave_missing_days(block, self.band.context, pl.repeat(True, len(block.cells), eager=True))
+
+
+def holds_hours(band: Band, position: int) -> bool:
+    if band.kinds[position] in ("clock", "date"):
+        return band.kinds[position] == "clock"
+    if set(words_of(band.text(position))).isdisjoint(HOURS):
+        return False
+    return count_in(next(iter(band.body[str(position)].head(_SAMPLE_ROWS).drop_nulls()), "")) is not None
+
+
+def has_clock_times(band: Band, position: int) -> bool:
+    """Whether a column of dates has other times of day than midnight."""
+    clocks = band.body[str(position)].head(_MOST_TEXTS_TO_JUDGE_BY).str.extract(r"(\d\d?:\d\d)")
+    return bool((~clocks.is_in(["0:00", "00:00"])).any())
 
 
 def holds_dates(band: Band, position: int) -> bool:

@@ -9,26 +9,32 @@ import polars as pl
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
-from compliance.basics.origin import NO_COLUMN, ROW, SOURCE, Heading, Part, cell_name, column_letters, written
+from compliance.basics.origin import (
+    NO_COLUMN,
+    ROW,
+    SOURCE,
+    Heading,
+    LeftToOthers,
+    Part,
+    cell_name,
+    column_letters,
+    written,
+)
 from compliance.inputs.layout import HOUR, QUALITY, Block
-from compliance.inputs.shapes import notes
-from compliance.inputs.shapes import series as reasons
+from compliance.inputs.shapes import notes, reasons
 from compliance.inputs.shapes.cutting import account_for_header, body_of, cut_rows
 from compliance.inputs.shapes.dates import when_in
-from compliance.inputs.shapes.historian import OTHER_TABLE, TAGS_LEFT, report_unknown_tags
+from compliance.inputs.shapes.historian import report_unknown_tags
 from compliance.inputs.shapes.listing import add_constants
 from compliance.inputs.shapes.matrix import Matrix
 from compliance.inputs.shapes.phrases import split_unit
 from compliance.inputs.shapes.sections import Sections
 from compliance.inputs.shapes.series import Series
 from compliance.inputs.shapes.texts import filled, kind_of
-from compliance.inputs.shapes.timing import NO_SUCH_DAY, complete_days, leave_missing_days
+from compliance.inputs.shapes.timing import complete_days, leave_missing_days
 from compliance.plugin.input_tables import Column
 
 Group = dict[Column, Series]
-
-_WARNED_OF = (reasons.OTHER_QUANTITY, reasons.NOT_PLACED, reasons.NO_NUMBERS)
-_MOST_COLUMNS_NAMED = 20
 
 
 def cut_matrix(matrix: Matrix) -> Block:
@@ -41,12 +47,12 @@ def cut_matrix(matrix: Matrix) -> Block:
     header = side.header(body)
     for position in (*matrix.used, *(series.position for series in matrix.series)):
         header.texts[position] = header.texts[position] or column_letters(position)
-    values = {series.position: series.column for series in matrix.series if series.column}
+    values = {series.position: series.column for series in (*matrix.series, *matrix.shared) if series.column}
     block, body = cut_rows(page, page.table, header, values)
     if not matrix.is_tagged:
         block.detected["shape"] = "matrix"
     side.complete(block)
-    [whole] = block.parts
+    whole = replace(block.parts[0], left_to_others=_account_for_columns(matrix, block))
     block.parts = [_part(matrix, whole, group) for group in groups]
     block.cells = _stacked(matrix, block.cells, body, groups)
     if matrix.hours:
@@ -58,10 +64,9 @@ def cut_matrix(matrix: Matrix) -> Block:
         leave_missing_days(block, band.context, block.cells[SOURCE].is_in(parts))
     elif page.time and page.time.name in side.match.headings and not side.hours_only:
         complete_days(block, band.context, page.time)
-    side.finish_hours(block, has_hours=side.hours_only or bool(matrix.hours))
+    side.finish_hours(block, has_hours=side.hours_only or bool(matrix.series[0].hour))
     _leave_empty_cells(matrix, block)
     account_for_header(block, band, printed_again)
-    _account_for_columns(matrix, block)
     return block
 
 
@@ -93,7 +98,8 @@ def _groups(matrix: Matrix) -> list[Group]:
         group[series.column] = series
     required = [column for column in page.numbers if not column.optional]
     for group in groups:
-        for column in set(required) - group.keys():
+        group |= {each.column: each for each in matrix.shared if each.column and each.column not in group}
+        for column in (each for each in required if each not in group):
             message = f"there is no column of {column.meaning.lower()} that goes with it"
             mend = f"Add one with the same heading above it, or list this one in ignore_columns under {page.section}."
             raise InputError([page.problem("missing-column", message, mend, _first(group).at)])
@@ -141,7 +147,7 @@ def _stacked(matrix: Matrix, side: pl.DataFrame, body: pl.DataFrame, groups: lis
         added[written(column.name)] = columns_at(
             [group[column].position if column in group else None for group in groups]
         )
-    if matrix.hours:
+    if firsts[0].hour:
         added[HOUR] = repeated([each.hour.text if each.hour else None for each in firsts])
     time = matrix.band.page.time
     if time and firsts[0].time_position is not None:
@@ -173,7 +179,7 @@ def _leave_empty_cells(matrix: Matrix, block: Block) -> None:
         return
     block.cells = block.cells.filter(~is_empty)
     unused = empty.filter(~pl.col(ROW).is_in(block.cells[ROW].implode()))[ROW]
-    block.account.leave_rows(unused.unique().sort().to_list(), "no values")
+    block.account.leave_rows(unused.unique().sort().to_list(), reasons.NO_VALUES)
     if not has_gaps:
         position = block.parts[empty[SOURCE][0]].headings[needed[0].name].position
         values = {"file": page.grid.label, "count": len(empty), "cell": cell_name(position, empty[ROW][0])}
@@ -196,7 +202,7 @@ def _refuse_second_table(matrix: Matrix, body: pl.DataFrame) -> None:
     for number, *row in body.filter(pl.col(ROW).is_in(suspects[ROW].implode())).iter_rows():
         texts = [text for text in filled(row).values() if kind_of(text) == "text"]
         is_title = len(filled(row)) == 1 and any(
-            (has_sections and not matrix.days) or split_unit(text)[1] or _names_a_month(text) for text in texts
+            has_sections or split_unit(text)[1] or _names_a_month(text) for text in texts
         )
         if is_header[number] or is_title:
             message = "a second table, or a section that is not understood, seems to begin here"
@@ -209,22 +215,27 @@ def _names_a_month(text: str) -> bool:
     return when is not None and when.month is not None and when.year is not None
 
 
-def _account_for_columns(matrix: Matrix, block: Block) -> None:
-    band = matrix.band
-    label = band.page.grid.label
+def _account_for_columns(matrix: Matrix, block: Block) -> LeftToOthers:
+    """Warns of the columns that no table can read, and gives those that another may."""
     left = {position: reason for position, reason in matrix.left.items() if position not in matrix.used}
     block.account.columns_used |= matrix.used
-    block.account.columns_left |= left | dict.fromkeys(matrix.missing_days, NO_SUCH_DAY)
+    block.account.columns_left |= left | dict.fromkeys(matrix.missing_days, reasons.NO_SUCH_DAY)
     report_unknown_tags(block, [tag for at, tag in matrix.tags_left.items() if left[at] == reasons.UNKNOWN_TAG])
-    if others := [tag for at, tag in matrix.tags_left.items() if left[at] == OTHER_TABLE]:
-        block.detected[TAGS_LEFT] = others
-    doubtful = [position for position, reason in sorted(left.items()) if reason in _WARNED_OF]
-    for position in doubtful[:_MOST_COLUMNS_NAMED]:
-        values = {
-            "letters": column_letters(position),
-            "heading": band.text(position) or "–",
-            "file": label,
-            "reason": left[position],
-            "table": band.page.table.name,
-        }
-        block.findings.append(Finding(notes.UNREAD_MATRIX_COLUMN, label, values))
+    doubtful = [position for position in sorted(left) if left[position] in (reasons.NOT_PLACED, reasons.NO_NUMBERS)]
+    block.findings += [_unread(matrix, position) for position in doubtful[: notes.MOST_COLUMNS_NAMED]]
+    return LeftToOthers(
+        tags=[tag for at, tag in matrix.tags_left.items() if left[at] == reasons.OTHER_TABLE],
+        columns={at: _unread(matrix, at) for at, reason in left.items() if reason == reasons.OTHER_QUANTITY},
+    )
+
+
+def _unread(matrix: Matrix, position: int) -> Finding:
+    page = matrix.band.page
+    values = {
+        "letters": column_letters(position),
+        "heading": matrix.band.text(position) or "–",
+        "file": page.grid.label,
+        "reason": matrix.left[position],
+        "table": page.table.name,
+    }
+    return Finding(notes.UNREAD_MATRIX_COLUMN, page.grid.label, values)

@@ -68,8 +68,8 @@ def steps_in(row: Row) -> dict[int, str]:
     return serials if _follow([int(text) for text in serials.values()]) else {}
 
 
-def is_row_of_steps(row: Row) -> bool:
-    """Whether the row is surely one of days or hours, and not of readings."""
+def is_row_of_steps(row: Row, first_column: int) -> bool:
+    """Whether the row is surely one of days or hours, and not of readings. The table begins at `first_column`."""
     cells = filled(row)
     steps = steps_in(row)
     others = [text for position, text in cells.items() if position not in steps]
@@ -77,8 +77,8 @@ def is_row_of_steps(row: Row) -> bool:
         return False
     if kind_of(next(iter(steps.values()))) != "number":
         return True
-    numbers_the_columns = 0 in steps or cells.get(0) == "A"
-    return not numbers_the_columns and (len(steps) >= _LEAST_SURE_RUN or 0 not in cells)
+    numbers_the_columns = first_column in steps or cells.get(first_column) == "A"
+    return not numbers_the_columns and (len(steps) >= _LEAST_SURE_RUN or first_column not in cells)
 
 
 def _are_words(cells: dict[int, str]) -> bool:

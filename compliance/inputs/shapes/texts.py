@@ -22,9 +22,13 @@ def words(text: str) -> frozenset[str]:
 
 
 # All the words below are in the form that `normalised` gives.
-TOTALS = words("total totals totalul totaluri subtotal sum suma cumulat")
+TOTALS = words("total totals totalul totaluri subtotal sum suma cumulat σ")
 STATISTICS = words("min minim minima minimum max maxim maxima maximum media medie mediu mean average avg")
 ROW_NUMBERS = words("nr nr_crt crt no nr_ord row row_number poz pozitia")
+WEEKDAYS = words(
+    "luni marti miercuri joi vineri sambata duminica l lu ma mi j jo v vi s sa d du lun mar mie vin sam dum "
+    "monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun"
+)
 # A heading of these words says that a column holds values, and nothing of whose they are.
 VALUES = words("value values valuey valoare valoarea valori val reading readings citire citiri")
 # Words of titles and group headings that name no point, node or sensor.

@@ -10,12 +10,12 @@ from compliance.inputs.layout import HOUR, Block
 from compliance.inputs.shapes.context import Context
 from compliance.inputs.shapes.dates import When, dated, when_in
 from compliance.inputs.shapes.page import Label
+from compliance.inputs.shapes.reasons import NO_SUCH_DAY
 from compliance.inputs.shapes.steps import count_in, is_short_date
 from compliance.inputs.shapes.texts import is_nothing
 from compliance.inputs.times import date_order, parse_dates
 from compliance.plugin.input_tables import Column
 
-NO_SUCH_DAY = "a day that the month lacks"
 _MOST_DAYS = 31
 # Clocks go back by an hour in autumn, and that is no new day.
 _MINUTES_OF_A_CLOCK_CHANGE = 60
@@ -58,7 +58,7 @@ def complete_days(block: Block, context: Context, column: Column) -> None:
     runs = texts.rle().struct.unnest().drop_nulls()
     whens, stated = full_dates(context, runs["value"].to_list())
     dates = pl.DataFrame({"text": [when.text for when in whens], "exists": [bool(when.date) for when in whens]})
-    run_of_row = texts.drop_nulls().rle_id() if not texts.has_nulls() else _run_of_row(texts)
+    run_of_row = _run_of_row(texts)
     block.cells = block.cells.with_columns(dates["text"].gather(run_of_row).alias(written(column.name)))
     for index, part in enumerate(block.parts):
         heading = part.headings[column.name]
@@ -128,9 +128,12 @@ def pass_midnight(block: Block, context: Context, column: Column) -> None:
     if not later.any():
         return
     texts = block.cells[name]
-    dates = parse_dates(texts, context.page.source.date_order or date_order(texts.unique()))
-    if context.page.source.date_order is None and date_order(texts.unique()) is None:
-        return
+    order = context.page.source.date_order or date_order(texts.unique())
+    if order is None:
+        message = "no date shows whether the day or the month comes first"
+        mend = 'Set date_order = "day-first" or "month-first" under [inputs].'
+        raise InputError([context.page.problem("unclear-date", message, mend)])
+    dates = parse_dates(texts, order)
     next_dates = dates.dt.offset_by("1d").cast(pl.String)
     block.cells = block.cells.with_columns(next_dates.zip_with(later & dates.is_not_null(), texts).alias(name))
     block.detected["hours_pass_midnight"] = True

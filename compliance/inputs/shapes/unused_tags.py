@@ -1,22 +1,23 @@
-"""Tags that an export has, and that the table of tags knows, but that no table reads."""
+"""Tags and columns that one table leaves to the others, and that none of them reads."""
 
 from collections.abc import Iterable
 
 from compliance.basics.findings import Finding
-from compliance.basics.origin import Origin
+from compliance.basics.origin import LeftToOthers, Origin
 from compliance.inputs.shapes import notes
-from compliance.inputs.shapes.historian import TAGS_LEFT
 
 
 def unused_tags(origins: Iterable[Origin]) -> list[Finding]:
-    """Each table that is read from an export lists the tags that it leaves to others. These are in every list."""
-    left: dict[str, list[str]] = {}
+    """One export may be read for several tables. What all of them leave is not read at all."""
+    by_grid: dict[str, list[LeftToOthers]] = {}
     for origin in origins:
-        for label, tags in {part.label: part.detected.get(TAGS_LEFT, []) for part in origin.parts}.items():
-            here = set(tags)
-            left[label] = [tag for tag in left.get(label, tags) if tag in here]
-    return [
-        Finding(notes.TAGS_OF_NO_TABLE, label, {"file": label, "count": len(tags), "tag": tags[0]})
-        for label, tags in left.items()
-        if tags
-    ]
+        for label, left in {part.label: part.left_to_others for part in origin.parts}.items():
+            by_grid.setdefault(label, []).append(left)
+    findings = []
+    for label, (first, *others) in by_grid.items():
+        unread = set(first.tags).intersection(*(other.tags for other in others))
+        if tags := [tag for tag in first.tags if tag in unread]:
+            findings.append(Finding(notes.TAGS_OF_NO_TABLE, label, {"file": label, "count": len(tags), "tag": tags[0]}))
+        positions = set(first.columns).intersection(*(other.columns for other in others))
+        findings += [first.columns[position] for position in sorted(positions)[: notes.MOST_COLUMNS_NAMED]]
+    return findings
