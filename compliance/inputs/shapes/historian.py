@@ -18,7 +18,7 @@ import polars as pl
 from compliance.basics.findings import Finding
 from compliance.basics.origin import NO_COLUMN, ROW, SOURCE, Heading, LeftToOthers, Stated, written
 from compliance.inputs import notes
-from compliance.inputs.layout import Block, find_header
+from compliance.inputs.layout import Block
 from compliance.inputs.shapes import reasons
 from compliance.inputs.shapes.context import Context
 from compliance.inputs.shapes.cutting import cut_rows
@@ -26,6 +26,7 @@ from compliance.inputs.shapes.measures import Statement, column_for, measured, r
 from compliance.inputs.shapes.page import Label, Page
 from compliance.inputs.shapes.phrases import split_unit
 from compliance.inputs.shapes.tags import Tag, reading_of
+from compliance.inputs.shapes.wide import nearest_header
 from compliance.inputs.stated_units import units_meant
 from compliance.inputs.vocabulary import normalised
 from compliance.plugin.input_tables import Column, InputTable
@@ -72,7 +73,7 @@ def cut_tag_rows(page: Page) -> Block | None:
     if reading is None or page.time is None:
         return None
     outline = InputTable(page.table.name, page.table.meaning, (page.time.name, _TAG.name), (page.time, _TAG, _VALUE))
-    header = find_header(outline, page.grid, page.conditions)
+    header = nearest_header(page, outline)
     if header.match.problems:
         return None
     block, _ = cut_rows(replace(page, table=outline), outline, header)

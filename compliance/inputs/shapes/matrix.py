@@ -59,7 +59,7 @@ class Matrix:
         rows_of_choices = choice_rows(
             band, [each for each in band.page.labels if each.choices and not self.side.has(each)]
         )
-        rows_of_axes = {axis.row for axis in axes}
+        steps = {cell for axis in axes for cell in axis.cells.values()}
         taken = self.side.positions | set(times) | self.left.keys() | self.used.keys()
         flags = {}
         described = []
@@ -71,7 +71,7 @@ class Matrix:
             elif owner is not None:
                 flags[position] = owner
             else:
-                without_axes = [cell for cell in stack if cell.row not in rows_of_axes]
+                without_axes = [cell for cell in stack if cell not in steps]
                 described.append(describe(band, position, without_axes, rows_of_choices))
         self._keep_or_leave(described)
         self.used |= pair_with_times(band, times, described)

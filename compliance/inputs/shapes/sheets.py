@@ -9,11 +9,12 @@ from compliance.config.document import setting_problem
 from compliance.inputs import notes
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
-from compliance.inputs.layout import HEADER_WITHIN_ROWS, Block, Header, find_header
+from compliance.inputs.layout import HEADER_WITHIN_ROWS, Block, Header
 from compliance.inputs.shapes.listing import cut_plain
 from compliance.inputs.shapes.page import Page, Unsettled
 from compliance.inputs.shapes.reshape import is_plain, reshaped
 from compliance.inputs.shapes.tags import Tag
+from compliance.inputs.shapes.wide import nearest_header
 from compliance.inputs.stated_units import units_meant
 from compliance.plugin.input_tables import InputTable
 
@@ -29,7 +30,7 @@ def cut_blocks(
     # If there is nothing else, the empty sheets stay, so that the user is told of them.
     grids = [grid for grid in grids if not grid.sheet or not grid.cells.is_empty()] or grids
     pages = [Page(table, grid, grids, tags, conditions) for grid in grids]
-    headers = [find_header(table, grid, conditions) for grid in grids]
+    headers = [nearest_header(page, table) for page in pages]
     outcomes = [_outcome(page, header) for page, header in zip(pages, headers, strict=True)]
 
     # Beside a sheet that is a plain list or an export of tags, a matrix is most often a summary of it.
