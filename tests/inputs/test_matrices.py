@@ -154,6 +154,37 @@ def test_the_hours_of_a_gas_day_pass_midnight():
     assert read(PRESSURES, down) == expected
 
 
+def test_the_night_of_a_gas_day_is_moved_once():
+    rows = read(PRESSURES, "bara\nZi gazieră;Nod;07:00;23:00;01:00\n01.11.2026;A;1;2;3\n")
+    assert rows[-1] == "11-02 01:00 A 3"
+    rows = read(PRESSURES, "Ziua gazieră: 01.11.2026\nOra;A [bara]\n01:00;3\n07:00;1\n23:00;2\n")
+    assert rows[-1] == "11-02 01:00 A 3"
+
+
+@pytest.mark.parametrize(
+    ("header", "good", "bad"),
+    [("PT1;Quality;PT2;Quality", "192", "0"), ("PT1;PT1 Good;PT2;PT2 Good", "True", "False")],
+)
+def test_each_tag_has_its_own_flags(header, good, bad):
+    rows = read(PRESSURES, f"time;{header}\n01.11.2026 07:00;40;{bad};30;{good}\n", beside=TAGS)
+    assert rows == ["11-01 07:00 A", "11-01 07:00 B 31"]
+
+
+def test_a_calorific_value_beside_the_days_holds_for_each():
+    rows = read(VOLUMES, "noiembrie 2026 [Smc]\nPunct;Sens;PCS [kWh/Smc];1;2\nTuzla;entry;10,5;10;20\n")
+    assert rows == ["11-01 Tuzla entry 10 10.5", "11-02 Tuzla entry 20 10.5"]
+
+
+def test_an_unknown_section_does_not_take_the_direction_above():
+    text = "noiembrie 2026 [Smc]\nPunct;1;2\nIntrări\nTuzla;10;20\nÎnmagazinare\nDepozit;30;40\n"
+    assert refusal(VOLUMES, text).row == 5
+
+
+def test_a_name_keeps_a_word_for_a_direction_where_a_row_gives_that():
+    text = "Smc\nData;Zi;Intrare Nord;Consum tehnologic\n;;intrare;combustibil\n01.11.2026;D;1;2\n02.11.2026;L;3;4\n"
+    assert read(VOLUMES, text)[:2] == ["11-01 Consum tehnologic fuel 2", "11-01 Intrare Nord entry 1"]
+
+
 def test_nodes_may_have_numbers_for_names():
     rows = read(PRESSURES, "bara\ntime,0001,0002,0003\n2026-11-01 07:00,40,41,42\n")
     assert rows == ["11-01 07:00 0001 40", "11-01 07:00 0002 41", "11-01 07:00 0003 42"]
@@ -227,6 +258,7 @@ def test_the_export_and_the_table_of_tags_must_agree(top, in_file):
 def test_the_export_gives_the_unit_that_the_table_of_tags_leaves_empty():
     tags = {"tags.csv": "tag,node\nPT1,A\nPT2,B\n"}
     assert read(PRESSURES, "time;PT1;PT2\n;barg;barg\n" + READINGS, beside=tags) == TWO_NODES
+    assert read(PRESSURES, "time;tag;value;unit\n01.11.2026 07:00;PT1;40;barg\n", beside=tags) == TWO_NODES[:1]
     assert refusal(PRESSURES, "time;PT1;PT2\n" + READINGS, beside=tags).file == "tags.csv"
 
 

@@ -34,6 +34,7 @@ _ABOUT_THE_DOCUMENT = re.compile(
 _REFERENCE_CONDITIONS = re.compile(r"(?i)\d+\s*°\s*C|\d+[.,]\d+\s*(bar|kPa)\w*")
 _BETWEEN_UNITS = re.compile(r"(?<=\])|;|, |\s(?:și|şi|si|and)\s")
 _DATE_WITH_ANY_MARK = re.compile(r"\d\d?[-/_ ]\d\d?[-/_ ]20\d\d")
+_SAYS_GAS_DAY = re.compile(r"(?i)gazier|gas[ _]?day")
 _TITLE_ROWS_OF_A_SIBLING = 5
 # A date this soon after the start of a month may be the day on which that month's file was made.
 _MADE_WITHIN = timedelta(days=75)
@@ -143,6 +144,10 @@ class Context:
         own = [when for stated, when in self._whens.items() if stated.place != "file name"]
         has_a_month = any(when.month and not when.day for when in own)
         return any(when.day and not (has_a_month and when.month) for when in own)
+
+    @property
+    def says_gas_day(self) -> bool:
+        return any(_SAYS_GAS_DAY.search(saying.text) for saying in self.sayings)
 
     def when_of(self, saying: Saying) -> When | None:
         text = _ABOUT_THE_DOCUMENT.sub("", saying.text)

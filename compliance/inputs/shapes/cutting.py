@@ -87,7 +87,8 @@ def supply(block: Block, supplied: Supplied) -> None:
         block.cells = block.cells.with_columns(text.alias(written(name)))
         set_heading(block, name, source.heading(name))
         if isinstance(source, Sections):
-            block.account.rows_used |= dict.fromkeys(source.rows, "name of a section")
+            for row in source.rows:
+                block.use_title(row, "name of a section")
 
 
 def set_heading(block: Block, name: str, heading: Heading) -> None:
@@ -97,6 +98,7 @@ def set_heading(block: Block, name: str, heading: Heading) -> None:
 def account_for_header(block: Block, band: Band, printed_again: list[int]) -> None:
     """The rows of the header, and those of the titles that gave a value."""
     stated = [each for part in block.parts for heading in part.headings.values() for each in heading.stated]
-    block.account.rows_used |= {each.row: "title" for each in stated if each.place == "title" and each.row}
+    for row in {each.row for each in stated if each.place == "title" and each.row}:
+        block.use_title(row, "title")
     block.account.rows_used |= dict.fromkeys(band.numbers, "header")
     block.account.leave_rows(printed_again, PRINTED_AGAIN)

@@ -17,7 +17,7 @@ import polars as pl
 
 from compliance.basics.findings import Finding
 from compliance.basics.origin import NO_COLUMN, ROW, SOURCE, Heading, LeftToOthers, Stated, written
-from compliance.inputs import notes
+from compliance.inputs import notes, sides
 from compliance.inputs.layout import Block
 from compliance.inputs.shapes import reasons
 from compliance.inputs.shapes.context import Context
@@ -82,11 +82,12 @@ def cut_tag_rows(page: Page) -> Block | None:
     names = block.cells[written(_TAG.name)]
     texts = names.drop_nulls().unique(maintain_order=True).to_list()
     tags = {text: page.tags[normalised(text)] for text in texts if normalised(text) in page.tags}
+    in_file = _UnitsInFile(block, Stated("header", value.text, header.row, value.position)).of
     [whole] = block.parts
     parts = {}
     for text, tag in tags.items():
         at = Stated("header", text, header.row, value.position)
-        found = None if tag.is_ignored else _headings_of(context, tag, at, value, reading)
+        found = None if tag.is_ignored else _headings_of(context, tag, at, in_file(text, tag), reading)
         if found:
             parts[text] = found
     if not parts:
@@ -101,9 +102,30 @@ def cut_tag_rows(page: Page) -> Block | None:
     return block
 
 
-def _headings_of(context: Context, tag: Tag, at: Stated, value: Heading, reading: Column) -> dict[str, Heading] | None:
-    _, unit = split_unit(value.text)
-    in_file = [(replace(at, text=value.text), units_meant(unit))] if unit else []
+class _UnitsInFile:
+    """What a long export says of its tags' units. `cells` compares a column of units with those that are taken."""
+
+    def __init__(self, block: Block, value: Stated) -> None:
+        _, unit = split_unit(value.text)
+        self.in_heading = [(value, units_meant(unit))] if unit else []
+        self.in_column: dict[str, Stated] = {}
+        positions = block.header.match.side_columns if block.header else {}
+        side = next((name for name in positions if name.startswith(sides.UNIT)), None)
+        if side:
+            name = written(_TAG.name)
+            firsts = block.cells.select(name, ROW, side).drop_nulls().unique(name, keep="first")
+            self.in_column = {
+                tag: Stated("column of units", text, row, positions[side]) for tag, row, text in firsts.rows()
+            }
+
+    def of(self, text: str, tag: Tag) -> list[Statement]:
+        cell = None if tag.units else self.in_column.get(text)
+        return [*self.in_heading, (cell, units_meant(cell.text))] if cell else self.in_heading
+
+
+def _headings_of(
+    context: Context, tag: Tag, at: Stated, in_file: list[Statement], reading: Column
+) -> dict[str, Heading] | None:
     column, units = tag_column(context, tag, in_file)
     if column != reading:
         return None

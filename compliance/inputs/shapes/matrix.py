@@ -15,7 +15,15 @@ from compliance.inputs.shapes.axis import Axis
 from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.own_times import pair_with_times
 from compliance.inputs.shapes.page import Label
-from compliance.inputs.shapes.series import Series, choice_rows, describe, find_column, flag_owner, reason_to_leave
+from compliance.inputs.shapes.series import (
+    Series,
+    choice_rows,
+    describe,
+    find_column,
+    flag_owner,
+    flag_side,
+    reason_to_leave,
+)
 from compliance.inputs.shapes.side import Side
 from compliance.inputs.shapes.texts import VALUES
 from compliance.inputs.vocabulary import normalised
@@ -135,8 +143,11 @@ class Matrix:
         by_position = {series.position: series for series in described}
         for position, owner in flags.items():
             series = by_owner.get(owner) if owner else by_position.get(position - 1)
+            if series:
+                # Several kinds of flag may follow each other.
+                by_position[position] = series
             if series and series.position not in self.left:
-                series.flag_position = position
+                series.flags[flag_side(self.band, position)] = position
                 self.used[position] = "quality flag"
             else:
                 is_of_another = series or any(each.owner == owner for each in described) or owner in self.band.page.tags

@@ -16,7 +16,7 @@ NUMBERING = "numbers of the columns"
 SUMMARY = "summary"
 FOOTER = "note or signature"
 NO_VALUES = "no values"
-PRINTED_AGAIN = "a total, or the header again"
+PRINTED_AGAIN = "repeated header"
 
 # Of both
 NO_SUCH_DAY = "a day that the month lacks"

@@ -1,5 +1,6 @@
 """Whether a header is that of a `matrix`, and what runs along each of its two sides."""
 
+from collections import Counter
 from dataclasses import replace
 
 import polars as pl
@@ -88,11 +89,14 @@ def _side_of(band: Band, axes: list[Axis], times: list[int], spare: dict[int, st
         flags_the_row = len(stack) == 1 and flag_owner(band, position) == ""
         if band.kinds[position] != "number" or position < _COLUMNS_THAT_MAY_BE_LABELS or flags_the_row:
             texts[position] = heading_text(band, position)
+    counts = Counter(texts)
     for position, text in enumerate(texts):
         # A corner that says `Data` may stand over the points, and speak of the days beside it.
         is_corner = text and axes and band.kinds[position] == "text" and page.time in page.columns_named(text)
         is_own_flag = text and len(band.stacks[position]) > 1 and flag_owner(band, position) is not None
-        if is_corner or is_own_flag:
+        # A flag's heading that is repeated belongs to one tag each time, and not to the whole row.
+        is_repeated_flag = text and counts[text] > 1 and flag_owner(band, position) is not None
+        if is_corner or is_own_flag or is_repeated_flag:
             texts[position] = None
     labels = tuple(each for each in page.table.columns if each.kind != "number")
     side = Side(band, texts, replace(page.table, columns=labels), is_partial=True, spare=set(spare))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from compliance.basics.errors import InputError
 from compliance.basics.origin import Heading, Stated
+from compliance.inputs import sides
 from compliance.inputs.shapes import reasons
 from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.historian import tag_column
@@ -38,7 +39,8 @@ class Series:
     hour: Label | None = None
     time_position: int | None = None
     """Where its own times are, if it has any."""
-    flag_position: int | None = None
+    flags: dict[str, int] = field(default_factory=dict)
+    """The positions of its own quality flags, by the name of their side column."""
     column: Column | None = None
     heading: Heading | None = None
 
@@ -125,13 +127,27 @@ def _tag_in(band: Band, text: str) -> tuple[Tag, str | None] | None:
 
 def flag_owner(band: Band, position: int) -> str | None:
     """Whose quality flags a column holds, in plain form. Empty if its heading names nobody, and None if it holds none."""
+    ending = _flag_ending(band, position)
+    if ending is None:
+        return None
     stack = band.stacks[position]
-    if not stack or any(normalised(cell.text) in band.page.tags for cell in stack[-1:]):
-        return None
-    rest = ending_of(stack[-1].text, QUALITY)
-    if rest is None:
-        return None
+    rest = ending_of(stack[-1].text, (ending,))
     return normalised(split_unit(rest or " ".join(cell.text for cell in stack[:-1]))[0])
+
+
+def flag_side(band: Band, position: int) -> str:
+    """The side column that such flags go to. Its name says whether `True` is good or bad."""
+    ending = _flag_ending(band, position)
+    return sides.QUALITY if ending in QUALITY else f"{sides.FLAG}{ending}"
+
+
+def _flag_ending(band: Band, position: int) -> str | None:
+    stack = band.stacks[position]
+    if not stack or normalised(stack[-1].text) in band.page.tags:
+        return None
+    words = words_of(stack[-1].text)
+    endings = ("_".join(words[-count:]) for count in (2, 1))
+    return next((ending for ending in endings if sides.is_flag_heading(ending)), None)
 
 
 def reason_to_leave(band: Band, series: Series, *, is_tagged: bool, is_dated: bool) -> str | None:

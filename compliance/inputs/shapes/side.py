@@ -146,6 +146,9 @@ class Side:
         day = self.supplied.get(time.name) if time else None
         if time and own and isinstance(day, Label):
             set_heading(block, time.name, replace(own, stated=day.stated))
+        if time and time.kind == "time" and isinstance(day, Label) and self.band.context.says_gas_day:
+            # Hours are dated by the heading of their day, and those after midnight belong to the next date.
+            set_heading(block, time.name, replace(block.parts[0].headings[time.name], text="gas_day"))
 
     def finish_hours(self, block: Block, *, has_hours: bool) -> None:
         time = self.band.page.time

@@ -20,7 +20,7 @@ from compliance.basics.origin import (
     column_letters,
     written,
 )
-from compliance.inputs.layout import HOUR, QUALITY, Block
+from compliance.inputs.layout import HOUR, Block
 from compliance.inputs.shapes import notes, reasons
 from compliance.inputs.shapes.cutting import account_for_header, body_of, cut_rows
 from compliance.inputs.shapes.dates import when_in
@@ -156,10 +156,10 @@ def _stacked(matrix: Matrix, side: pl.DataFrame, body: pl.DataFrame, groups: lis
         if HOUR in side.columns:
             added[HOUR] = columns_at([at + 1 if matrix.used.get(at + 1) == "hour" else None for at in positions])
     cells = side[index % max(height, 1)]
-    if any(each.flag_position is not None for each in firsts):
+    for name in dict.fromkeys(name for series in firsts for name in series.flags):
         # A tag's own flag comes before a flag for the whole row.
-        flags = columns_at([each.flag_position for each in firsts])
-        added[QUALITY] = flags.fill_null(cells[QUALITY]) if QUALITY in cells.columns else flags
+        flags = columns_at([each.flags.get(name) for each in firsts])
+        added[name] = flags.fill_null(cells[name]) if name in cells.columns else flags
     return cells.with_columns(**added)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Literal
 
-from compliance.inputs.vocabulary import GAP_MARKERS, normalised
+from compliance.inputs.vocabulary import is_system_state, normalised
 
 Kind = Literal["number", "date", "clock", "text", "empty"]
 """A `date` may have a time of day too. A `clock` is a time of day alone, or an interval of two."""
@@ -51,13 +51,15 @@ OTHER_FIGURES = words(
 @lru_cache(maxsize=1 << 14)
 def kind_of(text: str | None) -> Kind:
     """A marker of a missing reading counts as empty."""
-    if not text or text.lower() in GAP_MARKERS:
+    if not text:
         return "empty"
     if _DATE.fullmatch(text):
         return "date"
     if _NUMBER.fullmatch(text):
         return "number"
-    return "clock" if _CLOCK.fullmatch(text) else "text"
+    if _CLOCK.fullmatch(text):
+        return "clock"
+    return "empty" if is_system_state(text) else "text"
 
 
 def commonest_kind(texts: Iterable[str | None]) -> Kind:

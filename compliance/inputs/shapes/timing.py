@@ -112,10 +112,15 @@ def hours_from_own_column(block: Block, name: str) -> None:
 
 
 def pass_midnight(block: Block, context: Context, column: Column) -> None:
-    """A day's hours that run 07:00 ... 23:00, 00:00 ... 06:00 are those of a gas day, which ends on the next date."""
+    """A day's hours that run 07:00 ... 23:00, 00:00 ... 06:00 are those of a gas day, which ends on the next date.
+
+    Each row then gets its whole time. A setting that says how the clock's hours are dated comes first.
+    """
+    if context.page.source.hour_numbers in ("clock", "clock-in-gas-day"):
+        return
     name = written(column.name)
     labels = [written(each) for each in context.page.table.key if written(each) in block.cells.columns]
-    clock = pl.col(HOUR).str.extract_groups(r"^(?<hour>\d\d?)(?::(?<minute>\d\d))?[^APap]*$").struct
+    clock = pl.col(HOUR).str.extract_groups(r"^(?<hour>\d\d?)(?::(?<minute>\d\d))?(?::\d\d)?(?:\s*[-–].*)?$").struct
     minutes = clock.field("hour").cast(pl.Int64) * 60 + clock.field("minute").cast(pl.Int64).fill_null(0)
     step = pl.col("minutes").diff().fill_null(0)
     falls = step < -_MINUTES_OF_A_CLOCK_CHANGE
@@ -124,8 +129,9 @@ def pass_midnight(block: Block, context: Context, column: Column) -> None:
     oldest_first = (falls.sum() == 1) & (falls.cum_sum() > 0)
     newest_first = (step > 0).sum().eq(1) & leaps.any() & (leaps.cum_sum() == 0)
     is_next_day = pl.when(is_newest_first).then(newest_first).otherwise(oldest_first).over(labels)
-    later = block.cells.with_columns(minutes=minutes).select(is_next_day).to_series()
-    if not later.any():
+    timed = block.cells.with_columns(minutes=minutes)
+    later = timed.select(is_next_day).to_series()
+    if not later.any() or timed["minutes"].has_nulls():
         return
     texts = block.cells[name]
     order = context.page.source.date_order or date_order(texts.unique())
@@ -133,7 +139,8 @@ def pass_midnight(block: Block, context: Context, column: Column) -> None:
         message = "no date shows whether the day or the month comes first"
         mend = 'Set date_order = "day-first" or "month-first" under [inputs].'
         raise InputError([context.page.problem("unclear-date", message, mend)])
-    dates = parse_dates(texts, order)
-    next_dates = dates.dt.offset_by("1d").cast(pl.String)
-    block.cells = block.cells.with_columns(next_dates.zip_with(later & dates.is_not_null(), texts).alias(name))
-    block.detected["hours_pass_midnight"] = True
+    midnight = pl.lit(parse_dates(texts, order)).cast(pl.Datetime("us"))
+    stamp = midnight + pl.duration(days=pl.lit(later).cast(pl.Int64), minutes="minutes")
+    whole = stamp.dt.strftime("%Y-%m-%d %H:%M").fill_null(pl.col(name))
+    block.cells = timed.with_columns(whole.alias(name)).drop("minutes", HOUR)
+    block.detected["hour_numbers"] = "clock-in-gas-day"
