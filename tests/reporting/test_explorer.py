@@ -8,7 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 from pytest import approx
 
 import compliance
-from projects import MONTH, needs
+from projects import DAYS, MONTH, needs
 
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -83,3 +83,20 @@ def test_charts_share_no_id_and_use_the_pages_font(small, visit):
     ids = page.eval_on_selector_all("[id]", "elements => elements.map((element) => element.id)")
     assert len(ids) == len(set(ids))
     expect(page.locator("svg text", has_text="Gas day").first).to_have_css("font-family", '"Report Sans"')
+
+
+def test_a_value_of_a_matrix_shows_its_cell_and_its_labels_theirs(small, visit):
+    small.write("pressures.csv", "Presiuni [bara]", "time,A,B,C", *(f"{day} 07:00,50,45,40" for day in DAYS))
+    page = visit(small.run(MONTH, reports=["html"]).reports)
+    shown = page.evaluate(
+        """async () => {
+            const trail = await openTrail();
+            const lines = (name) => reading(trail, "pressures", name, 31).map((line) => line.textContent);
+            return [...lines("pressure_bara"), ...lines("node")];
+        }"""
+    )
+    assert shown == [
+        "pressures.csv, cell C3, B: 45",
+        "pressures.csv, cell A1, from the title: Presiuni [bara]",
+        "pressures.csv, cell C2, from the header: B",
+    ]
