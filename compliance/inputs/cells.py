@@ -21,6 +21,7 @@ from compliance.inputs.conditions import Conditions
 from compliance.inputs.layout import Block
 from compliance.inputs.numbers import decimal_mark, doubtful, parse_numbers
 from compliance.inputs.quality import flagged_as_bad
+from compliance.inputs.stated_zones import BlockZones
 from compliance.inputs.thousands import Thousands
 from compliance.inputs.unit_columns import apply_units
 from compliance.inputs.unread_columns import review_unread
@@ -76,6 +77,8 @@ class Parser:
         texts = self.cells[written(column.name)]
         if column.kind == "number":
             return self._numbers(column, texts)
+        if column.kind == "text" and column.name == "hour":
+            BlockZones(self.table.name, self.block, column.name, self.conditions).doubt_hours_read_as_text()
         if column.kind == "text":
             return _names(column, texts)
         return self.times.parse(column, texts)

@@ -154,7 +154,7 @@ class _Matcher:
                 found[f"{sides.UNIT}{position}"] = position
         times = [column for column in read if column.kind == "time"]
         zone = sides.zone_column(unread)
-        if times and zone is not None:
+        if zone is not None and (times or "hour" in self.match.headings):
             found[sides.ZONE] = zone
         for column in times:
             date_name = self.naming.own_names[self.match.headings[column.name].position]

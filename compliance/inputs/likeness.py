@@ -28,6 +28,16 @@ _HOUR_HEADING = re.compile(r"(^|_)(ora|hour|time|timestamp|timp|interval)(_|$)")
 _DATE_HEADING = re.compile(r"(^|_)(data|date)(_|$)")
 _OFFSET_HEADING = re.compile(r"(^|_)(offset|decalaj|dst|utc|gmt|tz|fus)(_|$)|ora_de_vara|summer_time")
 _ESTIMATED = re.compile(r"estimat.*|provi[sz].*|manual.*|interpolat.*")
+_FLAG_HEADING = re.compile(r"qual|calit|valid|flag|^(is_|has_)?(error|eroare|fault|failed)$")
+_FACTOR_HEADING = re.compile(r"multipl.*|factor(_de)?_(multiplicare|scala)|factor|scale(_factor)?|constanta(_contor)?")
+_OUT_OF_SERVICE = re.compile(
+    r"dezafect|conservare|scoas?a?_din|abandon|retired|decommission|out_of_service|inactiv|casat"
+)
+_ENDED = re.compile(r"(remediat|reparat|rezolvat|lichidat|inchis|finalizat)a?|repaired|closed|fixed|resolved")
+_DURATION_HEADING = re.compile(r"(^|_)(durata|duration)(_|$)")
+_CHAINAGE_HEADING = re.compile(r"(km|pk)_(de_)?(sfarsit|final|end|to)|(pana_la|la|to|end)_km")
+# The letters by which engineers head a column, by its name without the unit.
+_SYMBOLS = {"length": "l", "pressure": "p", "temperature": "t", "roughness": "k", "discharge_coefficient": "cd"}
 _SERIALS = (30_000, 60_000)
 _WIDTHS = ("mm", "in")
 
@@ -72,7 +82,8 @@ class Unread:
 
     @property
     def holds_times(self) -> bool:
-        says_so = _HOUR_HEADING.search(self.name) is not None and not self.units
+        # WinCC repeats each time as a count of milliseconds.
+        says_so = _HOUR_HEADING.search(self.name) is not None and not self.units and self.name != "time_ms"
         return _mostly(self.sample.str.contains(_CLOCK)) or (says_so and self.holds_numbers)
 
     @property
@@ -96,12 +107,29 @@ class Unread:
             return False
         flags = self.cells.unique().drop_nulls().head(_SAMPLE).to_list()
         verdicts = list(verdicts_on(flags, self.name).values())
-        says_so = sides.is_flag_heading(self.name) or re.search(r"qual|calit|valid|flag", self.name) is not None
+        says_so = sides.is_flag_heading(self.name) or _FLAG_HEADING.search(self.name) is not None
         if says_so and any(_ESTIMATED.fullmatch(normalised(flag)) for flag in flags):
             return True
         if says_so:
             return False in verdicts or (in_a_log and len(flags) > 1 and None in verdicts)
         return in_a_log and False in verdicts and True in verdicts and None not in verdicts
+
+    @property
+    def holds_factors(self) -> bool:
+        return _FACTOR_HEADING.fullmatch(self.name) is not None and self.holds_numbers and (self.numbers != 1).any()
+
+    @property
+    def says_out_of_service(self) -> bool:
+        return any(_OUT_OF_SERVICE.search(normalised(text)) for text in self.sample)
+
+    def leads_to(self, column: Column) -> bool:
+        """Whether it tells of the column without holding its values, as a duration tells of an end."""
+        if column.name == "end":
+            has_ended = any(_ENDED.fullmatch(normalised(text)) for text in self.sample)
+            return has_ended or _DURATION_HEADING.search(self.name) is not None
+        if column.name == "length_km":
+            return _CHAINAGE_HEADING.fullmatch(self.name) is not None
+        return choice_named(self.heading, column.choices) is not None
 
     def is_named_for(self, table: str, name: str) -> bool:
         """Whether the heading is a name of the column `name`, with or without a unit."""
@@ -120,7 +148,9 @@ class Unread:
             return _SAMPLE
         shared_words = len(_words(self.name) & {word for name in _names(table, stem) for word in _words(name)})
         if column.kind in ("date", "time"):
-            return 1 + shared_words if self.holds_dates else 0
+            # An event that has not ended may have a word in place of its date.
+            has_dates = self.holds_dates or self.sample.str.contains(f"{_DATE}[\\d:\\s]*$").any()
+            return 1 + shared_words if has_dates else 0
         if column.choices:
             chosen = pl.Series([choice_named(text, column.choices) is not None for text in self.sample])
             return 1 + shared_words if chosen.any() else 0
@@ -133,6 +163,8 @@ class Unread:
     def _likeness_of_numbers(self, column: Column, shared_words: int) -> int:
         if not self.holds_numbers or column.unit is None:
             return 0
+        if self.name.partition("_")[0] == _SYMBOLS.get(stem_of(column)):
+            shared_words += 1
         if not self.units:
             return shared_words
         if self.units[0].kind == foreign("", column.unit.kind).kind:

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 
 from compliance.basics.units import CURRENCIES, MULTIPLE_WORDS, currency_of, spellings
 from compliance.inputs.naming import stem_of, unit_in
-from compliance.inputs.stated_units import convertible, stated_in
+from compliance.inputs.stated_units import fitting, stated_for, stated_in
 from compliance.inputs.vocabulary import NOMINAL, OUTER, normalised
 from compliance.plugin.input_tables import Column
 
 _CURRENCY_WORDS = {"lei": "RON", "euro": "EUR"} | {currency.lower(): currency for currency in CURRENCIES}
+_SAYS_NET = re.compile(r"(^|_)(pci|ncv|lhv|inferioara|net|lower)(_|$)")
 _MOST_CHOICES = 6
+_BORE_HINT = " These are names of the bore. In pipes, call nominal sizes DN or NPS, and outer ones outer_diameter_mm."
 # What tells the choices apart, by the kind of quantity.
 _HINTS = {
     "pressure": " An ending in g is gauge, and one in a is absolute.",
@@ -24,15 +26,15 @@ def names_for(text: str, column: Column) -> list[str]:
     """The names that a heading may be given. There are none if its values must be converted first."""
     if column.unit is None:
         return [column.name]
-    if _other_currency(text, column) or _is_outer_for_inner(text, column):
+    if _other_currency(text, column) or _is_outer_for_inner(text, column) or _is_net_for_gross(text, column):
         return []
     stem = stem_of(column)
     if stem == column.name:
         return [] if _other_price_unit(text, column) else [column.name]
-    _, units = stated_in(text)
+    units = stated_for(text, column.unit)
     if not units:
         return spellings(stem, column.unit.kind)
-    return [f"{stem}_{unit.suffix}" for unit in convertible(units, column.unit)]
+    return [f"{stem}_{unit.suffix}" for unit in fitting(units, column.unit)]
 
 
 def contradicts(text: str, name: str, column: Column) -> bool:
@@ -40,8 +42,7 @@ def contradicts(text: str, name: str, column: Column) -> bool:
     allowed = names_for(text, column)
     unit = unit_in(name, column)
     stem = stem_of(column)
-    _, stated = stated_in(text)
-    if unit is None or stem == column.name or not stated:
+    if unit is None or column.unit is None or stem == column.name or not stated_for(text, column.unit):
         return not allowed
     return f"{stem}_{unit.suffix}" not in allowed
 
@@ -49,6 +50,8 @@ def contradicts(text: str, name: str, column: Column) -> bool:
 def what_it_says(text: str, column: Column) -> str:
     if _is_outer_for_inner(text, column):
         return "that it is the outer diameter"
+    if _is_net_for_gross(text, column):
+        return "that it is the net calorific value"
     words, _ = stated_in(text)
     return _other_currency(text, column) or words.replace("_", " ") or text
 
@@ -59,10 +62,13 @@ def for_unit(text: str, column: Column, section: str) -> str:
         return "Name it outer_diameter, with its unit, and give wall_thickness_mm beside it."
     names = names_for(text, column)
     if not names:
-        return f"Its values cannot be converted here. Convert them in the file, and then name it {column.name}."
-    if len(names) == 1:
-        return f"Name it {names[0]}, in the file or under {section}."
+        wanted = f"the {column.meaning.lower()} in {column.unit.name if column.unit else ''}"
+        return f"Its values cannot be converted here. Convert them to {wanted}, and only then name it {column.name}."
     hint = _HINTS.get(column.unit.kind, "") if column.unit else ""
+    if column.name == "diameter_mm":
+        hint = _BORE_HINT
+    if len(names) == 1:
+        return f"Name it {names[0]}, in the file or under {section}.{hint}"
     if not stated_in(text)[1] and column.unit and column.unit.kind in ("gas volume", "gas flow"):
         hint += f" If it counts thousands, name it like {stem_of(column)}_thousand_{column.unit.suffix}."
     return f"Name it for the unit that its values are in, in the file or under {section}: {', '.join(names)}.{hint}"
@@ -82,7 +88,7 @@ def for_missing(column: Column, unread: Sequence[str], section: str) -> str:
             return (
                 f"Add a column {column.name}. {text} is in another currency: convert its values, and do not rename it."
             )
-    likely = [text for text in unread if convertible(stated_in(text)[1], column.unit) and names_for(text, column)]
+    likely = [text for text in unread if fitting(stated_in(text)[1], column.unit) and names_for(text, column)]
     if not likely:
         return general
     advice = [f"If it is {text}, name that {' or '.join(names_for(text, column)[:_MOST_CHOICES])}" for text in likely]
@@ -91,6 +97,10 @@ def for_missing(column: Column, unread: Sequence[str], section: str) -> str:
 
 def _is_outer_for_inner(text: str, column: Column) -> bool:
     return column.name == "diameter_mm" and OUTER.search(normalised(text)) is not None
+
+
+def _is_net_for_gross(text: str, column: Column) -> bool:
+    return stem_of(column) == "gcv" and _SAYS_NET.search(normalised(text)) is not None
 
 
 def _other_currency(text: str, column: Column) -> str | None:

@@ -13,7 +13,7 @@ from collections.abc import Collection, Mapping, Sequence
 from compliance.basics.units import Unit, is_listed, split_name, unit_named, unit_of_suffix
 from compliance.config.inputs import TableSource
 from compliance.inputs.sides import is_log
-from compliance.inputs.stated_units import Units, convertible, units_meant
+from compliance.inputs.stated_units import Units, convertible, fitting, units_meant
 from compliance.inputs.vocabulary import COLUMN_NAMES, DATES, GAS_DAYS, HOURS, further_names, normalised
 from compliance.plugin.input_tables import Column, InputTable
 
@@ -86,8 +86,11 @@ class Naming:
         for position, units in self._further(column).items():
             if stem == column.name:
                 found[position] = normalised(column.name)
-            elif column.unit and len(convertible(units, column.unit)) == 1:
-                found[position] = f"{stem}_{convertible(units, column.unit)[0].suffix}"
+            elif column.unit:
+                # A flow per day is no volume of an hour.
+                is_by_interval = any(each.name in ("time", "hour") for each in self.table.columns)
+                meant = (convertible if is_by_interval else fitting)(units, column.unit)
+                found |= {position: f"{stem}_{meant[0].suffix}"} if len(meant) == 1 else {}
         # Two rivals for a column that may be absent are both left unread, and reported so.
         if not found or (column.optional and len(found) > 1):
             return

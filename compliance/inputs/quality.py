@@ -53,7 +53,7 @@ def flagged_as_bad(block: Block, column: str, good_quality: Collection[str] | No
     for name in names:
         flags = block.cells[name]
         distinct = flags.unique().drop_nulls().to_list()
-        verdicts = verdicts_on(distinct, name.removeprefix(sides.FLAG))
+        verdicts = verdicts_on(distinct, vocabulary.normalised(block.side_heading(name)))
         if name == sides.QUALITY and is_wonderware and set(distinct) <= set(_WONDERWARE):
             verdicts = {flag: _WONDERWARE[flag] for flag in distinct}
         if good_quality is not None:
@@ -81,6 +81,8 @@ def _by_truth(flag: str, heading: str) -> bool | None:
         return None
     if sides.GOOD_IF_TRUE.fullmatch(heading):
         return word in _TRUE
+    if heading in ("quality", "calitate") and word in ("true", "false"):
+        return word == "true"
     if sides.BAD_IF_TRUE.fullmatch(heading):
         return word in _FALSE
     return None

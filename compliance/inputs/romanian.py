@@ -109,7 +109,7 @@ COLUMNS = {
     "offtake": "debit preluat; consum",
     "operator_key": "cheie operator",
     "operator_label": "denumire operator",
-    "out_of_service_from": "data scoaterii din funcțiune; scos din funcțiune de la",
+    "out_of_service_from": "data scoaterii din funcțiune; scos din funcțiune de la; data dezafectării",
     "outer_diameter": "diametru exterior; diametrul exterior; diam. ext.; D ext; De",
     "outlet_pressure": "presiune de ieșire; presiune ieșire",
     "pipe": "conductă; tronson; denumire conductă; denumire tronson",

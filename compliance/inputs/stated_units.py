@@ -7,7 +7,7 @@ to some and a thousand to others. A setting may choose among the units that a fi
 import re
 from functools import lru_cache
 
-from compliance.basics.units import MULTIPLES, Unit, split_multiple, unit_of_suffix
+from compliance.basics.units import MULTIPLES, Unit, split_multiple, unit_named, unit_of_suffix
 from compliance.inputs.vocabulary import normalised
 
 Units = tuple[Unit, ...]
@@ -51,6 +51,12 @@ _FOREIGN = {
     "calorific value": r"[kg]cal.*|.*btu.*",
 }
 _OTHER_FACTOR = re.compile(r"(?:^|_)(?:sute|zeci|hundreds?|x_?100?|100|10_?[2457]|10_?000|100_?000)(?:_de)?_[sn]?m[3c]")
+_AMOUNTS_OF_GAS = ("gas volume", "gas flow", "geometric volume", "actual flow", "energy", "power")
+# The other kinds of unit that a quantity may be mistakenly given in.
+_RIVAL_KINDS = {"pressure": ("pressure difference",)} | dict.fromkeys(_AMOUNTS_OF_GAS, _AMOUNTS_OF_GAS)
+_AT_A_REFERENCE = ("gas volume", "gas flow")
+# `Smc la 20 °C`, `Nmc la 15 °C`.
+_OTHER_REFERENCE = re.compile(r"(sm3(_[hd])?(_la|_at)?_(0|2\d)|nm3(_[hd])?(_la|_at)?_[12]\d|mc(_la|_at)?_2\d)_?c(_|$)")
 _WORD_FOR_A_MULTIPLE = re.compile(r"(?:^|_)(mii|mil|milioane|thousands?|millions?)(?:_|$)")
 _BRACKETS = re.compile(r"[(\[](.*)[)\]]")
 _LONGEST_UNIT_IN_WORDS = 6
@@ -99,6 +105,8 @@ def stated_in(heading: str) -> tuple[str, Units]:
     stated, units = _stated_at_end(heading)
     if units and _OTHER_FACTOR.search(normalised(heading)):
         return heading, (foreign(heading, "gas volume"),)
+    if any(unit.kind in _AT_A_REFERENCE for unit in units) and _OTHER_REFERENCE.search(normalised(heading)):
+        return heading, (foreign(heading, units[0].kind),)
     apart = _WORD_FOR_A_MULTIPLE.search(normalised(heading))
     if apart and units and apart[1] not in normalised(stated):
         # `Mii: volum (Smc)`.
@@ -115,6 +123,9 @@ def _stated_at_end(heading: str) -> tuple[str, Units]:
         ending = "_".join(words[start:])
         is_marked = ending == bracketed or re.search(rf"(?i)[°_]{re.escape(ending)}$", heading)
         is_sure = ending == "km" or (len(ending) >= _LETTERS_OF_A_SURE_UNIT and not ending.isdigit())
+        if ending == "min" and ending != bracketed:
+            # In `P min` it is the minimum.
+            continue
         if (is_marked or is_sure) and units_meant(ending):
             return (brackets[1] if brackets and ending == bracketed else ending), units_meant(ending)
     for inner in re.findall(r"[(\[]([^()\[\]]*)[)\]]", heading):
@@ -140,3 +151,21 @@ def convertible(units: Units, wanted: Unit) -> Units:
     if of_its_kind or wanted.kind != "gas flow":
         return of_its_kind
     return tuple(unit for unit in units if unit.kind == "power")
+
+
+def fitting(units: Units, wanted: Unit) -> Units:
+    """As `convertible`. But a day's volume may be headed `Smc/zi`, and a flow may be headed `Smc` with no period."""
+    if wanted.kind == "gas volume":
+        per_day = [unit.name.removesuffix("/d") for unit in units if unit.name.endswith("/d")]
+        units = (*units, *map(unit_named, per_day))
+    if wanted.kind in ("gas flow", "power"):
+        rates = [unit_named(f"{unit.name}/{period}") for unit in units for period in "hds"]
+        units = tuple(dict.fromkeys((*units, *rates)))
+    return convertible(units, wanted)
+
+
+def stated_for(heading: str, wanted: Unit) -> Units:
+    """What a heading states, if that could be meant as the unit of this quantity. The `in` of `P_in` could not."""
+    _, units = stated_in(heading)
+    rivals = (wanted.kind, *_RIVAL_KINDS.get(wanted.kind, ()))
+    return units if any(unit.kind.removeprefix("foreign ") in rivals for unit in units) else ()

@@ -4,6 +4,7 @@ A heading with no unit takes that of each row. Any other is checked against them
 stops. The rows of each unit become a part of their own, so that the trail shows each conversion.
 """
 
+import re
 from dataclasses import replace
 
 import polars as pl
@@ -16,7 +17,7 @@ from compliance.inputs.conditions import Conditions
 from compliance.inputs.headings import heading_for
 from compliance.inputs.layout import Block
 from compliance.inputs.naming import stem_of
-from compliance.inputs.stated_units import Units, convertible, stated_in, units_meant
+from compliance.inputs.stated_units import Units, fitting, stated_in, units_meant
 from compliance.plugin.input_tables import Column, InputTable
 
 UNUSED_UNIT = Rule(
@@ -26,6 +27,13 @@ UNUSED_UNIT = Rule(
     "read in {unit}. Convert them if they are in another unit, or else list the column in ignore_columns under "
     "[inputs.{table}].",
 )
+OTHER_UNIT_IN_TITLE = Rule(
+    "input-other-unit-in-title",
+    "warning",
+    "A title of {file} says {title}, but column {heading} was read in {unit}. Correct the one that is wrong.",
+)
+# In `Total: 45 mii Smc` the unit is that figure's, and not the table's. A year may stand before the table's.
+_A_FIGURE = re.compile(r"(?<![\d./-])(?!20\d\d\b|10\b|1000\b)\d[\d.,]*\s*(mi[il]|[SN]?m[c3³]|bar|[kM]Pa|[kMG]Wh|°)")
 
 
 def apply_units(table: InputTable, block: Block, conditions: Conditions) -> None:
@@ -63,14 +71,19 @@ def _in_unit(heading: Heading, text: str | None, column: Column, conditions: Con
     """None unless the cell, with whatever the heading says, leaves one unit."""
     if text is None or column.unit is None:
         return None
-    units = convertible(units_meant(text), column.unit)
+    units = fitting(units_meant(text), column.unit)
     _, of_heading = stated_in(heading.text)
     if of_heading:
         units = tuple(unit for unit in units if unit in of_heading)
-    if len(units) != 1:
+    if len(units) != 1 or _is_nominal(heading, column, units[0].name):
         return None
     found = heading_for(heading.text, heading.position, f"{stem_of(column)}_{units[0].suffix}", column, conditions)
     return replace(heading, unit=found.unit, scale=found.scale, shift=found.shift, using=found.using) if found else None
+
+
+def _is_nominal(heading: Heading, column: Column, unit: str) -> bool:
+    is_bore = vocabulary.INNER.search(vocabulary.normalised(heading.text))
+    return column.name == "diameter_mm" and unit == "in" and not is_bore
 
 
 def _refuse_unit(block: Block, column: Column, text: str | None) -> None:
@@ -84,6 +97,8 @@ def _refuse_unit(block: Block, column: Column, text: str | None) -> None:
     mend = f"Write there the unit that the value is in, if it is one of: {units}. Otherwise convert the value."
     if not names:
         mend = f"Convert the value to {column.unit.name if column.unit else ''}, and write that as its unit."
+    if column.name == "diameter_mm" and "diameter_in" in names:
+        mend = 'Name true bores inner_diameter, and give each its unit. In pipes, write a nominal size like 24".'
     block.refuse(rows, "unclear-unit", column.name, message, mend)
 
 
@@ -96,7 +111,7 @@ def _check_units(table: InputTable, block: Block, side: str) -> None:
         if not read or text in vocabulary.NOT_GIVEN or _agrees(units, read):
             continue
         rows = ((block.cells[SOURCE] == source) & (block.cells[side] == text)).fill_null(False)
-        of_its_kind = [column for column in read if column.unit and convertible(units, column.unit)]
+        of_its_kind = [column for column in read if column.unit and fitting(units, column.unit)]
         column = (of_its_kind or list(read))[0]
         heading = read[column]
         if of_its_kind or (units and column.gaps and len(block.parts) > 1):
@@ -114,7 +129,12 @@ def _read_units(table: InputTable, part: Part) -> dict[Column, Heading]:
 
 
 def _agrees(units: Units, read: dict[Column, Heading]) -> bool:
-    return any(unit.name == heading.unit for unit in units for heading in read.values())
+    return any(
+        unit.name == heading.unit
+        for column, heading in read.items()
+        if column.unit
+        for unit in fitting(units, column.unit)
+    )
 
 
 def _refuse_conflict(block: Block, column: Column, heading: Heading, statement: str, rows: pl.Series) -> None:
@@ -130,16 +150,21 @@ def _refuse_conflict(block: Block, column: Column, heading: Heading, statement: 
 
 
 def _check_titles(table: InputTable, block: Block, conditions: Conditions) -> None:
-    """A heading that the settings give a unit must not stand under a title that says thousands."""
-    if not conditions.inputs.of(table.name).columns or not block.parts:
-        return
-    for column, heading in _read_units(table, block.parts[0]).items():
-        is_mapped = heading.text in conditions.inputs.of(table.name).columns.values()
-        if not is_mapped or column.unit is None or stated_in(heading.text)[1] or column.unit.kind == "length":
+    """A title such as `Cantități (mii Smc)` is checked against the columns of its kind of unit."""
+    read = _read_units(table, block.parts[0]) if block.parts else {}
+    mapped = conditions.inputs.of(table.name).columns.values()
+    for row, title in block.titles().items():
+        _, units = stated_in(title)
+        in_any_part = any(_agrees(units, _read_units(table, part)) for part in block.parts) if units else True
+        if in_any_part or _A_FIGURE.search(title):
             continue
-        for row, title in block.titles().items():
-            units = convertible(stated_in(title)[1], column.unit)
-            if units and heading.unit not in [unit.name for unit in units]:
+        for column, heading in read.items():
+            if column.unit is None or column.unit.kind == "length" or not fitting(units, column.unit):
+                continue
+            if heading.text in mapped and not stated_in(heading.text)[1]:
                 message = f"the title says {title!r}, but the settings have {heading.text} in {heading.unit}"
                 mend = mends.for_unit(title, column, f"[inputs.{table.name}.columns]")
                 block.problems.append(Problem("conflicting-unit", message, mend, block.grid.label, row, heading.text))
+            else:
+                values = {"file": block.grid.label, "title": title, "heading": heading.text, "unit": heading.unit}
+                block.findings.append(Finding(OTHER_UNIT_IN_TITLE, block.grid.label, values))

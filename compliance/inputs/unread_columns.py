@@ -22,6 +22,12 @@ UNREAD_IN_OTHER_UNIT = Rule(
     "Column {heading} of {file} was not read, and may be {column}, which the table lacks. If it is, convert its values "
     "before you give it that name. If not, list it in ignore_columns under [inputs.{table}].",
 )
+UNREAD_HINT = Rule(
+    "input-unread-related-column",
+    "warning",
+    "Column {heading} of {file} was not read, and seems to tell of {column}, which the table lacks. Add a column "
+    "{column}, or list this one in ignore_columns under [inputs.{table}].",
+)
 UNREAD_SIDE = Rule(
     "input-unread-side-column",
     "warning",
@@ -34,6 +40,8 @@ _ZONES = ("the time zone", "If it is, name it timezone.")
 _FLAGS = ("a quality flag", "If it is, name it quality.")
 _FLAGS_OF_A_REGISTER = ("a quality flag", "All rows were used, so check those that it does not call good.")
 _TIMES = ("a second column of times", "Check that the right one was read.")
+_FACTORS = ("a factor of the values", "The values were read as they stand. If it is, multiply them in the file.")
+_SERVICE = ("a state of service", "All rows count as in service. Give the others a date in out_of_service_from.")
 _WALLS = (
     "a wall thickness",
     "The diameter was read as the inner one. If it is the outer one, subtract twice the wall.",
@@ -99,9 +107,13 @@ class _Review:
         if side := self._side():
             self._warn(UNREAD_SIDE, what=side[0], mend=side[1])
             return "not known, and may matter"
-        if column := self._lacking_column():
-            names = mends.names_for(unread.heading, column)
-            self._warn(UNREAD_COLUMN if names else UNREAD_IN_OTHER_UNIT, column=column.name, names=" / ".join(names))
+        if columns := self._lacking_columns():
+            names = [name for column in columns for name in mends.names_for(unread.heading, column)]
+            may_be = " / ".join(column.name for column in columns)
+            self._warn(UNREAD_COLUMN if names else UNREAD_IN_OTHER_UNIT, column=may_be, names=" / ".join(names))
+            return "not known, and may matter"
+        if told_of := [column for column in self._lacking() if unread.leads_to(column)]:
+            self._warn(UNREAD_HINT, column=told_of[0].name)
             return "not known, and may matter"
         return "not a column of this table"
 
@@ -120,23 +132,31 @@ class _Review:
         )
         if is_dated and unread.flags_not_good(in_a_log=is_log(self.table)):
             return _FLAGS if is_log(self.table) else _FLAGS_OF_A_REGISTER
+        if is_dated and unread.holds_factors:
+            return _FACTORS
+        if "out_of_service_from" in [column.name for column in self._lacking()] and unread.says_out_of_service:
+            return _SERVICE
         diameter = self.read.get("diameter_mm")
         # `bore` speaks of the walls of pipes.
         if diameter and self.table.name != "pipes" and vocabulary.WALL.search(unread.name):
             return None if vocabulary.INNER.search(vocabulary.normalised(diameter.text)) else _WALLS
         return None
 
-    def _lacking_column(self) -> Column | None:
+    def _lacking(self) -> list[Column]:
+        return [column for column in self.table.columns if column.optional and column.name not in self.read]
+
+    def _lacking_columns(self) -> list[Column]:
+        """Those that it is most like."""
         unread = self.unread
-        lacking = [column for column in self.table.columns if column.optional and column.name not in self.read]
+        lacking = self._lacking()
         named = [column for column in lacking if unread.is_named_for(self.table.name, column.name)]
         is_a_second = any(unread.is_named_for(self.table.name, name) for name in self.read)
         # Neither a wall nor a nominal size is ever a column's value as it stands.
         is_of_the_tube = vocabulary.WALL.search(unread.name) or vocabulary.NOMINAL.search(unread.name)
         if not named and (is_a_second or is_of_the_tube or vocabulary.OUTER.search(unread.name)):
-            return None
+            return []
         likeness = {column: unread.likeness(self.table.name, column) for column in named or lacking}
-        return max(likeness, key=likeness.__getitem__) if any(likeness.values()) else None
+        return [column for column, each in likeness.items() if each and each == max(likeness.values())]
 
     def _warn(self, rule: Rule, **more: str) -> None:
         file = self.block.grid.label

@@ -60,7 +60,7 @@ COLUMN_NAMES = {
 
 # English names that are tried beside those of `romanian`, under the same keys.
 _FURTHER_ENGLISH = {
-    "time": "time of reading; reading time; sample time; local time; event time",
+    "time": "time of reading; reading time; sample time; local time; event time; timestring",
     "start": "start time; start date; started; began; detected; date detected; detection date",
     "end": "end time; end date; ended; repaired; date repaired; repair date; repaired on; stop time",
     "event": "event id; event no",
@@ -118,7 +118,7 @@ NOT_DETECTED = _words("n_d nd not_detected nedetectat nedetectabil urme trace tr
 GAP_NUMBERS = (-9999.0, -99999.0, -999999.0, -999.25)
 
 # Words in the headings of a pipe's sizes, in plain form.
-WALL = re.compile(r"(^|_)(wall|thickness|thk|wt|grosime|grosimea|gros|perete|peretelui)(_|$)")
+WALL = re.compile(r"(^|_)(wall|thickness|thk|wt|grosime|grosimea|gros|perete|peretelui)(_|$)|^[sgt]_mm$")
 INNER = re.compile(r"(^|_)(inner|internal|inside|interior|int|bore|di|id)(_|$)")
 OUTER = re.compile(r"(^|_)(outer|outside|external|exterior|ext|od)(_|$)|^de(_mm)?$")
 NOMINAL = re.compile(r"(^|_)(dn|nps|nominal|nominala)(_|$)")

@@ -32,6 +32,7 @@ def quantities(heading):
         ("Volume (kSm3)", 1500),
         ("volume_thousand_sm3", 1500),
         ("Volum (mii mc la 15°C)", 1500),
+        ("Volum (mii Smc/zi)", 1500),
     ],
 )
 def test_a_multiple_is_read(heading, sm3):
@@ -76,7 +77,18 @@ def test_an_unknown_heading_is_offered_its_own_unit():
 
 
 @pytest.mark.parametrize(
-    "heading", ["Volum (mii Smc)", "Q mii mc", "Volum (Nmc)", "Livrat (MWh)", "V (MSm3)", "Mii Smc livrați", "V x1000"]
+    "heading",
+    [
+        "Volum (mii Smc)",
+        "Q mii mc",
+        "Volum (Nmc)",
+        "Livrat (MWh)",
+        "V (MSm3)",
+        "Mii Smc livrați",
+        "V x1000",
+        "Volum (Smc la 20°C)",
+        "Q (sute Smc)",
+    ],
 )
 def test_a_mapping_may_not_contradict_the_heading(heading):
     problem = refusal(QUANTITIES, quantities(heading), columns={"volume_sm3": heading})
@@ -85,7 +97,12 @@ def test_a_mapping_may_not_contradict_the_heading(heading):
 
 @pytest.mark.parametrize(
     ("name", "heading", "sm3"),
-    [("volume_sm3", "Q (mc)", 1.5), ("volume_sm3", "SRM 1000", 1.5), ("volume_million_sm3", "V (MSm3)", 1.5e6)],
+    [
+        ("volume_sm3", "Q (mc)", 1.5),
+        ("volume_sm3", "Q (Smc/zi)", 1.5),
+        ("volume_sm3", "SRM 1000", 1.5),
+        ("volume_million_sm3", "V (MSm3)", 1.5e6),
+    ],
 )
 def test_a_mapping_may_choose_among_what_the_heading_leaves_open(name, heading, sm3):
     assert values(QUANTITIES, quantities(heading), "volume_sm3", columns={name: heading}) == [sm3]
@@ -104,3 +121,18 @@ def test_a_price_is_not_mapped_to_another_currency_or_unit(heading):
     prices = InputTable("prices", "Prices", (), (tables.money("price_ron_per_mwh", "Price"),))
     problem = refusal(prices, f"Luna;{heading}\nx;30\n", columns={"price_ron_per_mwh": heading})
     assert "Convert them" in problem.mend
+
+
+@pytest.mark.parametrize(
+    ("table", "item", "name", "heading"),
+    [
+        *(
+            (tables.PRESSURES, "node", "pressure_bara", each)
+            for each in ("P min", "P_in", "PT_101_C", "P (bar) 15 min")
+        ),
+        *((tables.FLOWS, "pipe", "flow_sm3_h", each) for each in ("Debit (Smc)", "Q (mc/h)", "FT_3_H")),
+    ],
+)
+def test_words_that_only_look_like_units_do_not_stop_a_mapping(table, item, name, heading):
+    text = f"time;{item};{heading}\n2026-11-01 07:00;A;4\n"
+    assert values(table, text, name, columns={name: heading}) == [4]

@@ -49,6 +49,11 @@ def with_column(file, heading, cell):
         ("pressures", "Offset", "+02:00", "time zone"),
         ("pressures", "Server time", "2026-11-01 05:00", "second column of times"),
         ("quantities", "Status", "estimat", "quality flag"),
+        ("quantities", "Multiplicator", "1000", "a factor"),
+        ("leaks", "Durata (ore)", "52,5", "Add a column end"),
+        ("leaks", "Stare", "remediat", "Add a column end"),
+        ("leaks", "Îngropat", "da", "Add a column placement"),
+        ("ventings", "L", "4,5", "length_km"),
     ],
 )
 def test_a_column_that_may_matter_is_a_warning_until_it_is_ignored(file, heading, cell, said):
