@@ -9,7 +9,7 @@ import polars as pl
 from compliance.basics.errors import InputError
 from compliance.basics.origin import Origin, written
 from compliance.config.inputs import TableSource
-from compliance.inputs import bore_doubts
+from compliance.inputs import bore_doubts, vocabulary
 from compliance.inputs.assembly import Assembled, assemble
 from compliance.inputs.bore_of_sizes import (
     INNER,
@@ -124,9 +124,12 @@ def _read_sizes(table: InputTable, grids: list[Grid], heading: str, conditions: 
 
 def _doubt_bores(read: Assembled, with_wall: InputTable, grids: list[Grid], conditions: Conditions) -> None:
     ignored = conditions.inputs.of(read.table.name).ignore_columns
+    with_walls = []
     for grid, header in _sound_headers(read.table, grids, conditions):
         read.findings += bore_doubts.doubts_of_heading(grid, header, ignored)
-    for grid, header in _sound_headers(with_wall, grids, conditions):
+        if any(vocabulary.WALL.search(normalised(text)) for text in header.texts if text):
+            with_walls.append(grid)
+    for grid, header in _sound_headers(with_wall, with_walls, conditions):
         try:
             read.findings += bore_doubts.disagreements(read, assemble(with_wall, [grid], None, conditions))
         except InputError:

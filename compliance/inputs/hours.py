@@ -59,8 +59,8 @@ class Hours:
         numbers = distinct.str.extract(_NUMBER).cast(pl.Int64, strict=False)
         self.numbers = dict(zip(distinct, numbers, strict=True)) if not numbers.has_nulls() else {}
         self.clocks = {text: _as_clock(text) for text in distinct}
-        date_heading = normalised(block.parts[0].headings[column].text)
-        self.dates_are_gas_days = date_heading in GAS_DAYS
+        date_headings = [part.headings[column].text for part in block.parts if column in part.headings]
+        self.dates_are_gas_days = any(normalised(text) in GAS_DAYS for text in date_headings)
 
     def joined(self, dates: pl.Series, zone: Zone) -> tuple[pl.Series, pl.Series]:
         """The texts, and the rows whose hour was refused here."""

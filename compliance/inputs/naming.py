@@ -106,12 +106,14 @@ class Naming:
         found: dict[int, Units] = {}
         for position in self.unread():
             name = self.mapped.get(position, self.own_names[position])
+            if not name.startswith(synonyms):
+                continue
             if stem == column.name:
                 if name in synonyms or (column.kind == "time" and _ANY_ZONE_ENDING.sub("", name) in synonyms):
                     found[position] = ()
             elif name in synonyms and name != "id":
                 found[position] = ()
-            elif name.startswith(synonyms):
+            else:
                 endings = [name.removeprefix(f"{each}_") for each in synonyms if name.startswith(f"{each}_")]
                 if units := next(filter(None, map(units_meant, endings)), ()):
                     found[position] = units
@@ -131,8 +133,9 @@ def _translate(table: InputTable, names: Names) -> None:
             continue
         stem = stem_of(column)
         synonyms = (stem, *COLUMN_NAMES.get(stem, ()))
-        without_zone = {position: _TIME_ZONE_ENDING.sub("", name) for position, name in names.items()}
-        for position, name in without_zone.items():
+        likely = {position: name for position, name in names.items() if name.startswith(synonyms)}
+        for position, whole_name in likely.items():
+            name = _TIME_ZONE_ENDING.sub("", whole_name)
             for synonym in synonyms:
                 if name == synonym or (column.unit and names_quantity(name, synonym)):
                     # The unit stays: `presiune_barg` becomes `pressure_barg`.
@@ -189,6 +192,9 @@ def stem_of(column: Column) -> str:
 
 def unit_in(name: str, column: Column) -> Unit | None:
     """The unit in which a heading gives the column, or None if it is not that column's. Text has the unit 1."""
+    # Most cells of most rows are turned away here, by their first letter.
+    if name[:1] != normalised(column.name)[:1]:
+        return None
     if name == normalised(column.name):
         return column.unit or unit_named("1")
     stem = stem_of(column)

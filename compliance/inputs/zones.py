@@ -10,9 +10,9 @@ from compliance.inputs.vocabulary import normalised
 
 GREATEST_OFFSET_MINUTES = 14 * 60
 
-_OFFSET = r"(?P<sign>[+−–-])\s*(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?(?![\d./-])"
+_OFFSET = r"(?P<sign>[+−–-])\s*(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?(?![\d-]|\.\d)"
 _UTC = re.compile(rf"(?i)(?<![a-z])(?:utc|gmt)(?![a-z])(?:\s*{_OFFSET})?")
-_ABBREVIATION = re.compile(r"(?i)(?<![a-z])([ce]es?t)(?![a-z])")
+_ABBREVIATION = re.compile(r"(?i)(?<![a-z])([ce]es?t)(?:/[ce]es?t)?\W*$")
 # In a Romanian title, CET is more often a power station than a time zone.
 _ABBREVIATION_IN_A_TITLE = re.compile(
     r"(?i)(?:\b(?:ora|ore|orele|orar|times?|timestamps?|hours|zone|timezone|tz)\W+(?:(?:are|sunt)\W+)?(?:[iî]n\W+)?|[(\[])"
@@ -22,6 +22,9 @@ _LOCAL = re.compile(
     r"(^|_)(local_time|or(a|e|ele)_local[ae]|timp_local|ora_(romaniei|oficiala)|time_?(zone)?_local)(_|$)"
 )
 _LOCAL_ALONE = re.compile(r"(^|_)(local|locala)$|^lt$|^romania$|^gtb_(standard|daylight)_time$")
+# `UTC+2/+3`; and Windows calls a zone by its winter offset and its cities: `(UTC+02:00) Athens, Bucharest`.
+_WITH_SUMMER_TIME = re.compile(r"\((UTC|GMT)[+-]\d\d:\d\d\) [A-Z]|[+-]\s*\d+\s*/")
+_IN_WINTER = datetime(2026, 1, 15)
 _PLACE = re.compile(r"[A-Z][a-z]+/[A-Za-z_/-]+")
 _SUMMER_OFFSETS = {"CEST": 120, "EEST": 180}
 _WINTER_OFFSETS = {"CET": 60, "EET": 120}
@@ -62,12 +65,12 @@ def in_title(text: str, local: str) -> Zone | None:
     place = _PLACE.search(text)
     if place and place[0] in _zone_names():
         return Zone(place[0])
-    # Windows calls a zone by its winter offset and its cities: `(UTC+02:00) Athens, Bucharest`.
-    city = local.rpartition("/")[2].replace("_", " ")
     found = _UTC.search(text)
     has_offset = found is not None and found["sign"] is not None
-    if has_offset and ((city != "UTC" and city in text) or re.search(r"[+−–-]\s*\d+\s*/", text)):
-        return Zone(local)
+    if found and has_offset and _WITH_SUMMER_TIME.search(text):
+        winter = Zone(local).offset_at(_IN_WINTER)
+        if _ahead_of_utc(found).offset_at(_IN_WINTER) == winter:
+            return Zone(local)
     if _LOCAL.search(normalised(text)) and (has_offset or not found):
         return Zone(local)
     if found:

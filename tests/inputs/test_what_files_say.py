@@ -89,8 +89,9 @@ def test_the_zone_of_a_heading_or_title_is_believed(title, heading, hour):
     assert not warnings(PRESSURES, text)
 
 
-def test_the_windows_name_of_the_operators_zone_keeps_summer_time():
-    assert hours_in_utc("(UTC+02:00) Athens, Bucharest\ntime;node;pressure_bara\n2026-07-01 12:00;A;50\n") == [9]
+@pytest.mark.parametrize("title", ["(UTC+02:00) Atena, București", "UTC+2/+3", "Orele în EET"])
+def test_a_name_of_the_operators_zone_keeps_summer_time(title):
+    assert hours_in_utc(f"{title}\ntime;node;pressure_bara\n2026-07-01 12:00;A;50\n") == [9]
 
 
 @pytest.mark.parametrize("heading", ["timezone", "Fus orar", "UTC offset", "TZ"])
