@@ -26,6 +26,7 @@ _HALF_WAY = 1.5
 _TWICE = 0.3
 _TEN_TIMES = 1.0
 _FAR_OUT = 2.5
+_FEW = 3
 
 
 class Thousands:
@@ -84,6 +85,10 @@ class Thousands:
         too_great = is_grouped & (is_odd if has_decimals and not has_groups else other_fits)
         if is_the_custom:
             too_great = too_great & pl.col("has_own_rest")
+        if not has_groups and self.in_doubt.sum() <= _FEW:
+            # So is one that stands alone at the edge of what is plausible, as 1250 km does.
+            is_at_the_edge = pl.lit(~self._is_plausible(self.numbers * 2)) & (is_outside | pl.col("middle").is_null())
+            too_great = too_great | (is_grouped & is_at_the_edge)
         likely = too_great if has_three_decimals else too_small | too_great
         return self._sizes(other).select(likely.fill_null(False)).to_series()
 

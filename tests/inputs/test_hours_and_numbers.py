@@ -105,6 +105,8 @@ def volumes(gcv, **points):
     ("table", "text", "cell", "mark"),
     [
         (PIPES, lengths("48,2", "112,5", "18,7", "1.250"), "1.250", ","),
+        (PIPES, lengths("48", "112", "1.250", "18,7"), "1.250", ","),
+        (tables.PIPES.ask("length_km", "diameter_mm"), "pipe;length_km;diameter_mm\nP;1.250;500,5", "1.250", ","),
         (PIPES, lengths("4.2", "12.5", "0.7", "1,250"), "1,250", "."),
         (PIPES, lengths("8200", "12500.5", "12.000", heading="length_m"), "12.000", "."),
         (QUANTITIES, volumes("10.5", A=["11850", "12.000", "12100"], B=["15", "9"]), "12.000", "."),
