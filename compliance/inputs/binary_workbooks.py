@@ -3,8 +3,10 @@
 import struct
 from collections.abc import Iterator
 
+from compliance.basics.origin import InputFile
+from compliance.inputs.compound_file import workbook_stream
 from compliance.inputs.grid import Appearance, Merged
-from compliance.inputs.limits import check_shape
+from compliance.inputs.limits import check_shape, check_size, encrypted
 
 _BRT_ROW_HDR = 0
 _BRT_CELLS = range(2, 12)
@@ -119,3 +121,55 @@ def _note_columns(appearance: Appearance, first: int, last: int, width: int, fla
 
 def _merged(top: int, bottom: int, left: int, right: int) -> Merged:
     return Merged(top + 1, left, bottom + 1, right)
+
+
+def xls_appearances(file: InputFile) -> list[Appearance]:
+    """One for each sheet, in the workbook's order. A sheet that reaches too far is refused."""
+    stream = workbook_stream(file)
+    if any(kind == _FILE_PASS for kind, _ in _xls_records(stream, 0)):
+        raise encrypted(file.name)
+    starts = [int.from_bytes(body[:4], "little") for kind, body in _xls_records(stream, 0) if kind == _BOUND_SHEET]
+    surveyed = {start: _survey_xls_sheet(file.name, stream, start) for start in set(starts)}
+    return [surveyed[start] for start in starts]
+
+
+def _xls_records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
+    """The records of one sheet, without those of the charts that stand in it."""
+    depth = 0
+    while position + 4 <= len(stream):
+        kind, size = struct.unpack_from("<HH", stream, position)
+        if kind == _BOF:
+            depth += 1
+        elif kind == _EOF:
+            depth -= 1
+            if depth <= 0:
+                return
+        elif depth <= 1:
+            yield kind, stream[position + 4 : position + 4 + size]
+        position += 4 + size
+
+
+def _survey_xls_sheet(file: str, stream: bytes, start: int) -> Appearance:
+    appearance = Appearance()
+    last_row = 0
+    last_column = 0
+    for kind, body in _xls_records(stream, start):
+        if kind in _XLS_CELLS and len(body) >= 4:
+            row, column = struct.unpack_from("<HH", body)
+            last_row = max(last_row, row)
+            last_column = max(last_column, column)
+        elif kind == _ROW and len(body) >= 14:
+            row, height, flags = struct.unpack_from("<H4xH4xH", body)
+            if flags & _XLS_ROW_IS_HIDDEN or not height:
+                appearance.hidden_rows.append(range(row + 1, row + 2))
+        elif kind == _COL_INFO and len(body) >= 10:
+            _note_columns(appearance, *struct.unpack_from("<HHH2xH", body))
+        elif kind == _MERGE_CELLS:
+            ranges = (struct.unpack_from("<HHHH", body, at) for at in range(2, len(body) - 7, 8))
+            appearance.merged += [_merged(*each) for each in ranges]
+        elif kind == _DIMENSIONS and len(body) == 14:
+            # The reader sets memory aside for the extent that a sheet claims.
+            top, bottom, _, right = struct.unpack_from("<IIHH", body)
+            check_size(file, "cells in a sheet", (bottom - top) % 2**32 * right)
+    check_shape(file, last_row + 1, last_column + 1, "cells in a sheet")
+    return appearance

@@ -13,6 +13,7 @@ from compliance.basics.origin import InputFile
 from compliance.inputs.binary_workbooks import (
     check_xlsb_records,
     survey_xlsb_sheet,
+    xls_appearances,
     xlsb_has_percent_format,
     xlsb_relations,
 )
@@ -62,8 +63,9 @@ def inspect_workbook(file: InputFile) -> Inspection:
 
 def _inspect_xls(file: InputFile) -> Inspection:
     """Number formats are not read, so any cell may be a percentage."""
+    appearances = xls_appearances(file)
     detected = {"error_cells": len(_XLS_ERROR_CELL.findall(file.content)), "percent_cells": True}
-    return Inspection(detected, lambda position, _: Appearance())
+    return Inspection(detected, lambda position, _: appearances[position])
 
 
 def _inspect_ods(file: str, content: bytes) -> Inspection:

@@ -70,7 +70,7 @@ def test_rows_without_numbers_are_counted():
     assert grid_of(content).hidden_rows == {3, 5}
 
 
-@pytest.mark.parametrize("name", ["made-up.ods"])
+@pytest.mark.parametrize("name", ["made-up.xls", "made-up.ods"])
 def test_xls_and_ods_give_the_same(name):
     """The samples are the workbook above, with the second range ending at row 8, as LibreOffice saves it."""
     grid = grid_of((SAMPLES / name).read_bytes())
