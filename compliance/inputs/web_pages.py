@@ -14,6 +14,7 @@ from compliance.inputs.delimited import marked_up_text
 from compliance.inputs.html_tables import HtmlTable, Line, Page
 from compliance.inputs.kinds import is_single_file_page
 from compliance.inputs.placed import PlacedCells, distinct
+from compliance.inputs.spreadsheets import reading
 from compliance.plugin.readers import Sheet
 
 # The header must stay within the rows in which it is looked for. Earlier text is a page's menus and the like.
@@ -43,7 +44,8 @@ def read_web_page(file: InputFile, encoding: str | None = None) -> list[Sheet]:
     tables: list[_Table] = []
     listed: list[_Listed] = []
     has_frames = False
-    pages = _pages(file)
+    with reading(file.name):
+        pages = _pages(file)
     for location, content, charset in pages:
         text, used_encoding = marked_up_text(InputFile(file.name, content), encoding, charset)
         page = _parsed(file, text)

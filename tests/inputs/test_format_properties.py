@@ -201,3 +201,9 @@ def test_a_far_cell_keeps_its_row():
         among=record(0, struct.pack("<IIHHBI", 54_000, 0, 300, 0, 0, 0)) + record(5, struct.pack("<IId", 30, 0, 7)),
     )
     assert only_grid("a.xlsb", zipped(parts)).cells[:, 0].to_list() == [1, 54_001]
+
+
+def test_a_single_file_page_of_endless_depth_is_refused():
+    parts = (b'Content-Type: multipart/related; boundary="b%d"\n\n--b%d\n' % (depth, depth) for depth in range(1500))
+    with pytest.raises(InputError, match="cannot be read"):
+        grids("a.mht", b"".join(parts))
