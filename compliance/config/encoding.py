@@ -15,6 +15,8 @@ _ROMANIAN_LETTERS = set("ăâîşţĂÂÎŞŢ")
 _OF_A_ROMANIAN_PROJECT = re.compile(r"""Europe/(Bucharest|Chisinau)|language\s*=\s*["']ro["']""")
 # The code page has only the forms with a cedilla, which stand for the right ones.
 _CEDILLAS_TO_COMMAS = str.maketrans("şţŞŢ", "șțȘȚ")
+# Greek and other scripts make words in the Cyrillic code page too, so the time zone must agree.
+_OF_A_CYRILLIC_PROJECT = re.compile("Europe/(Sofia|Kyiv|Kiev|Chisinau|Tiraspol|Belgrade|Skopje|Sarajevo|Minsk|Moscow)")
 _CYRILLIC = "[А-яЁёІіЇїЄєҐґ]"
 # An editor writes a question mark for a letter that the code page lacks, such as ș.
 _NAME_WITH_A_LOST_LETTER = re.compile(r"\s*name\s*=.*\?")
@@ -48,7 +50,7 @@ def _in_a_code_page(file: InputFile) -> str:
     """Only where the letters leave no doubt, since a name is printed on reports. Comments do not matter."""
     content = file.content.removeprefix(codecs.BOM_UTF8)
     cyrillic = content.decode("cp1251", "replace")
-    if _is_cyrillic(without_comments(cyrillic)):
+    if _OF_A_CYRILLIC_PROJECT.search(cyrillic) and _is_cyrillic(without_comments(cyrillic)):
         return cyrillic
     text = content.decode("cp1250", "replace")
     known = _SIGNS | _SHARED_LETTERS

@@ -44,6 +44,7 @@ def test_a_code_page_is_read_where_its_letters_leave_no_doubt(content, name):
 @pytest.mark.parametrize(
     "content",
     [
+        OPERATOR.format("ΑΕΡΙΟ", "Europe/Athens").encode("cp1253"),
         OPERATOR.format("São Gás", "Europe/Lisbon").encode("cp1252"),
         OPERATOR.format("Iaşi", "Europe/Bucharest").encode("cp852"),
         OPERATOR.format("Bârlad și Iași", "Europe/Bucharest").encode("cp1250", "replace"),
