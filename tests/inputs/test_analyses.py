@@ -23,6 +23,7 @@ def gases(inputs):
 
 
 LOGS = [
+    ["gas_day,point,x_CH4,x_C2H6,x_N2", "gas_day,point,x_CH4,x_C2H6,x_N2", "2026-11-01,A,95,3.5,1.5"],
     ["Data;Nod;Metan;Etan;Azot;Dioxid de carbon;Punct de rouă", "01.11.2026;A;95%;3,5%;1,5%;n.d.;5"],
     ["time,point,CH4,C2H6,N2,Quality", "2026-11-01 08:00,A,95,3.5,1.5,Good", "2026-11-01 09:00,A,0,0,100,Bad"],
     ["Data;Punct;Componenta;Valoare (% mol)", "01.11.2026;A;CH4;95", ";;C2H6;3,5", ";;N2;1,5", ";;PCS;10,5"],

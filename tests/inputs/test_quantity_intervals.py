@@ -118,6 +118,18 @@ def test_a_zone_and_a_flag_beside_a_date_and_an_hour_are_believed():
     assert refused([header, *rows])[0].code == "interval-gap"
 
 
+@pytest.mark.parametrize(("date_and_hour", "code"), [("2026-11-01,٣", "bad-time"), (",07:00", "empty-cell")])
+def test_a_faulty_date_or_hour_names_its_row(date_and_hour, code):
+    rows = [f"{time:%Y-%m-%d,%H:%M},A,entry,1" for time in starts()]
+    problems = refused(["date,hour,point,direction,volume_sm3", f"{date_and_hour},A,entry,1", *rows[1:]])
+    assert [(problem.code, problem.row) for problem in problems] == [(code, 2)]
+
+
+def test_a_file_of_hours_with_nothing_but_totals_has_no_rows():
+    rows = ["date,hour,point,direction,volume_sm3", "2026-11-01,07:00,A,Total,1", "2026-11-01,08:00,A,Total,1"]
+    assert [problem.code for problem in refused(rows)] == ["empty-table"]
+
+
 def test_times_that_look_like_ends():
     rows = [HEADER, *hourly(map(later, starts()))]
     assert volumes(load(rows)) == {1: 240, 2: 240}

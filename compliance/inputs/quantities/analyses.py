@@ -102,7 +102,10 @@ def _typed(block: Block, siblings: list[Block], conditions: Conditions) -> Assem
 
     named_by = found[-1].name
     origin = Origin(block.parts, block.cells.filter(has_amount))
-    origin = with_aliases(origin, {"gas": named_by, "point": _NAME.name})
+    is_dated = found[0] is not _NAME
+    origin = with_aliases(origin, {"gas": named_by, "point": _NAME.name} if is_dated else {"gas": named_by})
+    for part in origin.parts:
+        part.headings.pop(_NAME.name, None)
     block.account.leave_rows(sorted(set(block.cells[ROW]) - set(origin.cells[ROW])), "no analysis")
     problems = _each_once(block.problems)
     return Assembled(declared, frame.filter(has_amount), origin, problems, block.findings, [block.account])

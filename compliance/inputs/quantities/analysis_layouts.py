@@ -114,12 +114,14 @@ def _components_across(grid: Grid, conditions: Conditions) -> Layout | None:
         body_start = index + 1
         if body_start < len(rows) and _is_second_header_row([rows[body_start][position] for position in named]):
             pairs = zip(texts, rows[body_start], strict=True)
-            texts = [f"{text} ({below})" if text and below else text or below for text, below in pairs]
+            texts = [
+                f"{text} ({below})" if text and below and text != below else text or below for text, below in pairs
+            ]
             body_start += 1
         header = Header(match=Match(), texts=texts, row=top[ROW][index], body=grid.cells[body_start:])
         amounts = {position: words.amount_named(text) for position, text in enumerate(texts)}
         components = {position: amount for position, amount in amounts.items() if amount}
-        return Layout(_with_labels(grid, header, conditions), components=components)
+        return Layout(_with_labels(grid, header, conditions), components=components) if components else None
     return None
 
 

@@ -18,13 +18,18 @@ from compliance.inputs.times import parse_times
 
 MARKS_END = "_marks_end"
 """Whether the row's time is known to be the end of its interval, or known to be its start. Null if nothing says."""
-_ONE_CLOCK = r"^H?(?<hour>\d{1,2})(?::(?<minute>\d\d)(?::(?<second>\d\d))?)?\s*(?<half>[AP]M)?$"
+_ONE_CLOCK = r"^H?(?<hour>[0-9]{1,2})(?::(?<minute>[0-9]{2})(?::[0-9]{2})?)?\s*(?<half>[AP]M)?$"
 _DASH = r"\s*[-–—]\s*"
 _MINUTES_IN_A_DAY = 1440
 
 
 def with_starts(read: Assembled, timing: Timing, conditions: Conditions) -> Assembled:
     """Gives the frame `time`, `end`, `MARKS_END`, and the `gas_day` that the file states, if any."""
+    if read.frame.is_empty():
+        no_time = pl.lit(None, pl.Datetime("us", conditions.timezone))
+        added = {"time": no_time, "end": no_time, "gas_day": pl.lit(None, pl.Date), MARKS_END: pl.lit(False)}
+        frame = read.frame.drop("hour", UNTIL.name, strict=False).with_columns(**added)
+        return replace(read, frame=frame, origin=with_aliases(read.origin, {"time": "gas_day"}))
     if timing.form == "days":
         day = pl.col("gas_day")
         frame = read.frame.with_columns(time=clock.start_of(day, conditions), end=clock.end_of(day, conditions))
@@ -126,7 +131,7 @@ def _minutes(column: str) -> pl.Expr:
     minute = fields.field("minute").cast(pl.Int64).fill_null(0)
     # 07:59 is a way to write "until 08:00".
     minute = pl.when(minute % 5 == 4).then(minute + 1).when(minute < 60).then(minute)
-    fraction = text.str.replace(",", ".").str.extract(r"^(0\.\d+)$").cast(pl.Float64)
+    fraction = text.str.replace(",", ".").str.extract(r"^(0\.[0-9]+)$").cast(pl.Float64)
     return pl.coalesce(hour * 60 + minute, (fraction * _MINUTES_IN_A_DAY).round().cast(pl.Int64))
 
 
