@@ -116,7 +116,8 @@ class _Reading:
     def read_one(self, table: InputTable, shelf: Shelf) -> None:
         conditions = _conditions_for(table, self.conditions)
         try:
-            if grids := _without_starters(table, shelf.grids(table), conditions):
+            found = shelf.grids(table, lambda grid: is_unfilled(table, grid, conditions))
+            if grids := _without_starters(table, found, conditions):
                 self.grids[table.name] = grids
                 self.read[table.name] = read_table(table, grids, self.read.get(TAGS.name), conditions)
         except InputError as error:

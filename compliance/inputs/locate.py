@@ -1,15 +1,20 @@
 """Which files and sheets hold a table."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import PurePosixPath
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.origin import InputFile
 from compliance.config.inputs import InputSettings, TableSource
+from compliance.inputs.archives import Member, members_for
 from compliance.inputs.delimited import read_delimited
+from compliance.inputs.glimpse import holds_numbers
 from compliance.inputs.grid import Grid
-from compliance.inputs.opening import OpenFile, container_reader_of, has_a_reader, reader_for
+from compliance.inputs.opening import OpenFile, container_reader_of, ending_of, has_a_reader, may_be_a_stray, reader_for
 from compliance.inputs.patterns import file_is_named_for, fits, is_ignored, is_named_for, label_of
-from compliance.inputs.readers import WORKBOOK
+from compliance.inputs.readers import WEB_PAGE, WORKBOOK
 from compliance.inputs.sources import LISTING, Files
 from compliance.plugin.input_tables import InputTable
 from compliance.plugin.readers import DataFile, Reader, Sheet
@@ -37,12 +42,14 @@ class Shelf:
         """Workbooks that are no table's own, and could not be opened to see whether they hold one."""
         self.refused: dict[str, str] = {}
         """A table's own files that could not be read, each with that table."""
+        self.passed_over: set[tuple[str, str]] = set()
+        """Archives and the like that were not searched for a table, since it has other files, each with that table."""
         self.hidden_sheets: set[str] = set()
         """The labels of hidden sheets that a pattern took, and that no setting names in full."""
 
-    def grids(self, table: InputTable) -> list[Grid]:
+    def grids(self, table: InputTable, is_unfilled: Callable[[Grid], bool]) -> list[Grid]:
         if not table.carried_from:
-            return self._find(table.name)
+            return self._find(table, is_unfilled)
         if self._files.has(table.file):
             return [read_delimited(self.file(table.file))]
         return []
@@ -50,29 +57,52 @@ class Shelf:
     def opened(self, name: str) -> OpenFile | None:
         return next((file for file in self._opened.values() if file.name == name), None)
 
-    def _find(self, table: str) -> list[Grid]:
-        source = self._settings.of(table)
-        self._require_named_files(table, source)
+    def _find(self, table: InputTable, is_unfilled: Callable[[Grid], bool]) -> list[Grid]:
+        source = self._settings.of(table.name)
+        self._require_named_files(table.name, source)
+        names = [name for name in self._names if not is_ignored(self._settings.ignore, name)]
+        # An archive beside a table's own file is most often a backup, or what that file was unpacked from.
+        spare = [name for name in names if not source.files and may_be_a_stray(name, self._registry)]
+        found = self._search([name for name in names if name not in spare], table.name, source)
+        if spare and not all(map(is_unfilled, found)):
+            self.passed_over |= {(name, table.name) for name in spare}
+        elif table.optional:
+            found += self._search_gently(spare, table.name, source)
+        else:
+            found += self._search(spare, table.name, source)
+        if source.sheet and not found and not self._files.has(LISTING):
+            self._require_named_sheet(table.name, source.sheet)
+        return found
+
+    def _search(self, names: list[str], table: str, source: TableSource) -> list[Grid]:
         found: list[Grid] = []
         problems: list[Problem] = []
-        for name in self._names:
-            if is_ignored(self._settings.ignore, name):
-                continue
-            if not self._is_own_file(name, table, source):
-                if container := self._container(name, source):
-                    found += self._grids_in(container, table, source, is_own=False)
-                continue
+        for name in names:
             try:
-                reader = reader_for(self.file(name), table, source, self._registry)
-                found += self._grids_in(self._open(name, reader, source), table, source, is_own=True)
+                found += self._grids_of(name, table, source)
             except InputError as error:
                 self.refused[name] = table
                 problems += error.problems
         if problems:
             raise InputError(problems)
-        if source.sheet and not found and not self._files.has(LISTING):
-            self._require_named_sheet(table, source.sheet)
         return found
+
+    def _search_gently(self, names: list[str], table: str, source: TableSource) -> list[Grid]:
+        """A run can do without the table, so a file that is broken or is no data is left to the receipt's warnings."""
+        found: list[Grid] = []
+        for name in names:
+            with suppress(InputError):
+                grids = self._grids_of(name, table, source)
+                is_loose_page = ending_of(name) in WEB_PAGE.endings
+                found += [grid for grid in grids if not is_loose_page or holds_numbers(grid)]
+        return found
+
+    def _grids_of(self, name: str, table: str, source: TableSource) -> list[Grid]:
+        if self._is_own_file(name, table, source):
+            reader = reader_for(self.file(name), table, source, self._registry)
+            return self._grids_in(self._open(name, reader, source), table, source, is_own=True)
+        container = self._container(name, source)
+        return self._grids_in(container, table, source, is_own=False) if container else []
 
     def _require_named_files(self, table: str, source: TableSource) -> None:
         # A stored run lacks the files that were ignored or empty.
@@ -112,15 +142,12 @@ class Shelf:
             raise InputError([Problem("unreadable-file", message, "Export it again, or remove it.", file.name)])
         sheets = _sheets_of_table(file.sheets, table, source.sheet, is_own=is_own)
         sheets = [sheet for sheet in sheets if not is_ignored(self._settings.ignore, file.name, sheet.name)]
+        grids = [file.grid(sheet) for sheet in sheets]
         for sheet in sheets:
             self.used_readers[file.reader.name] = file.reader
             if sheet.hidden and "*" in (source.sheet or ""):
                 self.hidden_sheets.add(label_of(file.name, sheet.name))
-        try:
-            return [file.grid(sheet) for sheet in sheets]
-        except InputError:
-            self.refused[file.name] = table
-            raise
+        return grids
 
     def _open(self, name: str, reader: Reader, source: TableSource) -> OpenFile:
         content = self.file(name).content
@@ -141,6 +168,11 @@ class Shelf:
 
 
 def _sheets_of_table(sheets: list[Sheet], table: str, pattern: str | None, *, is_own: bool) -> list[Sheet]:
+    members = [sheet for sheet in sheets if isinstance(sheet, Member)]
+    if members and pattern:
+        return [member for member in members if any(fits(name, pattern) for name in member.names)]
+    if members:
+        return list(members_for(members, partial(is_named_for, table), is_own=is_own))
     if pattern:
         return [sheet for sheet in sheets if sheet.name is None or fits(sheet.name, pattern)]
     visible = [sheet for sheet in sheets if not sheet.hidden]

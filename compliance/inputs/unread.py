@@ -36,6 +36,7 @@ NO_READER = "no reader takes a file with its ending"
 HIDDEN_SHEET = "the sheet is hidden"
 NOT_AMONG_FILES = "the table's setting files leaves it out"
 NOT_THE_SHEET = "the table's setting sheet leaves it out"
+BESIDE_ITS_FILES = "the table has other files, which come first"
 BROKEN = "it cannot be opened"
 MENDS = {
     MISNAMED: "give it the table's name, with a number after it if that name is taken",
@@ -44,6 +45,7 @@ MENDS = {
     HIDDEN_SHEET: "unhide it, and give it the table's name",
     NOT_AMONG_FILES: "add it to that setting",
     NOT_THE_SHEET: "change that setting so that it fits this sheet too",
+    BESIDE_ITS_FILES: "name all the table's files in its setting files",
     BROKEN: "save it again with no password, under the table's name",
 }
 # This calls for one only if a chosen method would count the table. Otherwise it bears on no result.
