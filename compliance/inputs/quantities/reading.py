@@ -89,7 +89,7 @@ def _read_amounts(
     declared = table
     for name, column in per_day.items():
         declared = forms.with_column_as(declared, column.name, replace(column, name=name))
-    read = _assemble(declared, grids, tags, conditions)
+    read = assemble(declared, grids, tags, conditions)
     return replace(_renamed(read, {name: column.name for name, column in per_day.items()}), table=table)
 
 
@@ -113,18 +113,9 @@ def _read_indexes(
     if form.indexes == "pair":
         table = forms.with_columns(table, forms.OPENING_INDEX)
     if form.indexes != "as volumes":
-        return _assemble(forms.with_column_as(table, VOLUME, INDEX), grids, tags, conditions)
-    read = _assemble(forms.with_column_as(table, VOLUME, replace(INDEX, name=VOLUME)), grids, tags, conditions)
+        return assemble(forms.with_column_as(table, VOLUME, INDEX), grids, tags, conditions)
+    read = assemble(forms.with_column_as(table, VOLUME, replace(INDEX, name=VOLUME)), grids, tags, conditions)
     return _renamed(read, {VOLUME: INDEX.name})
-
-
-def _assemble(table: InputTable, grids: list[Grid], tags: Assembled | None, conditions: Conditions) -> Assembled:
-    read = assemble(table, grids, tags, conditions)
-    for part in read.origin.parts:
-        # The order of the hours has dated the small ones already, so the heading of a gas day must not do so again.
-        if part.detected.get("hours_pass_midnight") and part.detected.get("hour_numbers") == "clock-in-gas-day":
-            return assemble(table, grids, tags, _with_settings(conditions, hour_numbers="clock"))
-    return read
 
 
 def _with_headings(conditions: Conditions, headings: Mapping) -> Conditions:
@@ -134,10 +125,6 @@ def _with_headings(conditions: Conditions, headings: Mapping) -> Conditions:
     texts = {normalised(text) for _, text in headings}
     mapped = conditions.inputs.of("quantities").columns
     kept = {name: text for name, text in mapped.items() if normalised(text) not in texts}
-    return _with_settings(conditions, columns=kept | dict(headings))
-
-
-def _with_settings(conditions: Conditions, **settings: object) -> Conditions:
-    inputs = conditions.inputs
-    source = inputs.tables.get("quantities") or TableSource.model_validate({})
-    return replace(conditions, inputs=inputs.model_copy(update={"quantities": source.model_copy(update=settings)}))
+    source = conditions.inputs.tables.get("quantities") or TableSource.model_validate({})
+    source = source.model_copy(update={"columns": kept | dict(headings)})
+    return replace(conditions, inputs=conditions.inputs.model_copy(update={"quantities": source}))
