@@ -44,7 +44,7 @@ def test_each_value_is_explained_by_its_own_cell(reshaped):
     assert row["gas_day read at"] == "the header in M2; the title in A1"
     assert row["direction read at"] == "B3 (cell above)"
     assert row["point read at"] == "A4"
-    assert compliance.replay(reshaped.folder).identical
+    assert compliance.replay(reshaped.folder).outcome == "identical"
 
 
 def test_every_row_and_column_of_a_form_is_accounted_for():
