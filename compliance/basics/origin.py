@@ -17,7 +17,7 @@ NO_COLUMN = -1
 # This fault lies with a whole row, and not with the cell that gave one of its labels.
 _DUPLICATE = "duplicate-key"
 
-Place = Literal["header", "title", "sheet name", "file name", "setting", "table of tags", "column of units"]
+Place = Literal["header", "title", "note", "sheet name", "file name", "setting", "table of tags", "column of units"]
 
 
 def written(column: str) -> str:

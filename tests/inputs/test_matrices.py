@@ -26,6 +26,7 @@ DAYS_ACROSS = {
     "weekdays": "noiembrie 2026 [Smc]\nPunct;Sens;1;2\n;;D;L\n" + BODY,
     "no headings": "noiembrie 2026 [Smc]\n;;1;2\n" + BODY,
     "column of units": "noiembrie 2026\nPunct;Sens;UM;1;2\nTuzla;entry;Smc;10;20\nIași;exit;Smc;30;40\n",
+    "per day": "Anexa nr. 3 - noiembrie 2026 [Smc/zi]\nPunct;Sens;1;2\n" + BODY,
     "print date": "noiembrie 2026 [Smc]\nGenerat la 03.12.2026\nPunct;Sens;1;2\n" + BODY,
     "sections": "noiembrie 2026 [Smc]\nPunct;1;2\nA. INTRĂRI\nTuzla;10;20\nTotal intrări;10;20\nB. IEȘIRI\nIași;30;40\n",
     "a form": (
@@ -66,6 +67,8 @@ PAIRS = "01.11.2026 07:00;40;01.11.2026 08:00;31\n01.11.2026 08:00;41;01.11.2026
 TAGS_ACROSS = {
     "WinCC": "PT1 Time;PT1 ValueY;PT2 Time;PT2 ValueY\n" + PAIRS,
     "tag over the values": ";PT1;;PT2\n" + PAIRS,
+    "PI counts": ";PT1;;PT2\nNumber of Values:;2;Number of Values:;2\n" + PAIRS,
+    "PI period": "Start;01.11.2026\nEnd;01.12.2026\n;\\\\SRV\\PT1;PT2\n" + READINGS,
     "tag over the times": "PT1;;PT2;\n" + PAIRS,
     "tag over both": "PT1;;PT2;\nTimestamp;Value;Timestamp;Value\n" + PAIRS,
     "one heading for all times": "Timestamp;PT1;Timestamp;PT2\n" + PAIRS,
@@ -216,6 +219,21 @@ def test_a_column_that_is_not_read_is_named(heading):
     [warning] = warnings_in(inputs)
     assert warning.startswith(f"Column D ({heading}) of quantities.csv was not read")
     assert len(read(VOLUMES, text, ignore_columns=[heading])) == 2
+
+
+def test_a_column_that_sums_the_others_is_asked_about():
+    text = "Intrări [Smc]\nData;Tuzla;Mediaș;Sistem\n01.11.2026;1;2;3\n02.11.2026;2;2;4\n03.11.2026;5;2;7\n"
+    assert refusal(VOLUMES, text).column == "Sistem (D2)"
+    assert len(read(VOLUMES, text, totals=["Sistem"])) == 6
+    assert len(read(VOLUMES, text, not_totals=["Sistem"])) == 9
+
+
+def test_no_unit_overrules_another():
+    matrix = "noiembrie 2026 [{}]\nPunct;Sens;1;2\n" + BODY
+    assert refusal(VOLUMES, matrix.format("MWh"), unit="Sm3").code == "conflicting-unit"
+    assert "the note in A5" in refusal(VOLUMES, matrix.format("Smc") + "Notă: valorile sunt în mii Smc").message
+    day = [["Cantități [mii Smc]"], ["Punct", "Sens", "Volum [Smc]"], ["Tuzla", "entry", 1]]
+    assert refusal(VOLUMES, {"01.11.2026": day}).code == "conflicting-unit"
 
 
 def test_a_firm_called_total_is_asked_about():

@@ -9,8 +9,9 @@ import polars as pl
 
 from compliance.basics.origin import ROW, Stated
 from compliance.inputs.layout import HEADER_WITHIN_ROWS
-from compliance.inputs.shapes.context import CAPTIONS, Context
+from compliance.inputs.shapes.context import Context
 from compliance.inputs.shapes.page import Page
+from compliance.inputs.shapes.sayings import CAPTIONS
 from compliance.inputs.shapes.steps import is_row_of_steps
 from compliance.inputs.shapes.texts import Kind, Row, commonest_kind, filled, is_figure, kind_of
 from compliance.inputs.stated_units import units_meant

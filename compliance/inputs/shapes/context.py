@@ -4,8 +4,7 @@ The month that is being run is never asked, so last month's file cannot pass for
 """
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
 from itertools import combinations
@@ -18,52 +17,19 @@ from compliance.basics.origin import ROW, Stated
 from compliance.inputs.shapes.dates import When, days_in, is_only_a_date, when_in
 from compliance.inputs.shapes.page import Label, Page, Unsettled
 from compliance.inputs.shapes.phrases import bare_name, is_summary, says_nothing, take_apart
-from compliance.inputs.shapes.texts import Row, filled, kind_of, words
-from compliance.inputs.stated_units import Units, stated_in, units_meant
+from compliance.inputs.shapes.sayings import Saying, sayings_in
+from compliance.inputs.shapes.texts import kind_of
+from compliance.inputs.stated_units import Units
 from compliance.inputs.times import date_order
 from compliance.inputs.vocabulary import choice_named, normalised
 from compliance.plugin.input_tables import Column
 
-CAPTIONS = words("luna month an anul year zi ziua zi_gaziera ziua_gaziera gas_day day data date perioada period nr no")
-CAPTIONS_OF_A_UNIT = words("um u_m unit units unitate unitatea unitate_de_masura unitatea_de_masura")
-# From such a word on, a title dates the document or cites a rule, and says nothing of the readings.
-_ABOUT_THE_DOCUMENT = re.compile(
-    r"(?i)(\bdata\s+)?\b(genera(t|r)|tip[aă]ri|listat|[iî]ntocmi|emis|emiter|exportat|actualizat|printed|exported|"
-    r"created|issued|updated|ordin|order\b|conform|contract|anexa|annex|nr\b).*"
-)
-_REFERENCE_CONDITIONS = re.compile(r"(?i)\d+\s*°\s*C|\d+[.,]\d+\s*(bar|kPa)\w*")
-_BETWEEN_UNITS = re.compile(r"(?<=\])|;|, |\s(?:și|şi|si|and)\s")
 _DATE_WITH_ANY_MARK = re.compile(r"\d\d?[-/_ ]\d\d?[-/_ ]20\d\d")
 _SAYS_GAS_DAY = re.compile(r"(?i)gazier|gas[ _]?day")
 _TITLE_ROWS_OF_A_SIBLING = 5
 # A date this soon after the start of a month may be the day on which that month's file was made.
 _MADE_WITHIN = timedelta(days=75)
 _MEND = "Correct the one that is wrong."
-
-
-@dataclass(frozen=True)
-class Saying:
-    """A title or a name. `caption` is the label before it, as in `Luna:` | `noiembrie`."""
-
-    stated: Stated
-    caption: str = ""
-
-    @property
-    def text(self) -> str:
-        return f"{self.caption} {self.stated.text}".strip()
-
-
-def sayings_in(row: Row, number: int, page: Page) -> Iterator[Saying]:
-    caption = ""
-    for position, text in filled(row).items():
-        is_caption = text.endswith(":") or normalised(text) in CAPTIONS | CAPTIONS_OF_A_UNIT
-        if not caption and len(filled(row)) > 1 and (is_caption or page.columns_named(text)):
-            caption = text
-        else:
-            yield Saying(Stated("title", text, number, position), caption)
-            caption = ""
-    if caption:
-        yield Saying(Stated("title", caption, number, max(filled(row))))
 
 
 class Context:
@@ -150,7 +116,7 @@ class Context:
         return any(_SAYS_GAS_DAY.search(saying.text) for saying in self.sayings)
 
     def when_of(self, saying: Saying) -> When | None:
-        text = _ABOUT_THE_DOCUMENT.sub("", saying.text)
+        text = saying.about_the_readings
         when = when_in(text, self._order)
         if when and when.either_way:
             message = f"{saying.stated} does not show whether the day or the month comes first: {saying.stated.text!r}"
@@ -198,22 +164,10 @@ class Context:
             agreed = joined
         return agreed, tuple(needed)
 
-    # Units
-
     @cached_property
     def units(self) -> list[tuple[Stated, Units]]:
         """Every unit that is stated, whichever column it is for."""
-        found = []
-        for saying in self.sayings:
-            text = saying.stated.text
-            if normalised(saying.caption) in CAPTIONS_OF_A_UNIT and units_meant(text):
-                found.append((saying.stated, units_meant(text)))
-                continue
-            for piece in _BETWEEN_UNITS.split(_REFERENCE_CONDITIONS.sub(" ", text)):
-                unit, units = stated_in(piece)
-                if units and not normalised(unit).isdigit():
-                    found.append((saying.stated, units))
-        return found
+        return [found for saying in self.sayings for found in saying.units()]
 
     # Labels
 

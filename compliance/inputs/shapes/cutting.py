@@ -6,14 +6,17 @@ from dataclasses import replace
 import polars as pl
 
 from compliance.basics.findings import Finding
-from compliance.basics.origin import ROW, Heading, written
+from compliance.basics.origin import ROW, Heading, Stated, written
 from compliance.inputs.layout import Block, Header, cut
 from compliance.inputs.shapes import notes
 from compliance.inputs.shapes.band import Band
+from compliance.inputs.shapes.context import Context
 from compliance.inputs.shapes.filling import filled_down, filling_note, label_spans, merged_values
 from compliance.inputs.shapes.leftovers import leftover_rows
+from compliance.inputs.shapes.measures import refuse_contradiction
 from compliance.inputs.shapes.page import Label, Page
-from compliance.inputs.shapes.reasons import NUMBERING, PRINTED_AGAIN
+from compliance.inputs.shapes.reasons import FOOTER, NUMBERING, PRINTED_AGAIN
+from compliance.inputs.shapes.sayings import Saying
 from compliance.inputs.shapes.sections import Sections
 from compliance.inputs.shapes.texts import filled
 from compliance.plugin.input_tables import Column, InputTable
@@ -93,6 +96,16 @@ def supply(block: Block, supplied: Supplied) -> None:
 
 def set_heading(block: Block, name: str, heading: Heading) -> None:
     block.parts = [replace(part, headings={**part.headings, name: heading}) for part in block.parts]
+
+
+def refuse_contradicting_notes(block: Block, context: Context) -> None:
+    """A note below the table may say that its values are in thousands."""
+    numbers = block.account.rows_left.get(FOOTER)
+    if not numbers:
+        return
+    rows = block.grid.cells.filter(pl.col(ROW).is_in(numbers)).rows()
+    cells = [Stated("note", text, number, at) for number, *row in rows for at, text in filled(row).items()]
+    refuse_contradiction(block, context, [found for cell in cells for found in Saying(cell).units()])
 
 
 def account_for_header(block: Block, band: Band, printed_again: list[int]) -> None:

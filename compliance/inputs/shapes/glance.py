@@ -7,9 +7,7 @@ from compliance.inputs.grid import Grid
 from compliance.inputs.shapes.axis import axes_of
 from compliance.inputs.shapes.band import Band, bands
 from compliance.inputs.shapes.page import Page
-from compliance.inputs.shapes.phrases import split_unit
 from compliance.inputs.shapes.side import has_clock_times, holds_hours
-from compliance.inputs.stated_units import units_meant
 from compliance.plugin.input_tables import InputTable
 
 
@@ -27,13 +25,6 @@ def steps_within_days(table: InputTable, grid: Grid, conditions: Conditions) -> 
     if dates and has_clock_times(band, dates[0]):
         return "times"
     return "hours" if any(holds_hours(band, position) for position in range(len(band.kinds))) else None
-
-
-def kinds_of_unit(table: InputTable, grid: Grid, conditions: Conditions) -> set[str]:
-    """The kinds of quantity, such as `energy`, whose units the header states."""
-    band = _first_band(table, grid, conditions)
-    units = {split_unit(cell.text)[1] for stack in band.stacks for cell in stack} if band else set()
-    return {unit.kind for text in units if text for unit in units_meant(text)}
 
 
 def _first_band(table: InputTable, grid: Grid, conditions: Conditions) -> Band | None:

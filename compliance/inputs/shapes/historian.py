@@ -43,8 +43,9 @@ def tag_column(context: Context, tag: Tag, in_file: list[Statement]) -> tuple[Co
     page = context.page
     names = [each.name for each in page.labels if not each.choices]
     has_labels = all(tag.stated(name) or name in page.source.constants for name in names)
+    may_fit_others = not units or len(page.numbers) > 1 or (page.time is not None and page.time.kind == "date")
     # With no unit to go by, or with many units that would do, only its labels say which table a tag is for.
-    if not has_labels and (not units or len(page.numbers) > 1) and _is_labelled_otherwise(tag, names):
+    if not has_labels and may_fit_others and _is_labelled_otherwise(tag, names):
         return None, units
     return column_for(context, units, ()), units
 

@@ -18,6 +18,7 @@ _FOOTER_WORDS = re.compile(
     r"tip[aă]rit|prepared|checked|approved|signed|signature|generated|printed|exported|end of)\b"
 )
 _LEAST_WORDS_OF_A_SENTENCE = 5
+_COUNT_OF_VALUES = re.compile(r"(?i)number of values:?")
 _LAST_ROWS = 30
 _LETTERS = ("A", "B", "C", "D")
 _LEAST_NUMBERED_COLUMNS = 3
@@ -38,7 +39,7 @@ def leftover_rows(page: Page, header: Header, values: list[int], *, is_matrix: b
 
 
 def _numbering(page: Page, header: Header, *, is_matrix: bool) -> list[int]:
-    """Forms number their columns below the headings: 0, 1, 2, or A, B, 1, 2."""
+    """Forms number their columns below the headings: 0, 1, 2, or A, B, 1, 2. PI DataLink counts their values there."""
     first_rows = header.body.head(2).rows()
     if len(first_rows) <= 1:
         return []
@@ -46,6 +47,8 @@ def _numbering(page: Page, header: Header, *, is_matrix: bool) -> list[int]:
     texts = list(filled(row).values())
     digits = [text for text in texts if text not in _LETTERS]
     runs = [[str(start + step) for step in range(len(digits))] for start in (0, 1)]
+    if is_matrix and _COUNT_OF_VALUES.fullmatch(texts[0]):
+        return [number]
     if len(texts) < _LEAST_NUMBERED_COLUMNS or len(digits) <= 1 or digits not in runs:
         return []
     if is_matrix:

@@ -7,8 +7,15 @@ from compliance.inputs.layout import Block, Header
 from compliance.inputs.naming import stem_of
 from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.context import Context
-from compliance.inputs.shapes.cutting import account_for_header, body_of, cut_rows, set_heading, supply
-from compliance.inputs.shapes.measures import Statement, column_for, measured, refuse_two_units
+from compliance.inputs.shapes.cutting import (
+    account_for_header,
+    body_of,
+    cut_rows,
+    refuse_contradicting_notes,
+    set_heading,
+    supply,
+)
+from compliance.inputs.shapes.measures import Statement, column_for, measured, refuse_contradiction, refuse_two_units
 from compliance.inputs.shapes.page import Page, Unsettled
 from compliance.inputs.shapes.phrases import split_unit, take_apart
 from compliance.inputs.shapes.side import Side, heading_text
@@ -24,6 +31,7 @@ def cut_plain(page: Page, header: Header) -> Block:
     block, _ = cut_rows(page, page.table, header)
     context = Context(page, header.row)
     add_constants(block, context)
+    refuse_contradicting_notes(block, context)
     if page.time and page.time.name in header.match.headings:
         complete_days(block, context, page.time)
     return block
@@ -66,6 +74,8 @@ def cut_list(band: Band) -> Block | None:
     if page.time and page.time.name not in side.supplied:
         complete_days(block, band.context, page.time)
     side.finish_hours(block, has_hours=side.hours_only)
+    refuse_contradiction(block, band.context, band.context.units)
+    refuse_contradicting_notes(block, band.context)
     account_for_header(block, band, printed_again)
     return block
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from compliance.basics.errors import InputError
 from compliance.basics.origin import Heading, Stated
-from compliance.basics.units import unit_label
+from compliance.basics.units import unit_label, unit_of_suffix
 from compliance.inputs.headings import heading_for
+from compliance.inputs.layout import Block
 from compliance.inputs.naming import stem_of
 from compliance.inputs.shapes.context import Context
 from compliance.inputs.shapes.page import Unsettled
@@ -29,9 +30,9 @@ def column_for(context: Context, own: Sequence[Statement], named: Sequence[Colum
     if own:
         _, units = own[0]
         of_its_kind = [each for each in columns if each.unit and any(unit.kind == each.unit.kind for unit in units)]
-        columns = of_its_kind or [each for each in columns if _fitting(units, each)]
+        columns = of_its_kind or [each for each in columns if _fitting(context, units, each)]
     elif len(columns) > 1:
-        with_unit = [each for each in columns if any(_fitting(units, each) for _, units in context.units)]
+        with_unit = [each for each in columns if any(_fitting(context, units, each) for _, units in context.units)]
         required = [each for each in columns if not each.optional]
         columns = with_unit or required or columns
     if len(columns) > 1:
@@ -53,12 +54,16 @@ def measured(context: Context, column: Column, at: Stated, own: Sequence[Stateme
     if stem_of(column) == column.name:
         return Heading(at.text, position, column.unit.name if column.unit else None)
     units, needed = _open_units(context, column, own)
+    _refuse_setting_alone(context, column, needed)
     if len(units) != 1:
         if tag:
             tag.refuse_unit()
         among = f" (it may be {' or '.join(unit_label(unit.name) for unit in units)})" if units else ""
         message = f"nothing settles the unit of its values{among}"
-        mend = f"Write their unit in the heading, in the row below it or in a title; or set unit under {page.section}."
+        mend = (
+            "Write the unit that they are in, in the heading, in the row below it or in a title; or set unit under "
+            f"{page.section}. If the headings are a historian's tags, list them in a table tags."
+        )
         raise Unsettled([page.problem("unclear-unit", message, mend, at)])
     heading = heading_for(at.text, position, f"{stem_of(column)}_{units[0].suffix}", column, page.conditions)
     if heading is None:
@@ -70,7 +75,7 @@ def measured(context: Context, column: Column, at: Stated, own: Sequence[Stateme
 
 def _open_units(context: Context, column: Column, own: Sequence[Statement]) -> tuple[Units, list[Stated]]:
     """With the places that narrowed them."""
-    outside = [(stated, units) for stated, units in context.units if _fitting(units, column)]
+    outside = [(stated, units) for stated, units in context.units if _fitting(context, units, column)]
     if own:
         # A title may name the units of several columns.
         agreeing = [each for each in outside if not set(each[1]).isdisjoint(own[0][1])]
@@ -78,10 +83,10 @@ def _open_units(context: Context, column: Column, own: Sequence[Statement]) -> t
     units: Units = ()
     needed: list[Stated] = []
     settings = [(Stated("setting", text), units_meant(text)) for text in context.page.source.unit]
-    for stated, allowed in (*own, *outside, *(each for each in settings if _fitting(each[1], column))):
+    for stated, allowed in (*own, *outside, *(each for each in settings if _fitting(context, each[1], column))):
         if stated.place == "setting" and len(units) == 1 and own:
             continue
-        left = tuple(unit for unit in _fitting(allowed, column) if not needed or unit in units)
+        left = tuple(unit for unit in _fitting(context, allowed, column) if not needed or unit in units)
         if needed and not left:
             raise context.page.disagreement("conflicting-unit", needed[-1], stated, _UNIT_MEND)
         if left != units:
@@ -102,5 +107,38 @@ def _by_reference(context: Context, units: Units, needed: list[Stated]) -> tuple
     return left, list(dict.fromkeys([*needed, *gauge, *absolute]))
 
 
-def _fitting(units: Units, column: Column) -> Units:
-    return convertible(units, column.unit) if column.unit else ()
+def _fitting(context: Context, units: Units, column: Column) -> Units:
+    """In a table of days, a volume or an energy per day is that of the day."""
+    if column.unit is None:
+        return ()
+    time = context.page.time
+    if time and time.kind == "date" and column.unit.kind in ("gas volume", "energy"):
+        of_a_day = [unit_of_suffix((unit.suffix or "").removesuffix("_d")) or unit for unit in units]
+        return convertible(tuple(of_a_day), column.unit)
+    return convertible(units, column.unit)
+
+
+def refuse_contradiction(block: Block, context: Context, statements: Sequence[Statement]) -> None:
+    """A title or a footnote that gives a quantity a unit must give it one that was read."""
+    for column in context.page.numbers:
+        headings = [part.headings[column.name] for part in block.parts if column.name in part.headings]
+        read = {heading.unit: heading for heading in headings if heading.unit}
+        # A register has lengths in several units.
+        if not read or column.unit is None or column.unit.kind == "length":
+            continue
+        said = [(stated, _fitting(context, units, column)) for stated, units in statements]
+        agreeing = {stated for stated, units in said if any(unit.name in read for unit in units)}
+        for stated, units in said:
+            if units and stated not in agreeing:
+                heading = next(iter(read.values()))
+                own = heading.stated[0] if heading.stated else Stated("header", heading.text)
+                raise context.page.disagreement("conflicting-unit", own, stated, _UNIT_MEND)
+
+
+def _refuse_setting_alone(context: Context, column: Column, needed: list[Stated]) -> None:
+    """A setting supplies a unit that the file lacks. It does not turn the file's MWh into Sm³."""
+    if [each.place for each in needed] != ["setting"] or column.optional:
+        return
+    for stated, units in context.units:
+        if stated.place == "title" and not any(_fitting(context, units, each) for each in context.page.numbers):
+            raise context.page.disagreement("conflicting-unit", stated, needed[0], _UNIT_MEND)

@@ -10,13 +10,14 @@ from compliance.basics.origin import ROW, Stated
 from compliance.inputs.shapes import reasons
 from compliance.inputs.shapes.axis import Axis, axes_of, day_labels, hour_labels
 from compliance.inputs.shapes.band import Band
-from compliance.inputs.shapes.context import CAPTIONS_OF_A_UNIT
 from compliance.inputs.shapes.matrix import Matrix
 from compliance.inputs.shapes.measures import Statement
 from compliance.inputs.shapes.own_times import own_time_columns
 from compliance.inputs.shapes.owners import label_by_names, label_by_tags, refuse_unlabelled
+from compliance.inputs.shapes.sayings import CAPTIONS_OF_A_UNIT
 from compliance.inputs.shapes.series import flag_owner, refuse_unclear_total, settle_unit
 from compliance.inputs.shapes.side import Side, has_clock_times, heading_text
+from compliance.inputs.shapes.sums import refuse_unnamed_totals
 from compliance.inputs.shapes.texts import WEEKDAYS
 from compliance.inputs.stated_units import units_meant
 from compliance.inputs.vocabulary import DATES, normalised
@@ -56,6 +57,8 @@ def matrix_of(band: Band) -> Matrix | None:
         refuse_unlabelled(side, matrix.series)
     for series in matrix.series:
         settle_unit(band, series, units)
+    if not matrix.is_tagged and not matrix.days and not matrix.hours:
+        refuse_unnamed_totals(band, matrix.series)
     for series in matrix.shared:
         settle_unit(band, series, [])
     return matrix

@@ -7,8 +7,8 @@ import polars as pl
 
 from compliance.basics.origin import NO_COLUMN, ROW, Heading, Span, span_index
 from compliance.inputs.shapes.band import Band
-from compliance.inputs.shapes.context import Saying, sayings_in
 from compliance.inputs.shapes.phrases import bare_name, says_nothing, take_apart
+from compliance.inputs.shapes.sayings import Saying, sayings_in
 from compliance.inputs.shapes.texts import kind_of
 from compliance.plugin.input_tables import Column
 

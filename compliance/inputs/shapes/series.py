@@ -116,6 +116,9 @@ def _tag_in(band: Band, text: str) -> tuple[Tag, str | None] | None:
     tags = band.page.tags
     if not tags:
         return None
+    # PI writes its server before a tag: \\SERVER\PT-101.
+    if normalised(text) not in tags and text.startswith("\\\\"):
+        text = text.rpartition("\\")[2]
     if normalised(text) in tags:
         return tags[normalised(text)], None
     name, unit = split_unit(text)

@@ -14,12 +14,14 @@ from compliance.inputs.shapes.listing import cut_plain
 from compliance.inputs.shapes.page import Page, Unsettled
 from compliance.inputs.shapes.reshape import is_plain, reshaped
 from compliance.inputs.shapes.tags import Tag
+from compliance.inputs.shapes.texts import TOTALS, words, words_of
 from compliance.inputs.shapes.wide import nearest_header
 from compliance.inputs.stated_units import units_meant
 from compliance.plugin.input_tables import InputTable
 
 # A sheet that matches fewer columns may be about something else. One that matches as many is the table, with a fault.
 _LEAST_COLUMNS_OF_A_TABLE = 2
+_SUMMARY_SHEETS = TOTALS | words("centralizator sumar sinteza recapitulatie summary")
 
 
 def cut_blocks(
@@ -44,10 +46,12 @@ def cut_blocks(
     findings = []
     for grid, header, outcome in zip(grids, headers, outcomes, strict=True):
         may_be_other = bool(grid.sheet) and len(header.match.headings) < _LEAST_COLUMNS_OF_A_TABLE
+        is_summary = not _SUMMARY_SHEETS.isdisjoint(words_of(grid.sheet or ""))
         is_beside_a_list = may_be_other and grid.file in files_of_lists and not _has_tags(grid, tags)
+        is_spare = (may_be_other or is_summary) and grid.file in files_read and isinstance(outcome, Unsettled)
         if isinstance(outcome, Block) and (_is_list_or_export(outcome, header) or not is_beside_a_list):
             blocks.append(outcome)
-        elif is_beside_a_list or (may_be_other and grid.file in files_read and isinstance(outcome, Unsettled)):
+        elif is_beside_a_list or is_spare:
             findings.append(Finding(notes.UNREAD_SHEET, grid.label, {"file": grid.label, "table": table.name}))
         else:
             raise _first_fault(grid, grids, outcomes)

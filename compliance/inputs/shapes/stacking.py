@@ -22,7 +22,7 @@ from compliance.basics.origin import (
 )
 from compliance.inputs.layout import HOUR, Block
 from compliance.inputs.shapes import notes, reasons
-from compliance.inputs.shapes.cutting import account_for_header, body_of, cut_rows
+from compliance.inputs.shapes.cutting import account_for_header, body_of, cut_rows, refuse_contradicting_notes
 from compliance.inputs.shapes.dates import when_in
 from compliance.inputs.shapes.historian import report_unknown_tags
 from compliance.inputs.shapes.listing import add_constants
@@ -66,6 +66,7 @@ def cut_matrix(matrix: Matrix) -> Block:
         complete_days(block, band.context, page.time)
     side.finish_hours(block, has_hours=side.hours_only or bool(matrix.series[0].hour))
     _leave_empty_cells(matrix, block)
+    refuse_contradicting_notes(block, band.context)
     account_for_header(block, band, printed_again)
     return block
 
@@ -80,14 +81,15 @@ def _groups(matrix: Matrix) -> list[Group]:
     by_labels: dict[tuple[object, ...], Group] = {}
     for series in matrix.series:
         labels = [(name, label.text) for name, label in sorted(series.labels.items()) if name in page.table.key]
-        key = (*labels, series.hour.text if series.hour else None, series.time_position)
+        hour = matrix.hours.get(series.position)
+        key = (*labels, hour.text if hour else None, series.time_position)
         group = by_labels.get(key)
         if series.column is None:
             continue
         if group is not None and series.column in group:
             earlier = group[series.column]
             # The hour that clocks repeat has two columns, and two tags may take turns at one node.
-            if not series.hour and (series.tag is None or series.tag is earlier.tag):
+            if not hour and (series.tag is None or series.tag is earlier.tag):
                 message = "a tag has two columns" if series.tag else f"it repeats {earlier.at.text} ({earlier.at.cell})"
                 raise InputError([page.problem("repeated-column", message, "Keep one.", series.at)])
             group = None
