@@ -69,6 +69,7 @@ TAGS_ACROSS = {
     "tag over the values": ";PT1;;PT2\n" + PAIRS,
     "PI counts": ";PT1;;PT2\nNumber of Values:;2;Number of Values:;2\n" + PAIRS,
     "PI period": "Start;01.11.2026\nEnd;01.12.2026\n;\\\\SRV\\PT1;PT2\n" + READINGS,
+    "ranges above": "Low;0;0\nHigh;63;63\ntime;PT1;PT2\n" + READINGS,
     "tag over the times": "PT1;;PT2;\n" + PAIRS,
     "tag over both": "PT1;;PT2;\nTimestamp;Value;Timestamp;Value\n" + PAIRS,
     "one heading for all times": "Timestamp;PT1;Timestamp;PT2\n" + PAIRS,
@@ -191,6 +192,11 @@ def test_a_name_keeps_a_word_for_a_direction_where_a_row_gives_that():
 def test_nodes_may_have_numbers_for_names():
     rows = read(PRESSURES, "bara\ntime,0001,0002,0003\n2026-11-01 07:00,40,41,42\n")
     assert rows == ["11-01 07:00 0001 40", "11-01 07:00 0002 41", "11-01 07:00 0003 42"]
+
+
+def test_an_export_with_a_header_alone_adds_nothing():
+    beside = TAGS | {"pressures-2.csv": "time;PT1;PT2\n"}
+    assert read(PRESSURES, "time;PT1;PT2\n" + READINGS, beside=beside) == TWO_NODES
 
 
 def test_series_of_unequal_length():

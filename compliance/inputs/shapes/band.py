@@ -15,6 +15,7 @@ from compliance.inputs.shapes.sayings import CAPTIONS
 from compliance.inputs.shapes.steps import is_row_of_steps
 from compliance.inputs.shapes.texts import Kind, Row, commonest_kind, filled, is_figure, kind_of
 from compliance.inputs.stated_units import units_meant
+from compliance.inputs.unit_rows import holds_only_units
 from compliance.inputs.vocabulary import normalised
 
 _MOST_ROWS = 5
@@ -110,12 +111,27 @@ def bands(page: Page, nearest: int) -> Iterator[Band]:
                 )
         if 2 * len(filled(row)) > widest:
             # A header further down would leave this row unread.
-            return
+            break
         start = index + 1
-    if start == 0 and nearest in numbers[:-1]:
-        index = numbers.index(nearest)
-        body = page.grid.cells[index + 1 :]
-        yield Band(page, [nearest], [rows[index]], body, _kinds(body))
+    else:
+        if start == 0 and nearest in numbers:
+            yield _band_at(page, numbers.index(nearest), rows, numbers)
+    # An export may have figures above its header, such as each tag's range.
+    for index, row in enumerate(rows if page.tags else ()):
+        words = [text for text in row if text and kind_of(text) != "date"]
+        has_time = any(page.is_heading(text) for text in words[:_CELLS_THAT_MAY_HEAD_LABELS])
+        if has_time and any(normalised(text) in page.tags for text in words):
+            yield _band_at(page, index, rows, numbers)
+            return
+
+
+def _band_at(page: Page, index: int, rows: Sequence[Row], numbers: list[int]) -> Band:
+    """A header of one row, and of the next if that has units."""
+    has_units = index + 1 < len(rows) and holds_only_units(rows[index + 1])
+    end = index + (2 if has_units else 1)
+    body = page.grid.cells[end:]
+    empty: list[Kind] = ["empty"] * len(rows[index])
+    return Band(page, numbers[index:end], list(rows[index:end]), body, _kinds(body) or empty)
 
 
 def is_captioned(row: Row) -> bool:

@@ -101,7 +101,10 @@ def _side_of(band: Band, axes: list[Axis], times: list[int], spare: dict[int, st
         is_repeated_flag = text and counts[text] > 1 and flag_owner(band, position) is not None
         if is_corner or is_own_flag or is_repeated_flag:
             texts[position] = None
-    labels = tuple(each for each in page.table.columns if each.kind != "number")
+    # The table of tags says whose the values are, whatever else an export has beside its times.
+    has_tags = any(normalised(cell.text) in page.tags for stack in band.stacks for cell in stack)
+    kinds = ("date", "time") if has_tags else ("date", "time", "text")
+    labels = tuple(each for each in page.table.columns if each.kind in kinds or each == page.hour)
     side = Side(band, texts, replace(page.table, columns=labels), is_partial=True, spare=set(spare))
     side.find_time([at for at in range(len(texts)) if at not in withheld], under_any_heading=True)
     side.find_choices()

@@ -85,8 +85,10 @@ def describe(band: Band, position: int, stack: list[Stated], rows_of_choices: di
     """`stack` is the cells above the column, less any day or hour."""
     own = (band.stacks[position] or stack)[-1]
     series = Series(position, replace(own, position=position))
+    tags = {cell: _tag_in(band, cell.text) for cell in stack}
+    lowest_tag = next((cell for cell in reversed(stack) if tags[cell]), None)
     for cell in stack:
-        found = None if series.tag else _tag_in(band, cell.text)
+        found = tags[cell] if cell == lowest_tag else None
         if found:
             series.tag, unit = found
             series.at = replace(cell, position=position)

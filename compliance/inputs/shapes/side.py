@@ -106,7 +106,7 @@ class Side:
     def find_choices(self) -> None:
         """A column with no heading, or beside a matrix, is known by its cells if they are a lacking one's choices."""
         for column in self.band.page.labels:
-            if not column.choices or self.has(column):
+            if not column.choices or self.has(column) or column not in self.table.columns:
                 continue
             for position in self.unclaimed("text"):
                 texts = self.band.body[str(position)].drop_nulls().head(_MOST_TEXTS_TO_JUDGE_BY)

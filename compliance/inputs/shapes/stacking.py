@@ -197,7 +197,7 @@ def _refuse_second_table(matrix: Matrix, body: pl.DataFrame) -> None:
     ]
     has_values = pl.any_horizontal(pl.col([str(series.position) for series in matrix.series]).is_not_null())
     marks = body.select(ROW, is_header=pl.any_horizontal(heads).fill_null(False), has_values=has_values)
-    last = marks.filter("has_values")[ROW].max()
+    last = marks.filter("has_values")[ROW].max() or 0
     suspects = marks.filter(pl.col("is_header") | ~pl.col("has_values"), pl.col(ROW) < last)
     has_sections = any(isinstance(each, Sections) for each in matrix.side.supplied.values())
     is_header = dict(suspects.select(ROW, "is_header").rows())
