@@ -132,7 +132,7 @@ def _tag_in(band: Band, text: str) -> tuple[Tag, str | None] | None:
 
 def flag_owner(band: Band, position: int) -> str | None:
     """Whose quality flags a column holds, in plain form. Empty if its heading names nobody, and None if it holds none."""
-    ending = _flag_ending(band, position)
+    ending = flag_ending(band, position)
     if ending is None:
         return None
     stack = band.stacks[position]
@@ -142,11 +142,11 @@ def flag_owner(band: Band, position: int) -> str | None:
 
 def flag_side(band: Band, position: int) -> str:
     """The side column that such flags go to. Its name says whether `True` is good or bad."""
-    ending = _flag_ending(band, position)
+    ending = flag_ending(band, position)
     return sides.QUALITY if ending in QUALITY else f"{sides.FLAG}{ending}"
 
 
-def _flag_ending(band: Band, position: int) -> str | None:
+def flag_ending(band: Band, position: int) -> str | None:
     stack = band.stacks[position]
     if not stack or normalised(stack[-1].text) in band.page.tags:
         return None

@@ -29,7 +29,7 @@ from compliance.inputs.shapes.listing import add_constants
 from compliance.inputs.shapes.matrix import Matrix
 from compliance.inputs.shapes.phrases import split_unit
 from compliance.inputs.shapes.sections import Sections
-from compliance.inputs.shapes.series import Series
+from compliance.inputs.shapes.series import Series, flag_ending
 from compliance.inputs.shapes.texts import filled, kind_of
 from compliance.inputs.shapes.timing import complete_days, leave_missing_days
 from compliance.plugin.input_tables import Column
@@ -55,6 +55,7 @@ def cut_matrix(matrix: Matrix) -> Block:
     whole = replace(block.parts[0], left_to_others=_account_for_columns(matrix, block))
     block.parts = [_part(matrix, whole, group) for group in groups]
     block.cells = _stacked(matrix, block.cells, body, groups)
+    _name_own_flags(matrix, block)
     if matrix.hours:
         block.detected["hour_column"] = next(iter(matrix.hours.values())).stated[0].text
     add_constants(block, band.context)
@@ -69,6 +70,18 @@ def cut_matrix(matrix: Matrix) -> Block:
     refuse_contradicting_notes(block, band.context)
     account_for_header(block, band, printed_again)
     return block
+
+
+def _name_own_flags(matrix: Matrix, block: Block) -> None:
+    """Flags are judged by their heading, which says whether `True` is good. The tag's name is no part of that."""
+    if block.header is None:
+        return
+    match = block.header.match
+    own = {name: at for each in matrix.series for name, at in each.flags.items() if name not in match.side_columns}
+    texts = list(block.header.texts)
+    for position in own.values():
+        texts[position] = flag_ending(matrix.band, position)
+    block.header = replace(block.header, match=replace(match, further_sides=match.further_sides | own), texts=texts)
 
 
 def _first(group: Group) -> Series:
