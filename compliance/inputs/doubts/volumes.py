@@ -13,7 +13,7 @@ RISING_VOLUMES = Rule(
     "warning",
     "The volumes at {point} only ever rise, from {least:.0f} to {most:.0f} Sm³, as a meter's index or a cumulative sum "
     "does (such points: {count}). Each is counted as one gas day's volume, which would be many times too much. If they "
-    "are indexes, say so under [inputs.quantities].",
+    "are indexes, set meter_index under [inputs.quantities].",
 )
 _LEAST_RISES = 7
 _SUM_GROWS_TIMES = 3

@@ -57,7 +57,7 @@ def _read_form(
     if form.timing.form != "days":
         when = [_WHEN[name] for name, _ in form.timing.headings] or [forms.TIME]
         table = forms.dated_by(table, *when)
-    timed = _with_headings(conditions, form.timing.headings)
+    timed = _with_headings(conditions, tuple(each for each in form.timing.headings if each[1]))
     if form.indexes:
         return _read_indexes(table, form, grids, tags, _with_headings(timed, form.headings))
     if not form.has_energy:

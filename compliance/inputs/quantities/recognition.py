@@ -11,7 +11,8 @@ from compliance.inputs.grid import Grid
 from compliance.inputs.layout import Header, find_header
 from compliance.inputs.quantities import declarations as forms
 from compliance.inputs.quantities.declarations import GCV, VOLUME
-from compliance.inputs.quantities.timing import Timing, timing_of
+from compliance.inputs.quantities.timing import Timing, timing_of, when_columns
+from compliance.inputs.shapes.glance import steps_within_days
 from compliance.inputs.vocabulary import normalised
 from compliance.plugin.input_tables import InputTable
 
@@ -70,6 +71,8 @@ def _form_of(table: InputTable, grid: Grid, header: Header, conditions: Conditio
     names = {text: mapped.get(normalised(text), normalised(text)) for text in texts}
     indexes = [text for text, name in names.items() if not _INDEX_WORDS.isdisjoint(name.split("_"))]
     timing = timing_of(grid, header, conditions)
+    if timing.form == "days" and (header.match.problems or not when_columns(header, table.name, conditions)):
+        timing = _timing_of_shape(table, grid, conditions) or timing
     lacks_volume = VOLUME not in header.match.headings and "point" in header.match.headings
     if source.meter_index or (indexes and lacks_volume):
         return _index_form(timing, names, indexes, grid, header, is_set=source.meter_index is not None)
@@ -93,6 +96,14 @@ def _form_of_amounts(timing: Timing, names: dict[str, str], *, lacks_volume: boo
         per_day.append(forms.ENERGY.name)
         name += "_d"
     return Form(timing, ((name, text),), has_energy=True, per_day=tuple(per_day))
+
+
+def _timing_of_shape(table: InputTable, grid: Grid, conditions: Conditions) -> Timing | None:
+    """Hours may run across the top, times may have no heading, and a title may give the day. No heading is named."""
+    steps = steps_within_days(table, grid, conditions)
+    if steps == "times":
+        return Timing("times", (("time", ""),))
+    return Timing("hours", (("gas_day", ""), ("hour", ""))) if steps else None
 
 
 def _index_form(
