@@ -16,11 +16,12 @@ from public_api import read_api
 
 import compliance
 from compliance.basics.units import unit_label
-from compliance.config.inputs import TableSource
+from compliance.config.inputs import InputSettings, TableSource
 from compliance.config.sections import GasSettings, Operator, ReportSettings, SigningSettings
 from compliance.inputs import romanian
 from compliance.inputs.bore_of_sizes import PIPE_SIZES
 from compliance.inputs.naming import stem_of
+from compliance.inputs.quantities.service import METERING_POINTS
 from compliance.inputs.shapes.tags import TAGS
 from compliance.plugin.input_tables import merged
 from compliance.plugin.registry import Registry
@@ -194,9 +195,13 @@ def core_page() -> Iterator[str]:
     yield from paragraph(NOTICE)
     for name, model in CORE_SECTIONS.items():
         yield from section(f"Settings under `[{name}]`", settings_rows(model))
+    of_one_table = {row["Setting"] for row in settings_rows(TableSource)}
+    shared = [row for row in settings_rows(InputSettings) if row["Setting"] not in of_one_table]
+    yield from section("Further settings under `[inputs]`", shared)
     yield from paragraph("## Tables that help to read others")
     yield from input_lines(TAGS)
     yield from input_lines(PIPE_SIZES)
+    yield from input_lines(METERING_POINTS)
     yield from section("Findings", finding_rows(compliance))
 
 
