@@ -70,7 +70,7 @@ def _form_of(table: InputTable, grid: Grid, header: Header, conditions: Conditio
     texts = [text for position, text in enumerate(header.texts) if text and position not in taken]
     names = {text: mapped.get(normalised(text), normalised(text)) for text in texts}
     indexes = [text for text, name in names.items() if not _INDEX_WORDS.isdisjoint(name.split("_"))]
-    timing = timing_of(grid, header, conditions)
+    timing = timing_of(header, conditions)
     if timing.form == "days" and (header.match.problems or not when_columns(header, table.name, conditions)):
         timing = _timing_of_shape(table, grid, conditions) or timing
     lacks_volume = VOLUME not in header.match.headings and "point" in header.match.headings

@@ -7,13 +7,15 @@ import polars as pl
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
-from compliance.basics.origin import written
+from compliance.basics.origin import SOURCE, written
 from compliance.inputs.assembly import Assembled
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.quantities import clock, notes
 from compliance.inputs.quantities.declarations import SERIES, UNTIL
+from compliance.inputs.quantities.hour_zones import HourZones
 from compliance.inputs.quantities.joining import with_aliases
 from compliance.inputs.quantities.timing import Timing
+from compliance.inputs.stated_zones import UNCLEAR_ZONE
 from compliance.inputs.times import parse_times
 
 MARKS_END = "_marks_end"
@@ -21,6 +23,9 @@ MARKS_END = "_marks_end"
 _ONE_CLOCK = r"^H?(?<hour>[0-9]{1,2})(?::(?<minute>[0-9]{2})(?::[0-9]{2})?)?\s*(?<half>[AP]M)?$"
 _DASH = r"\s*[-–—]\s*"
 _MINUTES_IN_A_DAY = 1440
+_NOON = timedelta(hours=12)
+_IS_STAMPED_AT_END = {"calendar-day": False, "gas-day": False, "gas-day-end": True}
+"""For each way to number hours, whether a log's time is the end of the hour. The hour itself is the same."""
 
 
 def with_starts(read: Assembled, timing: Timing, conditions: Conditions) -> Assembled:
@@ -61,6 +66,9 @@ def _from_times(read: Assembled, conditions: Conditions) -> Assembled:
     if "gas_day" not in frame.columns:
         frame = frame.with_columns(gas_day=pl.lit(None, pl.Date))
     origin = with_aliases(read.origin, {"gas_day": "time"})
+    of_parts = [_IS_STAMPED_AT_END.get(part.detected.get("hour_numbers", "")) for part in origin.parts]
+    by_numbering = pl.Series(of_parts, dtype=pl.Boolean).gather(origin.cells[SOURCE])
+    frame = frame.with_columns(pl.coalesce(by_numbering, MARKS_END).alias(MARKS_END))
     if UNTIL.name not in frame.columns:
         return replace(read, frame=frame.with_columns(end=pl.lit(None, frame["time"].dtype)), origin=origin)
 
@@ -96,18 +104,20 @@ def _from_hours(read: Assembled, timing: Timing, conditions: Conditions) -> Asse
     rows = rows.with_columns(_minutes=_minutes("_first"), _until=_minutes("_last"))
     length = pl.duration(minutes=(pl.col("_until") - pl.col("_minutes")) % _MINUTES_IN_A_DAY)
 
-    findings = list(read.findings)
+    zones = HourZones(read, conditions)
+    # Any doubt about the zone is raised when the hours are placed.
+    findings = [finding for finding in read.findings if finding.rule is not UNCLEAR_ZONE]
     numbering = conditions.inputs.of("quantities").hour_numbers
-    if numbering not in ("clock", "clock-in-gas-day") and _is_numbered_from_one(rows):
+    if numbering not in ("clock", "clock-in-gas-day") and _is_numbered_from_one(rows, is_set=bool(numbering)):
         if numbering is None and _begins_and_ends_within_dates(rows, conditions):
             numbering = "calendar-day"
         if numbering is None and not timing.says_gas_day:
             file = origin.parts[0].label
             findings.append(Finding(notes.HOURS_OF_GAS_DAY, file, {"file": file}))
-        rows = rows.with_columns(time=_start_of_numbered_hour(numbering == "calendar-day", conditions))
+        rows = rows.with_columns(time=_start_of_numbered_hour(rows, numbering, zones, conditions))
         length = pl.lit(clock.HOUR)
     else:
-        rows = rows.with_columns(time=_time_by_clock(rows, timing, conditions))
+        rows = rows.with_columns(time=_time_by_clock(rows, timing, zones, conditions))
     # A longer interval may hold a change of the clocks, so its end is found from the rows that follow.
     end = pl.when(length.is_between(timedelta(0), clock.HOUR, closed="right")).then(pl.col("time") + length)
     rows = rows.with_columns(end=end.dt.cast_time_unit("us"))
@@ -118,7 +128,8 @@ def _from_hours(read: Assembled, timing: Timing, conditions: Conditions) -> Asse
     no_date = origin.cells[written("gas_day")].is_null().arg_true()
     problems += origin.problems(no_date, "empty-cell", "gas_day", "the date is empty", "Fill the cell.")
     frame = rows.select(*read.frame.columns, "time", "end").with_columns(gas_day=pl.lit(None, pl.Date))
-    return replace(read, frame=frame, origin=origin, problems=read.problems + problems, findings=findings)
+    problems = read.problems + zones.problems + problems
+    return replace(read, frame=frame, origin=origin, problems=problems, findings=findings + zones.findings)
 
 
 def _minutes(column: str) -> pl.Expr:
@@ -135,10 +146,11 @@ def _minutes(column: str) -> pl.Expr:
     return pl.coalesce(hour * 60 + minute, (fraction * _MINUTES_IN_A_DAY).round().cast(pl.Int64))
 
 
-def _is_numbered_from_one(rows: pl.DataFrame) -> bool:
+def _is_numbered_from_one(rows: pl.DataFrame, *, is_set: bool) -> bool:
     hours = rows["hour"].drop_nulls()
     are_numbers = hours.str.contains(r"(?i)^H?\d\d?$").all() and rows["_until"].is_null().all()
-    return are_numbers and not (rows["_minutes"] == 0).any() and (rows["_minutes"] >= _MINUTES_IN_A_DAY).any()
+    has_hour_24 = (rows["_minutes"] >= _MINUTES_IN_A_DAY).any()
+    return are_numbers and not (rows["_minutes"] == 0).any() and (is_set or has_hour_24)
 
 
 def _begins_and_ends_within_dates(rows: pl.DataFrame, conditions: Conditions) -> bool:
@@ -150,34 +162,45 @@ def _begins_and_ends_within_dates(rows: pl.DataFrame, conditions: Conditions) ->
     return edges.row(0) == (start + 60, start)
 
 
-def _start_of_numbered_hour(from_midnight: bool, conditions: Conditions) -> pl.Expr:
-    """Hours are counted as they pass, so a day has 23, 24 or 25 of them."""
-    day = pl.col("gas_day")
+def _start_of_numbered_hour(
+    rows: pl.DataFrame, numbering: str | None, zones: HourZones, conditions: Conditions
+) -> pl.Expr:
+    """Hours are counted as they pass, so a day has 23, 24 or 25 of them. A gas day's are the same in any zone."""
+    day_start = clock.start_of(pl.col("gas_day"), conditions)
+    day_end = clock.end_of(pl.col("gas_day"), conditions)
+    if numbering == "calendar-day":
+        midnights = rows["gas_day"].cast(pl.Datetime("us"))
+        # A column of zones may change within the day, which began in that of its first hour.
+        days = rows.with_columns(_midnight=zones.placed(midnights)["early"], _file=zones.files)
+        of_first_hour = pl.col("_midnight").sort_by("_minutes").first().over("_file", "gas_day", *SERIES)
+        day_start = pl.lit(days.select(of_first_hour).to_series())
+        day_end = pl.lit(zones.tried(midnights + clock.DAY))
+    start = day_start + pl.duration(minutes=pl.col("_minutes")) - clock.HOUR
+    return pl.when(start < day_end).then(start)
 
-    def start_of(day: pl.Expr) -> pl.Expr:
-        if from_midnight:
-            return clock.instant(day.cast(pl.Datetime("us")), conditions.timezone)
-        return clock.start_of(day, conditions)
 
-    start = start_of(day) + pl.duration(minutes=pl.col("_minutes")) - clock.HOUR
-    return pl.when(start < start_of(day + clock.DAY)).then(start)
+def _wall_start(rows: pl.DataFrame, zones: HourZones, conditions: Conditions) -> pl.Series:
+    """When each row's gas day starts, by its file's clocks. A column of zones is taken by most of that date's rows."""
+    noons = rows["gas_day"].cast(pl.Datetime("us")) + _NOON
+    ahead = noons - zones.tried(noons).dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+    usual = pl.col("_ahead").mode().min().over("_file", "gas_day", *SERIES)
+    start = clock.start_of(pl.col("gas_day"), conditions).dt.convert_time_zone("UTC")
+    return rows.with_columns(_ahead=ahead, _file=zones.files).select(clock.wall_clock(start) + usual).to_series()
 
 
-def _time_by_clock(rows: pl.DataFrame, timing: Timing, conditions: Conditions) -> pl.Expr:
-    zone = conditions.inputs.of("quantities").timezone or ("UTC" if timing.says_utc else conditions.timezone)
+def _time_by_clock(rows: pl.DataFrame, timing: Timing, zones: HourZones, conditions: Conditions) -> pl.Series:
+    rows = rows.with_columns(_wall_start=_wall_start(rows, zones, conditions))
     minutes = pl.when(pl.col("_minutes") <= _MINUTES_IN_A_DAY).then("_minutes")
     wall = pl.col("gas_day").cast(pl.Datetime("us")) + pl.duration(minutes=minutes)
-    start = clock.start_of(pl.col("gas_day"), conditions).dt.convert_time_zone(zone)
-    wall_start = clock.wall_clock(start)
+    wall_start = pl.col("_wall_start")
     is_early = pl.when(_are_ends(rows, wall, wall_start)).then(wall <= wall_start).otherwise(wall < wall_start)
     numbering = conditions.inputs.of("quantities").hour_numbers
     if numbering == "clock-in-gas-day" or _is_dated_by_gas_day(rows.with_columns(_early=is_early), timing):
         wall = pl.when(is_early).then(wall + clock.DAY).otherwise(wall)
-    is_second_pass = ~pl.struct(*SERIES, wall.alias("wall")).is_first_distinct()
-    which_pass = pl.when(is_second_pass).then(pl.lit("latest")).otherwise(pl.lit("earliest"))
-    return wall.dt.replace_time_zone(zone, ambiguous=which_pass, non_existent="null").dt.convert_time_zone(
-        conditions.timezone
-    )
+    walls = rows.select(*SERIES, wall=wall)
+    instants = zones.placed(walls["wall"])
+    is_first_pass = walls.select(pl.struct(pl.all()).is_first_distinct()).to_series()
+    return instants["early"].zip_with(is_first_pass, instants["late"])
 
 
 def _are_ends(rows: pl.DataFrame, wall: pl.Expr, wall_start: pl.Expr) -> bool:

@@ -1,15 +1,12 @@
 """Which columns of a grid say when its gas flowed. A heading makes a column a candidate, and its cells settle it."""
 
-import re
 from dataclasses import dataclass
 from typing import Literal
 
 import polars as pl
 
-from compliance.basics.origin import ROW
 from compliance.inputs import sides
 from compliance.inputs.conditions import Conditions
-from compliance.inputs.grid import Grid
 from compliance.inputs.layout import Header
 from compliance.inputs.times import date_order, parse_dates, parse_times, starts_of_ranges
 from compliance.inputs.vocabulary import COLUMN_NAMES, normalised
@@ -20,9 +17,9 @@ _HOUR_WORDS = {"time", "timestamp", "datetime", "timp", "moment", "hour", "hr", 
 _START_WORDS = {"from", "start", "begin", "beginning", "inceput", "inceputul", "de", "perioada"}
 _END_WORDS = {"to", "end", "ending", "until", "stop", "sfarsit", "sfarsitul", "pana", "final"}
 _WHEN_WORDS = _DAY_WORDS | _HOUR_WORDS | _START_WORDS | _END_WORDS
-_FILLERS = {"la", "si", "and", "of", "no", "nr", "number", "utc", "gmt", "local", "locala", "stamp", "h", "hh", "mm"}
+_ZONE_WORDS = {"utc", "gmt", "cet", "cest", "eet", "eest", "local", "locala"}
+_FILLERS = {"la", "si", "and", "of", "no", "nr", "number", "stamp", "h", "hh", "mm", *_ZONE_WORDS}
 _PLAIN_NUMBER = r"^[\d.,]{1,7}$|^\d+[.,]\d+$"
-_SAYS_UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]|\s*[+-]\s*\d)")
 _ROWS_OF_A_DAY_BY_INTERVAL = 4
 _LEAST_HOURS_IN_A_DAY = 23
 _ONE_CLOCK = r"\d{1,2}(:\d\d){0,2}(\s*[AP]M)?"
@@ -40,7 +37,6 @@ class Timing:
     marks_ends: bool = False
     """The heading says that the time is the end of the interval."""
     says_gas_day: bool = False
-    says_utc: bool = False
 
 
 @dataclass(frozen=True)
@@ -67,7 +63,7 @@ def when_columns(header: Header, table: str, conditions: Conditions) -> list[Whe
     taken = {heading.position for heading in header.match.headings.values()}
     found = []
     for position, text in enumerate(header.texts):
-        if not text or position in taken:
+        if not text or position in taken or sides.zone_column({position: normalised(text)}) is not None:
             continue
         name = mapped.get(normalised(text), normalised(text))
         if name == "la" or not _WHEN_WORDS.isdisjoint(name.split("_")):
@@ -81,6 +77,9 @@ def _holds(texts: pl.Series, name: str) -> Literal["dates", "times", "hours"] | 
     if texts.is_empty():
         return "dates" if name == "time" else None
     words = set(name.split("_"))
+    if words & _ZONE_WORDS:
+        # The offset in `Hour (UTC+2)`.
+        words = {word for word in words if not word.isdigit()}
     # 7 may be an hour and 46327 a date, but not under `Dioxid de carbon` or `Index final`.
     says_only_when = words <= _WHEN_WORDS | _GAS_WORDS | _FILLERS or name.startswith(("ora_", "data_"))
     if not says_only_when and texts.str.contains(_PLAIN_NUMBER).sum() > len(texts) / 2:
@@ -97,7 +96,7 @@ def _holds(texts: pl.Series, name: str) -> Literal["dates", "times", "hours"] | 
     return "dates" if is_date.any() else None
 
 
-def timing_of(grid: Grid, header: Header, conditions: Conditions) -> Timing:
+def timing_of(header: Header, conditions: Conditions) -> Timing:
     """`header` was found without a column for the time."""
     columns = when_columns(header, "quantities", conditions)
     dates = [column for column in columns if column.holds == "dates" and not column.is_end]
@@ -120,9 +119,8 @@ def timing_of(grid: Grid, header: Header, conditions: Conditions) -> Timing:
         return Timing("times")
     if dates and hours:
         headings, marks_ends = _start_and_end("hour", hours)
-        says_utc = _says_utc(grid, header, [dates[0].text, hours[0].text])
         says_gas_day = dates[0].is_gas_day or hours[0].is_gas_day
-        return Timing("hours", (("gas_day", dates[0].text), *headings), marks_ends, says_gas_day, says_utc)
+        return Timing("hours", (("gas_day", dates[0].text), *headings), marks_ends, says_gas_day)
     return Timing()
 
 
@@ -132,10 +130,9 @@ def _has_hours_across(header: Header) -> bool:
 
 
 def _needs_a_time(header: Header) -> bool:
-    """Matrices, time zones and quality flags are read with a column `time`, which then takes the date and the hour."""
-    names = {position: normalised(text) for position, text in enumerate(header.texts) if text}
-    has_flags = any(sides.is_flag_heading(name) for name in names.values())
-    return bool(header.match.problems) or has_flags or sides.zone_column(names) is not None
+    """Matrices and quality flags are read with a column `time`, which then takes the date and the hour."""
+    has_flags = any(sides.is_flag_heading(normalised(text)) for text in header.texts if text)
+    return bool(header.match.problems) or has_flags
 
 
 def _start_and_end(name: str, columns: list[When]) -> tuple[list[tuple[str, str]], bool]:
@@ -164,9 +161,3 @@ def _has_hourly_series(keys: pl.DataFrame) -> bool:
     """Among many daily points, one may be metered by the hour."""
     dated = keys.filter(pl.first().str.contains(r"\d"))
     return bool((dated.group_by(pl.all()).len()["len"] >= _ROWS_OF_A_DAY_BY_INTERVAL).any())
-
-
-def _says_utc(grid: Grid, header: Header, headings: list[str]) -> bool:
-    titles = grid.cells.filter(pl.col(ROW) < header.row).drop(ROW).rows()
-    texts = [*headings, *(text for row in titles for text in row if text)]
-    return any(_SAYS_UTC.search(text) for text in texts)
