@@ -104,11 +104,6 @@ def test_a_net_energy_is_not_taken_for_the_gross():
     assert inputs.tables["quantities"].frame["gcv_kwh_sm3"].item() == approx(10.5)
 
 
-def test_energy_in_another_unit_than_its_heading_is_refused():
-    [problem] = refused(energies("energy_mwh", "1000000;10500000"))
-    assert (problem.code, problem.row, problem.column) == ("implausible-value", 2, "energy_mwh")
-
-
 def test_a_stated_calorific_value_wins_and_is_checked():
     heading = "energy_mwh;gcv_kwh_sm3"
     inputs = load(energies(heading, "1000000;10501;10,5", "1000000;10400;", "30;0;10,5"))

@@ -15,7 +15,7 @@ from compliance.inputs.layout import Block, find_header
 from compliance.inputs.notes import UNREAD_SHEET
 from compliance.inputs.quantities import clock, notes
 from compliance.inputs.quantities.analysis_blocks import AMOUNT, cut_analyses
-from compliance.inputs.quantities.analysis_layouts import find_layout
+from compliance.inputs.quantities.analysis_layouts import find_layout, is_plain_and_filled
 from compliance.inputs.quantities.declarations import has, with_columns
 from compliance.inputs.quantities.derived import METERING, add_label, derived_table
 from compliance.inputs.quantities.joining import joined, with_aliases
@@ -44,7 +44,9 @@ def read_compositions(
         table, AMOUNT
     ):
         return assemble(table, grids, tags, conditions)
-    layouts = [(grid, find_layout(table, grid, conditions)) for grid in grids]
+    # Beside a sheet with the plain table, a sheet in another layout is most often the bulletin that it was typed from.
+    settled = {grid.file for grid in grids if grid.sheet and is_plain_and_filled(table, grid, conditions)}
+    layouts = [(grid, None if grid.file in settled else find_layout(table, grid, conditions)) for grid in grids]
     blocks = [cut_analyses(grid, layout) for grid, layout in layouts if layout]
     if not blocks:
         return assemble(table, grids, tags, conditions)

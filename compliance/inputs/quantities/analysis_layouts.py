@@ -72,14 +72,22 @@ class Layout:
 
 def find_layout(table: InputTable, grid: Grid, conditions: Conditions) -> Layout | None:
     """None for the plain table, and for a grid that is to be refused as a faulty one."""
-    if grid.cells.is_empty():
+    if grid.cells.is_empty() or _plain_rows(table, grid, conditions) is not None:
         return None
-    plain = find_header(table, grid, conditions)
-    if not plain.match.problems:
-        key = plain.body.select(str(plain.match.headings[name].position) for name in table.key)
-        if key.is_duplicated().sum() <= len(key) / 2:
-            return None
     return _long_log(grid, conditions) or _components_across(grid, conditions) or _gases_across(grid)
+
+
+def is_plain_and_filled(table: InputTable, grid: Grid, conditions: Conditions) -> bool:
+    return not grid.cells.is_empty() and bool(_plain_rows(table, grid, conditions))
+
+
+def _plain_rows(table: InputTable, grid: Grid, conditions: Conditions) -> int | None:
+    """How many rows the plain table has. None if the grid is not that: a log repeats each gas and component."""
+    plain = find_header(table, grid, conditions)
+    if plain.match.problems:
+        return None
+    key = plain.body.select(str(plain.match.headings[name].position) for name in table.key)
+    return len(key) if key.is_duplicated().sum() <= len(key) / 2 else None
 
 
 def _long_log(grid: Grid, conditions: Conditions) -> Layout | None:

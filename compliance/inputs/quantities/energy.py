@@ -2,8 +2,9 @@
 
 import polars as pl
 
-from compliance.basics.errors import InputError
+from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
+from compliance.basics.origin import Origin
 from compliance.formulas.formula import formula
 from compliance.inputs.quantities import notes
 from compliance.inputs.quantities.declarations import ENERGY, GCV, VOLUME
@@ -17,6 +18,7 @@ _KWH_PER_MWH = 1000
 _MOST_DISAGREEMENT = 0.005
 """Combustion at 15 or at 25 °C makes 0.1 % of difference, and Sm³ taken for Nm³ makes 5 %."""
 _MOST_DECIMALS = 3
+_LEAST_GCV, _MOST_GCV = calorific_value(GCV, "").plausible or (0, 0)
 _VOLUME = pl.col(VOLUME)
 _ENERGY = pl.col(ENERGY.name)
 _IS_NEEDED = pl.col(GCV).is_null() & _ENERGY.is_not_null() & (_VOLUME > 0)
@@ -40,21 +42,29 @@ def add_calorific_values(table: Table, readings: Table) -> None:
     table.add(GCV, first_of(readings.lookup(GCV), "energy_gcv_kwh_sm3"))
 
 
+def implausible_energies(rows: pl.DataFrame, origin: Origin) -> list[Problem]:
+    """Where the energy is to give a calorific value, and gives none that gas has."""
+    if not gives_calorific_values(rows):
+        return []
+    rounding = _rounding(rows)
+    lowest = (_VOLUME * _LEAST_GCV / _KWH_PER_MWH - rounding).clip(0)
+    is_plausible = _ENERGY.is_between(lowest, _VOLUME * _MOST_GCV / _KWH_PER_MWH + rounding)
+    implausible = rows.select(_IS_NEEDED & ~is_plausible).to_series().arg_true()
+    message = f"with the row's volume, this is outside the plausible {_LEAST_GCV} to {_MOST_GCV} kWh/Sm³"
+    mend = "Check that the headings name the units that the energy and the volume are in."
+    return origin.problems(implausible, "implausible-value", ENERGY.name, message, mend)
+
+
 def check_energy(readings: Table) -> list[Finding]:
-    """Raises InputError where the energy is to give a calorific value, and gives none that gas has."""
+    """Raises InputError for implausible energies, which come this far only from a matrix or a method's own column."""
     rows = readings.frame
     if not {ENERGY.name, GCV, VOLUME} <= set(rows.columns):
         return []
-    least, most = calorific_value(GCV, "").plausible or (0, 0)
-    # The file's rounding is much of a small row's energy.
-    rounding = _last_place(rows[ENERGY.name]) + _last_place(rows[VOLUME]) * most / _KWH_PER_MWH
-    lowest = (_VOLUME * least / _KWH_PER_MWH - rounding).clip(0)
-    is_plausible = _ENERGY.is_between(lowest, _VOLUME * most / _KWH_PER_MWH + rounding)
-    message = f"with the row's volume, this is outside the plausible {least} to {most} kWh/Sm³"
-    mend = "Check that the headings name the units that the energy and the volume are in."
-    if problems := readings.problems(_IS_NEEDED & ~is_plausible, "implausible-value", ENERGY.name, message, mend):
+    assert readings.origin
+    if problems := implausible_energies(rows, readings.origin):
         raise InputError(problems)
 
+    rounding = _rounding(rows)
     computed = pl.when(_VOLUME == 0).then(0).otherwise(_VOLUME * pl.col(GCV) / _KWH_PER_MWH)
     disagrees = ((_ENERGY - computed).abs() > computed * _MOST_DISAGREEMENT + rounding).fill_null(False)
     rows = rows.select(disagrees=disagrees, stated=_ENERGY, computed=computed)
@@ -62,6 +72,11 @@ def check_energy(readings: Table) -> list[Finding]:
         return []
     first = rows.filter("disagrees").drop("disagrees").row(0, named=True)
     return [Finding(notes.ENERGY_DISAGREES, "quantities", first_place(readings, rows["disagrees"]) | first)]
+
+
+def _rounding(rows: pl.DataFrame) -> float:
+    """In MWh. The file's rounding is much of a small row's energy."""
+    return _last_place(rows[ENERGY.name]) + _last_place(rows[VOLUME]) * _MOST_GCV / _KWH_PER_MWH
 
 
 def _last_place(numbers: pl.Series) -> float:

@@ -7,6 +7,7 @@ import polars as pl
 
 from compliance.basics.origin import SOURCE, Origin, Part, written
 from compliance.inputs.assembly import Assembled
+from compliance.inputs.quantities.declarations import ENERGY
 from compliance.plugin.input_tables import InputTable
 
 
@@ -21,7 +22,9 @@ def joined(table: InputTable, shares: list[Assembled]) -> Assembled:
     origin = replace(shares[0].origin, parts=parts, cells=pl.concat(cells, how="diagonal"))
     if len(shares) > 1:
         numbers = pl.concat(pl.repeat(number, len(share.frame), eager=True) for number, share in enumerate(shares))
-        is_new = pl.col("_share") == pl.min("_share").over(frame.columns)
+        # One export may have a column of energy that another lacks.
+        compared = [name for name in frame.columns if name != ENERGY.name]
+        is_new = pl.col("_share") == pl.min("_share").over(compared)
         keep = frame.with_columns(_share=numbers).select(is_new).to_series()
         frame = frame.filter(keep)
         origin = replace(origin, cells=origin.cells.filter(keep))

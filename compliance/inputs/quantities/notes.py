@@ -43,8 +43,16 @@ ENERGY_DISAGREES = Rule(
 ENERGY_UNREAD = Rule(
     "input-energy-unread",
     "warning",
-    "The energy cannot be read at {place}, so that column was neither used nor checked. Correct the cell or its heading.",
+    "Column {heading} at {place} was not read as energy: {cause:words}. It gives no calorific values and checks "
+    "none. Correct it, or list it in ignore_columns under [inputs.quantities].",
 )
+ENERGY_CAUSES = {
+    "bad-number": "a cell is not a number",
+    "implausible-value": "with the row's volume, it gives a calorific value that no gas has",
+    "unclear-unit": "its heading names no known unit of energy",
+}
+"""By the code of the problem."""
+OTHER_ENERGY_CAUSE = "its numbers or their unit are in doubt"
 ROLLED_OVER = Rule(
     "input-index-rollover", "info", "A meter's index started again from zero (times: {count}, first at {place})."
 )

@@ -11,7 +11,8 @@ from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
 from compliance.inputs.quantities import declarations as forms
 from compliance.inputs.quantities import notes
-from compliance.inputs.quantities.declarations import ENERGY, GAS_DAY, GCV, INDEX, VOLUME
+from compliance.inputs.quantities.declarations import ENERGY, GAS_DAY, INDEX, VOLUME
+from compliance.inputs.quantities.energy import implausible_energies
 from compliance.inputs.quantities.intervals import with_intervals
 from compliance.inputs.quantities.joining import joined
 from compliance.inputs.quantities.recognition import Form, Mapping, grids_by_form
@@ -66,19 +67,27 @@ def _read_form(
         with_energy = forms.with_columns(table, ENERGY)
         read = _read_amounts(with_energy, form, grids, tags, _with_headings(timed, form.headings))
         problems = read.problems
+        if form.headings and not problems:
+            problems = implausible_energies(read.frame, read.origin)
     except InputError as error:
         problems = list(error.problems)
     if not problems:
         return read
-    # Beside calorific values, the energy is only a check, and a fault in it need not stop the run.
+    # No method asked for the energy, so a fault in it does not stop the run.
     read = _read_amounts(table, form, grids, tags, timed)
-    if not form.headings:
-        # It is a matrix, whose reader reports the columns that it leaves.
+    # A matrix has no headings here, and its reader reports the columns that it leaves.
+    if read.problems or not form.headings:
         return read
-    if read.problems or read.frame[GCV].is_null().all():
-        return replace(read, problems=problems)
-    place = f"{problems[0].file}, row {problems[0].row}"
-    return replace(read, findings=[*read.findings, Finding(notes.ENERGY_UNREAD, table.name, {"place": place})])
+    [(_, heading)] = form.headings
+    # Its cause is known, so a guess at what else the column may be would only mislead.
+    findings = [finding for finding in read.findings if finding.values.get("heading") != heading]
+    return replace(read, findings=[*findings, _energy_unread(heading, problems[0])])
+
+
+def _energy_unread(heading: str, problem: Problem) -> Finding:
+    place = f"{problem.file}, row {problem.row}" if problem.row else problem.file
+    cause = notes.ENERGY_CAUSES.get(problem.code, notes.OTHER_ENERGY_CAUSE)
+    return Finding(notes.ENERGY_UNREAD, "quantities", {"heading": heading, "place": place, "cause": cause})
 
 
 def _read_amounts(

@@ -24,6 +24,7 @@ _OTHER_THAN_METERED = (
 )
 _VOLUME_PER_DAY = re.compile(r"(volum|cantitat).*_[sn]m3_d")
 _ROWS_OF_A_MATRIX_HEADER = 6
+_LEAST_COLUMNS_OF_A_TABLE = 2
 _VOLUME_UNITS = {"sm3", "nm3", "m3", "mc"}
 _MULTIPLES = {"mii", "mil", "mio", "milioane", "thousand", "million", "x1000"}
 _INDEX_WORDS = {"index", "indexul", "indecsi", "totaliser", "totalizer", "totalizator", "counter"}
@@ -47,8 +48,10 @@ class Form:
 
 def grids_by_form(table: InputTable, grids: list[Grid], conditions: Conditions) -> dict[Form, list[Grid]]:
     by_form: dict[Form, list[Grid]] = {}
-    others = []
+    others = _beside_daily_lists(table, grids, conditions)
     for grid in grids:
+        if any(grid is other for other in others):
+            continue
         header = None if grid.cells.is_empty() else find_header(forms.dated_by(table), grid, conditions)
         form = _form_of(table, grid, header, conditions) if header else Form(Timing())
         if grid.sheet and form.timing == Timing() and not (header and header.match.headings):
@@ -63,11 +66,24 @@ def grids_by_form(table: InputTable, grids: list[Grid], conditions: Conditions) 
     return {form: sorted(own, key=lambda grid: position[id(grid)]) for form, own in by_form.items()}
 
 
+def _beside_daily_lists(table: InputTable, grids: list[Grid], conditions: Conditions) -> list[Grid]:
+    """The sheets with hardly a column of the table, in a workbook that has the plain table. They are its workings."""
+    sheets = [grid for grid in grids if grid.sheet and not grid.cells.is_empty()]
+    if len(sheets) < 2:
+        return []
+    headers = [(sheet, find_header(table, sheet, conditions)) for sheet in sheets]
+    workbooks = {sheet.file for sheet, header in headers if not header.match.problems and len(header.body)}
+    strangers = [sheet for sheet, header in headers if len(header.match.headings) < _LEAST_COLUMNS_OF_A_TABLE]
+    return [sheet for sheet in strangers if sheet.file in workbooks]
+
+
 def _form_of(table: InputTable, grid: Grid, header: Header, conditions: Conditions) -> Form:
     source = conditions.inputs.of(table.name)
     mapped = {normalised(text): normalised(name) for name, text in source.columns.items()}
     taken = {heading.position for heading in header.match.headings.values()}
     texts = [text for position, text in enumerate(header.texts) if text and position not in taken]
+    ignored = {normalised(text) for text in source.ignore_columns} - mapped.keys()
+    texts = [text for text in texts if normalised(text) not in ignored]
     names = {text: mapped.get(normalised(text), normalised(text)) for text in texts}
     indexes = [text for text, name in names.items() if not _INDEX_WORDS.isdisjoint(name.split("_"))]
     timing = timing_of(header, conditions)

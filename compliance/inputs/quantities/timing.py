@@ -19,6 +19,7 @@ _END_WORDS = {"to", "end", "ending", "until", "stop", "sfarsit", "sfarsitul", "p
 _WHEN_WORDS = _DAY_WORDS | _HOUR_WORDS | _START_WORDS | _END_WORDS
 _ZONE_WORDS = {"utc", "gmt", "cet", "cest", "eet", "eest", "local", "locala"}
 _FILLERS = {"la", "si", "and", "of", "no", "nr", "number", "stamp", "h", "hh", "mm", *_ZONE_WORDS}
+_GAS_DAY_NAMES = ("gas_day", *COLUMN_NAMES["gas_day"])
 _PLAIN_NUMBER = r"^[\d.,]{1,7}$|^\d+[.,]\d+$"
 _ROWS_OF_A_DAY_BY_INTERVAL = 4
 _LEAST_HOURS_IN_A_DAY = 23
@@ -60,10 +61,13 @@ class When:
 def when_columns(header: Header, table: str, conditions: Conditions) -> list[When]:
     """The header's columns of dates and times, the gas day first."""
     mapped = {normalised(text): name for name, text in conditions.inputs.of(table).columns.items()}
+    ignored = {normalised(text) for text in conditions.inputs.of(table).ignore_columns} - mapped.keys()
     taken = {heading.position for heading in header.match.headings.values()}
     found = []
     for position, text in enumerate(header.texts):
-        if not text or position in taken or sides.zone_column({position: normalised(text)}) is not None:
+        if not text or position in taken or normalised(text) in ignored:
+            continue
+        if sides.zone_column({position: normalised(text)}) is not None:
             continue
         name = mapped.get(normalised(text), normalised(text))
         if name == "la" or not _WHEN_WORDS.isdisjoint(name.split("_")):
@@ -107,6 +111,9 @@ def timing_of(header: Header, conditions: Conditions) -> Timing:
     if hours and not (dates or times):
         # The day is in a title or in the sheet's name.
         return Timing("times")
+    # Any other date, such as that of the bulletin, says nothing of a table that has a row for each of its days.
+    if len(dates) > 1 and any(each.name in _GAS_DAY_NAMES and _has_one_row_a_day(header, each) for each in dates):
+        return Timing()
     if dates and (not (times or hours) or _has_one_row_a_day(header, dates[0])):
         is_called_time = len(dates) == 1 and dates[0].name in ("time", *COLUMN_NAMES["time"])
         return Timing(headings=(("gas_day", dates[0].text),)) if is_called_time else Timing()
