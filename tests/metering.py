@@ -1,9 +1,11 @@
 """Made-up files of quantities and analyses, read without a whole run."""
 
 from datetime import UTC, date, datetime, timedelta
+from io import BytesIO
 from zoneinfo import ZoneInfo
 
 import pytest
+from xlsxwriter import Workbook
 
 from compliance import InputError, tables
 from compliance.config.inputs import InputSettings
@@ -16,7 +18,7 @@ QUANTITIES = tables.QUANTITIES.ask("volume_sm3", optional=["gcv_kwh_sm3"])
 NOVEMBER = date(2026, 11, 1)
 
 
-def load(files, table=QUANTITIES, month=NOVEMBER, **settings):
+def load(files, /, table=QUANTITIES, month=NOVEMBER, **settings):
     """`files` is the lines of the table's one file, or a mapping from names to lines or bytes."""
     if not isinstance(files, dict):
         files = {table.file: files}
@@ -24,6 +26,16 @@ def load(files, table=QUANTITIES, month=NOVEMBER, **settings):
     inputs = InputSettings.model_validate({table.name: settings} if settings else {})
     conditions = Conditions(ZONE.key, 101_325, None, inputs, month=month)
     return load_inputs(StoredFiles(contents), {table.name: table}, conditions)
+
+
+def workbook(**sheets):
+    content = BytesIO()
+    with Workbook(content) as book:
+        for name, lines in sheets.items():
+            sheet = book.add_worksheet(name)
+            for row, line in enumerate(lines):
+                sheet.write_row(row, 0, line.split(";"))
+    return content.getvalue()
 
 
 def refused(files, *arguments, **settings):

@@ -19,6 +19,7 @@ from compliance.inputs.conditions import Conditions
 from compliance.inputs.forms import as_tables, read_table, with_companions
 from compliance.inputs.glimpse import is_unfilled
 from compliance.inputs.grid import Grid
+from compliance.inputs.later_names import Sought
 from compliance.inputs.locate import Shelf
 from compliance.inputs.resemblance import Catalogue
 from compliance.inputs.shapes.tags import TAGS, reading_of, tags_for
@@ -116,7 +117,7 @@ class _Reading:
     def read_one(self, table: InputTable, shelf: Shelf) -> None:
         conditions = _conditions_for(table, self.conditions)
         try:
-            found = shelf.grids(table, lambda grid: is_unfilled(table, grid, conditions))
+            found = shelf.grids(Sought(table, self.read.get(TAGS.name), conditions))
             if grids := _without_starters(table, found, conditions):
                 self.grids[table.name] = grids
                 self.read[table.name] = read_table(table, grids, self.read.get(TAGS.name), conditions)

@@ -1,8 +1,8 @@
 """Which files and sheets hold a table."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import groupby
 from pathlib import PurePosixPath
 
 from compliance.basics.errors import InputError, Problem
@@ -12,11 +12,19 @@ from compliance.inputs.archives import Member, members_for
 from compliance.inputs.delimited import read_delimited
 from compliance.inputs.glimpse import holds_numbers
 from compliance.inputs.grid import Grid
+from compliance.inputs.later_names import Sought
 from compliance.inputs.opening import OpenFile, container_reader_of, ending_of, has_a_reader, may_be_a_stray, reader_for
-from compliance.inputs.patterns import file_is_named_for, fits, is_ignored, is_named_for, label_of
+from compliance.inputs.patterns import (
+    file_has_later_name,
+    file_is_named_for,
+    fits,
+    is_ignored,
+    is_later_name,
+    is_named_for,
+    label_of,
+)
 from compliance.inputs.readers import WEB_PAGE, WORKBOOK
 from compliance.inputs.sources import LISTING, Files
-from compliance.plugin.input_tables import InputTable
 from compliance.plugin.readers import DataFile, Reader, Sheet
 from compliance.plugin.registry import Registry
 
@@ -37,19 +45,26 @@ class Shelf:
         ]
         self._contents: dict[str, InputFile] = {}
         self._opened: dict[tuple[str | None, ...], OpenFile] = {}
+        self._readers: dict[tuple[str, str], Reader] = {}
         self.used_readers: dict[str, Reader] = {}
         self.broken: dict[str, InputError] = {}
         """Workbooks that are no table's own, and could not be opened to see whether they hold one."""
         self.refused: dict[str, str] = {}
         """A table's own files that could not be read, each with that table."""
         self.passed_over: set[tuple[str, str]] = set()
-        """Archives and the like that were not searched for a table, since it has other files, each with that table."""
+        """Archives, and files under later names, that a table left since it has other files, each with that table."""
+        self.misfits: set[str] = set()
+        """The labels of files and sheets that bear a later name of a table, and hold something else."""
         self.hidden_sheets: set[str] = set()
         """The labels of hidden sheets that a pattern took, and that no setting names in full."""
 
-    def grids(self, table: InputTable, is_unfilled: Callable[[Grid], bool]) -> list[Grid]:
+    def grids(self, sought: Sought) -> list[Grid]:
+        table = sought.table
         if not table.carried_from:
-            return self._find(table, is_unfilled)
+            found = self._find(sought)
+            readers = [self._readers[table.name, grid.label] for grid in found]
+            self.used_readers |= {reader.name: reader for reader in readers}
+            return found
         if self._files.has(table.file):
             return [read_delimited(self.file(table.file))]
         return []
@@ -57,22 +72,67 @@ class Shelf:
     def opened(self, name: str) -> OpenFile | None:
         return next((file for file in self._opened.values() if file.name == name), None)
 
-    def _find(self, table: InputTable, is_unfilled: Callable[[Grid], bool]) -> list[Grid]:
+    def _find(self, sought: Sought) -> list[Grid]:
+        table = sought.table
         source = self._settings.of(table.name)
         self._require_named_files(table.name, source)
         names = [name for name in self._names if not is_ignored(self._settings.ignore, name)]
         # An archive beside a table's own file is most often a backup, or what that file was unpacked from.
         spare = [name for name in names if not source.files and may_be_a_stray(name, self._registry)]
-        found = self._search([name for name in names if name not in spare], table.name, source)
-        if spare and not all(map(is_unfilled, found)):
+        found = self._search_by_rank([name for name in names if name not in spare], sought, source)
+        if spare and not all(map(sought.is_unfilled, found)):
             self.passed_over |= {(name, table.name) for name in spare}
         elif table.optional:
-            found += self._search_gently(spare, table.name, source)
+            found += self._without_misfits(self._search_gently(spare, table.name, source), sought)
         else:
             found += self._search(spare, table.name, source)
         if source.sheet and not found and not self._files.has(LISTING):
             self._require_named_sheet(table.name, source.sheet)
         return found
+
+    def _search_by_rank(self, names: list[str], sought: Sought, source: TableSource) -> list[Grid]:
+        """A filled file or sheet under a first name of the table wins over those under its later names."""
+        table = sought.table.name
+        later_files = [name for name in names if not source.files and file_has_later_name(table, name)]
+        found = self._search([name for name in names if name not in later_files], table, source)
+        found = self._with_sibling_sheets(found, sought, source)
+        can_do_without = sought.table.optional or bool(found)
+        found += (self._search_gently if can_do_without else self._search)(later_files, table, source)
+        position = {name: number for number, name in enumerate(names)}
+        found.sort(key=lambda grid: position[grid.file])
+
+        later = {grid.label for grid in sought.under_later_names(found)}
+        first = [grid for grid in found if grid.label not in later]
+        if later and not all(map(sought.is_unfilled, first)):
+            # To name a workbook in the settings would not choose between its own sheets.
+            left = {grid.file for grid in found} - {grid.file for grid in first}
+            self.passed_over |= {(name, table) for name in left}
+            return first
+        # With nothing else to read, the refusal says which columns a file lacks.
+        kept = self._without_misfits(found, sought)
+        return kept if kept or sought.table.optional else found
+
+    def _with_sibling_sheets(self, grids: list[Grid], sought: Sought, source: TableSource) -> list[Grid]:
+        """In a table's own workbook, a sheet under a later name hides no part of a log, nor the table itself."""
+        table = sought.table.name
+        found: list[Grid] = []
+        for name, of_file in groupby(grids, key=lambda grid: grid.file):
+            taken = list(of_file)
+            file = self.opened(name)
+            by_later_name = not source.sheet and all(is_later_name(table, grid.sheet or "") for grid in taken)
+            if file and by_later_name and self._is_own_file(name, table, source):
+                shown = [sheet for sheet in file.sheets if not sheet.hidden]
+                kept = [sheet for sheet in shown if not is_ignored(self._settings.ignore, name, sheet.name)]
+                if sought.is_dated or all(map(sought.is_something_else, taken)):
+                    taken = [grid for grid in map(file.grid, kept) if not sought.is_something_else(grid)] or taken
+                    self._readers |= {(table, grid.label): file.reader for grid in taken}
+            found += taken
+        return found
+
+    def _without_misfits(self, grids: list[Grid], sought: Sought) -> list[Grid]:
+        misfits = {grid.label for grid in sought.under_later_names(grids) if sought.is_something_else(grid)}
+        self.misfits |= misfits
+        return [grid for grid in grids if grid.label not in misfits]
 
     def _search(self, names: list[str], table: str, source: TableSource) -> list[Grid]:
         found: list[Grid] = []
@@ -143,8 +203,8 @@ class Shelf:
         sheets = _sheets_of_table(file.sheets, table, source.sheet, is_own=is_own)
         sheets = [sheet for sheet in sheets if not is_ignored(self._settings.ignore, file.name, sheet.name)]
         grids = [file.grid(sheet) for sheet in sheets]
+        self._readers |= {(table, grid.label): file.reader for grid in grids}
         for sheet in sheets:
-            self.used_readers[file.reader.name] = file.reader
             if sheet.hidden and "*" in (source.sheet or ""):
                 self.hidden_sheets.add(label_of(file.name, sheet.name))
         return grids

@@ -9,6 +9,12 @@ from compliance.inputs.vocabulary import TABLE_NAMES, normalised, same_letters
 
 LEAST_OF_A_SERIES = 4
 """From this many on, names that differ only in their numbers are listed together."""
+_FIRST_ROMANIAN_NAMES = (
+    *("conducte", "tronsoane", "noduri", "presiuni", "temperaturi", "debite"),
+    *("cantitati", "compozitii", "puncte", "rezervari", "etichete"),
+)
+"""These rank with the English names, and must not grow: a project may keep another file under any later name."""
+_LATER_TABLES = ("metering_points", "pipe_sizes")
 
 
 def fits(name: str, pattern: str) -> bool:
@@ -30,6 +36,16 @@ def is_named_for(table: str, name: str) -> bool:
 def file_is_named_for(table: str, file: str) -> bool:
     """Whether the file, or the folder of the project that it is in, bears the table's name."""
     return is_named_for(table, PurePosixPath(file).with_suffix("").parts[0])
+
+
+def is_later_name(table: str, name: str) -> bool:
+    """Whether it names the table, and earlier releases did not take it to: `Defecte`, but not `leaks` or `Presiuni`."""
+    first_names = () if table in _LATER_TABLES else (table, *_FIRST_ROMANIAN_NAMES)
+    return is_named_for(table, name) and re.sub(r"(_\d+)+$", "", normalised(name)) not in first_names
+
+
+def file_has_later_name(table: str, file: str) -> bool:
+    return is_later_name(table, PurePosixPath(file).with_suffix("").parts[0])
 
 
 def label_of(file: str, sheet: str | None) -> str:

@@ -234,6 +234,8 @@ class Survey:
             return unread.NOT_THE_SHEET
         if glimpse.hidden:
             return unread.HIDDEN_SHEET
+        if label_of(file, glimpse.sheet) in self.shelf.misfits:
+            return unread.LACKS_COLUMNS
         if (file, table) in self.shelf.passed_over:
             return unread.BESIDE_ITS_FILES
         return unread.IN_A_FOLDER if "/" in file and file not in self.used else unread.MISNAMED

@@ -37,6 +37,7 @@ HIDDEN_SHEET = "the sheet is hidden"
 NOT_AMONG_FILES = "the table's setting files leaves it out"
 NOT_THE_SHEET = "the table's setting sheet leaves it out"
 BESIDE_ITS_FILES = "the table has other files, which come first"
+LACKS_COLUMNS = "it lacks columns of the table whose name it bears"
 BROKEN = "it cannot be opened"
 MENDS = {
     MISNAMED: "give it the table's name, with a number after it if that name is taken",
@@ -46,6 +47,7 @@ MENDS = {
     NOT_AMONG_FILES: "add it to that setting",
     NOT_THE_SHEET: "change that setting so that it fits this sheet too",
     BESIDE_ITS_FILES: "name all the table's files in its setting files",
+    LACKS_COLUMNS: "name it in the table's setting files, and the run will say which columns it lacks",
     BROKEN: "save it again with no password, under the table's name",
 }
 # This calls for one only if a chosen method would count the table. Otherwise it bears on no result.

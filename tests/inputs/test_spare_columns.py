@@ -1,12 +1,9 @@
 """Further columns and sheets beside the plain tables of quantities and analyses change nothing. The data are made up."""
 
-from io import BytesIO
-
 import pytest
-from xlsxwriter import Workbook
 
 from compliance import tables
-from metering import load, refused, volumes, warnings
+from metering import load, refused, volumes, warnings, workbook
 
 HEADER = "gas_day;point;direction;volume_sm3"
 ROWS = ["2026-11-01;A;entry;1000000", "2026-11-02;A;entry;2000000"]
@@ -15,16 +12,6 @@ VOLUMES = {1: 1e6, 2: 2e6}
 
 def with_columns(headings, first, second):
     return [f"{HEADER};{headings}", f"{ROWS[0]};{first}", f"{ROWS[1]};{second}"]
-
-
-def workbook(**sheets):
-    content = BytesIO()
-    with Workbook(content) as book:
-        for name, lines in sheets.items():
-            sheet = book.add_worksheet(name)
-            for row, line in enumerate(lines):
-                sheet.write_row(row, 0, line.split(";"))
-    return content.getvalue()
 
 
 @pytest.mark.parametrize(

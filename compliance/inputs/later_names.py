@@ -1,0 +1,63 @@
+"""Files and sheets under a table's later names. A project that ran without them must run as it did."""
+
+from dataclasses import dataclass
+
+from compliance.basics.errors import InputError
+from compliance.inputs.assembly import Assembled, assemble
+from compliance.inputs.conditions import Conditions
+from compliance.inputs.glimpse import is_unfilled
+from compliance.inputs.grid import Grid
+from compliance.inputs.layout import find_header
+from compliance.inputs.patterns import file_has_later_name, file_is_named_for, is_later_name, is_named_for
+from compliance.plugin.input_tables import InputTable
+
+
+@dataclass(frozen=True)
+class Sought:
+    """A table, and what tells whether a grid holds it."""
+
+    table: InputTable
+    tags: Assembled | None
+    conditions: Conditions
+
+    @property
+    def is_dated(self) -> bool:
+        return any(column.kind in ("date", "time") and column.name in self.table.key for column in self.table.columns)
+
+    def is_unfilled(self, grid: Grid) -> bool:
+        return is_unfilled(self.table, grid, self.conditions)
+
+    def is_something_else(self, grid: Grid) -> bool:
+        """Whether it lacks columns of the table, in any shape. A fault in a unit or a cell is the table's own."""
+        if grid.cells.is_empty():
+            return True
+        if not find_header(self.table, grid, self.conditions).match.problems:
+            return False
+        try:
+            assemble(self.table, [grid], self.tags, self.conditions)
+        except InputError as error:
+            return any(problem.code == "missing-column" for problem in error.problems)
+        return False
+
+    def under_later_names(self, grids: list[Grid]) -> list[Grid]:
+        """Those that neither the settings nor a first name give to the table."""
+        name = self.table.name
+        source = self.conditions.inputs.of(name)
+
+        def has_first_name(grid: Grid) -> bool:
+            return is_named_for(name, grid.sheet or "") and not is_later_name(name, grid.sheet or "")
+
+        settled_workbooks = {grid.file for grid in grids if has_first_name(grid)}
+
+        def is_later(grid: Grid) -> bool:
+            if grid.sheet and (source.sheet or has_first_name(grid)):
+                return False
+            if grid.file in settled_workbooks:
+                return is_later_name(name, grid.sheet or "")
+            if source.files:
+                return False
+            if file_is_named_for(name, grid.file):
+                return file_has_later_name(name, grid.file)
+            return is_later_name(name, grid.sheet or "")
+
+        return [grid for grid in grids if is_later(grid)]
