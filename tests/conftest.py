@@ -126,3 +126,8 @@ def install(tmp_path, monkeypatch):
         return module
 
     return installed
+
+
+def pytest_make_parametrize_id(val, argname):
+    """A file's bytes may hold the time at which it was made, and the workers must all collect the same names."""
+    return argname if isinstance(val, bytes) else None
