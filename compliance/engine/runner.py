@@ -118,6 +118,7 @@ def _read_inputs(files: Files, workspace: Workspace) -> None:
         inputs=config.inputs,
         gas_day_start=config.operator.gas_day_start,
         month=workspace.calendar.first_day,
+        overridden=frozenset(config.overrides),
     )
     stage("Reading and checking the inputs")
     others = {file.name: SETTINGS if file is config.file else ARTWORK for file in workspace.files}

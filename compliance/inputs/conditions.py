@@ -15,3 +15,5 @@ class Conditions:
     gas_day_start: time = time(7)
     month: date | None = None
     """The first gas day of the month that is run. It may limit a check, and never dates a reading."""
+    overridden: frozenset[str] = frozenset()
+    """The dotted names of the settings and sections that `--set` gave."""

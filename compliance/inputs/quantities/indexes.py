@@ -64,7 +64,10 @@ def _rollover_setting(conditions: Conditions) -> Given:
     source = conditions.inputs.tables["quantities"]
     given = as_written(source, _ROLLOVER)
     assert given
-    description = {"kind": "setting", "name": f"inputs.quantities.{given.key}", "origin": FILE, "written": given.value}
+    name = f"inputs.quantities.{given.key}"
+    is_overridden = any(f"{name}.".startswith(f"{each}.") for each in conditions.overridden)
+    origin = "--set" if is_overridden else FILE
+    description = {"kind": "setting", "name": name, "origin": origin, "written": given.value}
     return Given(source.rollover_sm3, "Sm3", type(source).model_fields[_ROLLOVER].description or "", description)
 
 
