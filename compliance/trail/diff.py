@@ -121,6 +121,8 @@ def _changed_inputs(first: Record, second: Record) -> Iterator[pl.DataFrame]:
     old = _whole_inputs(first)
     new = _whole_inputs(second)
     for table in _tables_to_compare(first, second, "input"):
+        if _is_worked_out(first, table.name) and _is_worked_out(second, table.name):
+            continue
         for column, rows in _changed_rows(old.get(table.name), new.get(table.name), table.about["key"], table.columns):
             # A cell is shown as it was written in its file, where that text was kept.
             shown = written(column) if written(column) in rows.columns else column
@@ -131,6 +133,13 @@ def _changed_inputs(first: Record, second: Record) -> Iterator[pl.DataFrame]:
                 row=pl.coalesce(ROW, ROW + _BEFORE),
             )
             yield changes.select(_CELLS.names()).cast(_CELLS)
+
+
+def _is_worked_out(record: Record, name: str) -> bool:
+    """Whether all of an input's numbers come from another, as gas days do from hours. That one has the cells."""
+    columns = record.tables.get(name, {}).get("columns", {})
+    kinds = {column["step"]["kind"] for column in columns.values()} - {"label"}
+    return bool(kinds) and "reading" not in kinds
 
 
 def _file_hashes(record: Record) -> set[str]:
