@@ -190,3 +190,25 @@ def test_further_columns_are_summed_or_hold_all_day():
     assert load(rows, table).tables["quantities"].frame.select("mass_kg", "shipper").rows() == [(240, "S")]
     rows[5] += "2"
     assert [(problem.code, problem.row) for problem in refused(rows, table)] == [("changes-within-day", 6)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "sm3"), [("flow_sm3_h", 1), ("Debit mediu (Smc/h)", 1), ("Volum (mii Smc/h)", 1000)]
+)
+@pytest.mark.parametrize("when", ["time", "Data;Ora", "Gas day;Hour ending"])
+def test_a_flow_per_hour_is_the_volume_of_an_hour(when, heading, sm3):
+    first = date(2026, 10, 24)
+    rows = [f"{FORMS[when](t)};A;entry;{gas_day(t).day}" for t in starts(first)]
+    inputs = load([f"{when};point;direction;{heading}", *rows], month=first.replace(day=1))
+    assert volumes(inputs) == approx({24: 25 * 24 * sm3, 25: 24 * 25 * sm3})
+    assert not warnings(inputs)
+
+
+@pytest.mark.parametrize("minutes", [15, 120, 1440])
+def test_a_flow_per_hour_is_not_the_volume_of_another_interval(minutes):
+    problems = refused([HEADER.replace("volume_sm3", "flow_sm3_h"), *hourly(starts(minutes=minutes))])
+    assert {(problem.code, problem.column) for problem in problems} == {("flow-not-hourly", "flow_sm3_h")}
+
+
+def test_a_peak_flow_is_no_volume():
+    assert refused([HEADER.replace("volume_sm3", "Debit maxim (Smc/h)"), *hourly(starts())])

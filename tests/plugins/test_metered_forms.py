@@ -21,6 +21,9 @@ def write_form(project, form):
     if form == "hourly":
         rows = [f"{t:%Y-%m-%d %H:%M},{p},{d},{v / 6},{h}" for t in starts(EVE, 31, 240) for p, d, v, h in POINTS]
         project.write("quantities.csv", "time,point,direction,volume_sm3,gcv_kwh_sm3", *rows)
+    elif form == "flow":
+        rows = [f"{t:%Y-%m-%d %H:%M},{p},{d},{v / 24},{h}" for t in starts(EVE, 31) for p, d, v, h in POINTS]
+        project.write("quantities.csv", "time,point,direction,flow_sm3_h,gcv_kwh_sm3", *rows)
     elif form == "energy":
         rows = [f"{day},{p},{d},{v},{v * h / 1e6}" for day in days for p, d, v, h in POINTS]
         project.write("quantities.csv", "gas_day,point,direction,volume_sm3,energy_gwh", *rows)
@@ -39,7 +42,7 @@ def write_log(project, skip=()):
     project.write("compositions.csv", "gas_day,point,CH4,N2,C6+ 47/35/17,Benzen", *rows)
 
 
-@pytest.mark.parametrize("form", ["hourly", "energy", "index"])
+@pytest.mark.parametrize("form", ["hourly", "flow", "energy", "index"])
 def test_each_form_gives_the_same_month_and_leads_to_its_cells(small, form):
     write_form(small, form)
     small.run(MONTH, reports=["html", "xlsx"])
@@ -56,12 +59,23 @@ def test_each_form_gives_the_same_month_and_leads_to_its_cells(small, form):
     assert not [code for code in small.show("findings").filter(severity="warning")["code"] if "input" in code]
 
 
+@pytest.mark.parametrize(
+    ("overrides", "origin"), [({}, "compliance.toml"), ({"inputs.quantities.rollover_sm3": 5e7}, "--set")]
+)
+def test_the_trail_says_where_the_rollover_was_set(small, overrides, origin):
+    write_form(small, "index")
+    small.run(MONTH, reports=(), overrides=overrides)
+    tree = small.explain("quantities.volume_sm3", {"gas_day": "2026-11-18", "point": "E1", "direction": "entry"})
+    [setting] = [node for node in tree.walk() if node.kind == "setting"]
+    assert origin in " ".join(setting.notes)
+
+
 def test_a_change_of_one_interval_shows_in_the_difference_of_runs(small):
     write_form(small, "hourly")
     small.compute()
     small.change("quantities.csv", "2026-11-05 11:00,E1,entry,500000.0", "2026-11-05 11:00,E1,entry,500001")
     small.compute()
-    assert "500001" in small.diff(1, 2).cells["after"].to_list()
+    assert small.diff(1, 2).cells.select("table", "after").rows() == [("quantity_intervals", "500001")]
 
 
 def test_a_new_point_needs_no_rows_of_zeros(small):

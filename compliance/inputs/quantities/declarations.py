@@ -6,6 +6,7 @@ from compliance.plugin.input_tables import Column, InputTable
 from compliance.tables import QUANTITIES, QUANTITY_INTERVALS
 
 VOLUME = "volume_sm3"
+FLOW = "flow_sm3_h"
 GCV = "gcv_kwh_sm3"
 SERIES = ("point", "direction")
 """The columns that tell one meter's rows from another's."""

@@ -5,6 +5,11 @@ from compliance.basics.findings import Rule
 SUMMED = Rule(
     "input-intervals-summed", "info", "The quantities of {file} were summed to gas days (intervals: {count})."
 )
+FLOWS_AS_VOLUMES = Rule(
+    "input-flows-as-volumes",
+    "info",
+    "Each flow in {file} is taken as the mean of its hour, and so as that hour's volume.",
+)
 PART_DAYS = Rule(
     "input-part-days",
     "info",

@@ -11,8 +11,9 @@ from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
 from compliance.inputs.quantities import declarations as forms
 from compliance.inputs.quantities import notes
-from compliance.inputs.quantities.declarations import ENERGY, GAS_DAY, INDEX, VOLUME
+from compliance.inputs.quantities.declarations import ENERGY, FLOW, GAS_DAY, INDEX, VOLUME
 from compliance.inputs.quantities.energy import implausible_energies
+from compliance.inputs.quantities.flows import with_flows_checked
 from compliance.inputs.quantities.intervals import with_intervals
 from compliance.inputs.quantities.joining import joined
 from compliance.inputs.quantities.recognition import Form, Mapping, grids_by_form
@@ -38,7 +39,8 @@ def read_quantities(table: InputTable, grids: list[Grid], tags: Assembled | None
         return joined(table, list(shares.values()))
     timed = [with_starts(share, form.timing, conditions) for form, share in shares.items()]
     by_interval = forms.dated_by(table, forms.TIME, forms.END, replace(GAS_DAY, optional=True))
-    return with_intervals(joined(by_interval, timed), conditions)
+    of_flows = [grid.label for form, own in by_form.items() if form.flow for grid in own]
+    return with_flows_checked(with_intervals(joined(by_interval, timed), conditions), of_flows)
 
 
 def _of_indexes(table: InputTable, by_form: dict[Form, list[Grid]]) -> InputTable:
@@ -58,7 +60,7 @@ def _read_form(
     if form.timing.form != "days":
         when = [_WHEN[name] for name, _ in form.timing.headings] or [forms.TIME]
         table = forms.dated_by(table, *when)
-    timed = _with_headings(conditions, tuple(each for each in form.timing.headings if each[1]))
+    timed = _with_headings(conditions, (*(each for each in form.timing.headings if each[1]), *form.flow))
     if form.indexes:
         return _read_indexes(table, form, grids, tags, _with_headings(timed, form.headings))
     if not form.has_energy:
@@ -93,13 +95,15 @@ def _energy_unread(heading: str, problem: Problem) -> Finding:
 def _read_amounts(
     table: InputTable, form: Form, grids: list[Grid], tags: Assembled | None, conditions: Conditions
 ) -> Assembled:
-    """In a row for a gas day, `Volum (Smc/zi)` is that day's volume, however many hours it has."""
-    per_day = {f"{column.name}_d": column for column in table.columns if column.name in form.per_day}
+    """In a row for a gas day, `Volum (Smc/zi)` is that day's volume, however many hours it has. So with an hour."""
+    rates = {f"{column.name}_d": column for column in table.columns if column.name in form.per_day}
+    if form.flow:
+        rates[FLOW] = next(column for column in table.columns if column.name == VOLUME)
     declared = table
-    for name, column in per_day.items():
+    for name, column in rates.items():
         declared = forms.with_column_as(declared, column.name, replace(column, name=name))
     read = assemble(declared, grids, tags, conditions)
-    return replace(_renamed(read, {name: column.name for name, column in per_day.items()}), table=table)
+    return replace(_renamed(read, {name: column.name for name, column in rates.items()}), table=table)
 
 
 def _renamed(read: Assembled, names: dict[str, str]) -> Assembled:

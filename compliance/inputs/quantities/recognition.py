@@ -1,7 +1,7 @@
 """The form of each grid of quantities: how it is dated, and whether it has volumes, indexes or energies."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from compliance.basics.errors import InputError, Problem
@@ -23,6 +23,8 @@ _OTHER_THAN_METERED = (
     *("lei", "ron", "eur", "pret", "price", "tarif", "cost", "cumul", "electr", "dezechil", "imbal", "calor"),
 )
 _VOLUME_PER_DAY = re.compile(r"(volum|cantitat).*_[sn]m3_d")
+_FLOW_PER_HOUR = re.compile(r"(flow|debit|volum|cantitat)\w*_[sn]m3_h")
+_NOT_THE_MEAN = ("max", "min", "instant", "peak", "varf")
 _ROWS_OF_A_MATRIX_HEADER = 6
 _LEAST_COLUMNS_OF_A_TABLE = 2
 _VOLUME_UNITS = {"sm3", "nm3", "m3", "mc"}
@@ -44,6 +46,8 @@ class Form:
     per_day: tuple[str, ...] = ()
     """The columns of amounts whose unit is written as a rate, such as MWh/day, in a table by the day."""
     indexes: Literal["own heading", "as volumes", "pair"] | None = None
+    flow: Mapping = ()
+    """The heading of a flow per hour that stands for each hour's volume."""
 
 
 def grids_by_form(table: InputTable, grids: list[Grid], conditions: Conditions) -> dict[Form, list[Grid]]:
@@ -96,7 +100,15 @@ def _form_of(table: InputTable, grid: Grid, header: Header, conditions: Conditio
         top = grid.cells.head(_ROWS_OF_A_MATRIX_HEADER).drop(ROW).rows()
         has_energy = any(_is_energy(normalised(text)) for row in top for text in row if text)
         return Form(timing, has_energy=has_energy and forms.has(table, GCV))
-    return _form_of_amounts(timing, names, lacks_volume=lacks_volume, wants_energy=forms.has(table, GCV))
+    flows = [text for text, name in names.items() if _is_hourly_flow(name)] if lacks_volume else []
+    if len(flows) == 1 and "direction" in header.match.headings:
+        # The header lacks nothing else, so it is no matrix.
+        timing = timing_of(replace(header, match=replace(header.match, problems=[])), conditions)
+    form = _form_of_amounts(timing, names, lacks_volume=lacks_volume, wants_energy=forms.has(table, GCV))
+    if len(flows) != 1 or "direction" not in header.match.headings or timing.form == "days":
+        return form
+    name, text = _renamed(flows[0], names[flows[0]], "flow")
+    return replace(form, flow=((f"{name}_h", text),))
 
 
 def _form_of_amounts(timing: Timing, names: dict[str, str], *, lacks_volume: bool, wants_energy: bool) -> Form:
@@ -148,6 +160,12 @@ def _index_form(
         raise InputError([Problem("meter-index", message, mend, grid.label, header.row, indexes[0])])
     headings = [_renamed(text, names[text], "index") for text in indexes]
     return Form(timing, (*headings, *meters), indexes="own heading" if indexes else "as volumes")
+
+
+def _is_hourly_flow(name: str) -> bool:
+    """`Debit mediu (Smc/h)` is. A peak, a spot reading, a nomination and a capacity are not."""
+    is_other = any(word.startswith((*_NOT_THE_MEAN, *_OTHER_THAN_METERED)) for word in name.split("_"))
+    return _FLOW_PER_HOUR.fullmatch(name) is not None and not is_other
 
 
 def _is_energy(name: str) -> bool:
