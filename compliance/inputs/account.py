@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 from compliance.inputs.grid import Grid
 
+FOOTER = "note or signature"
+"""The reason for leaving such rows. Later stages look in them for a unit or a time zone."""
+
 
 @dataclass
 class Account:

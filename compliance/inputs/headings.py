@@ -173,7 +173,8 @@ class _Matcher:
         text = str(self.texts[first])
         name = self.naming.names[first]
         if repeats:
-            self._refuse("repeated-column", f"it repeats {text}", "Keep one of the two columns.", at=repeats[0])
+            mend = "Keep one of the two columns. If two tables stand side by side, put one below the other."
+            self._refuse("repeated-column", f"it repeats {text}", mend, at=repeats[0])
         elif heading := heading_for(text, first, name, column, self.conditions):
             self.match.headings[column.name] = heading
         else:

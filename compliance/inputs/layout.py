@@ -18,7 +18,7 @@ from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding, Rule
 from compliance.basics.origin import ROW, SOURCE, Origin, Part, written
 from compliance.inputs import notes, sides, unit_rows
-from compliance.inputs.account import Account
+from compliance.inputs.account import FOOTER, Account
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
 from compliance.inputs.headings import Match, match_headings
@@ -118,6 +118,14 @@ class Block:
         """The text of each row above the header, by its number."""
         above = self.grid.cells.head(HEADER_WITHIN_ROWS).filter(pl.col(ROW) < self.detected.get("header_row", 0))
         return {row: " ".join(filter(None, texts)) for row, *texts in above.select(ROW, pl.exclude(ROW)).iter_rows()}
+
+    def footnotes(self) -> list[str]:
+        """The text of each note below the table."""
+        numbers = self.account.rows_left.get(FOOTER)
+        if not numbers:
+            return []
+        below = self.grid.cells.filter(pl.col(ROW).is_in(numbers))
+        return [" ".join(filter(None, texts)) for texts in below.drop(ROW).iter_rows()]
 
     def use_title(self, row: int, reason: str) -> None:
         self.account.rows_used.setdefault(row, reason)

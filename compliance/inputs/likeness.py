@@ -26,6 +26,11 @@ _DATE = r"^(\d{4}[-./]\d\d?[-./]\d\d?|\d\d?[-./ ](\d\d?|\p{L}{3,10}\.?)[-./ ](\d
 _CLOCK = r"(^|[T ])\d\d?:\d\d"
 _HOUR_HEADING = re.compile(r"(^|_)(ora|hour|time|timestamp|timp|interval)(_|$)")
 _DATE_HEADING = re.compile(r"(^|_)(data|date)(_|$)")
+# The dates of a document or of upkeep, which are those of no reading, event or service.
+_OTHER_OCCASION = re.compile(
+    r"(^|_)(export|tiparir|tiparit|print|generar|generat(ed)?(_|$)|actualiz|updated|modific|modified|inspect|revizi|"
+    r"etalon|calibr|metrolog|expertiz|godevil|pigg)"
+)
 _OFFSET_HEADING = re.compile(r"(^|_)(offset|decalaj|dst|utc|gmt|tz|fus)(_|$)|ora_de_vara|summer_time")
 _ESTIMATED = re.compile(r"estimat.*|provi[sz].*|manual.*|interpolat.*")
 _FLAG_HEADING = re.compile(r"qual|calit|valid|flag|^(is_|has_)?(error|eroare|fault|failed)$")
@@ -37,7 +42,7 @@ _ENDED = re.compile(r"(remediat|reparat|rezolvat|lichidat|inchis|finalizat)a?|re
 _DURATION_HEADING = re.compile(r"(^|_)(durata|duration)(_|$)")
 _CHAINAGE_HEADING = re.compile(r"(km|pk)_(de_)?(sfarsit|final|end|to)|(pana_la|la|to|end)_km")
 # The letters by which engineers head a column, by its name without the unit.
-_SYMBOLS = {"length": "l", "pressure": "p", "temperature": "t", "roughness": "k", "discharge_coefficient": "cd"}
+SYMBOLS = {"length": "l", "pressure": "p", "temperature": "t", "roughness": "k", "discharge_coefficient": "cd"}
 _SERIALS = (30_000, 60_000)
 _WIDTHS = ("mm", "in")
 
@@ -85,6 +90,10 @@ class Unread:
         # WinCC repeats each time as a count of milliseconds.
         says_so = _HOUR_HEADING.search(self.name) is not None and not self.units and self.name != "time_ms"
         return _mostly(self.sample.str.contains(_CLOCK)) or (says_so and self.holds_numbers)
+
+    @property
+    def dates_something_else(self) -> bool:
+        return _OTHER_OCCASION.search(self.name) is not None and _mostly(self.sample.str.contains(_DATE))
 
     @property
     def holds_zones(self) -> bool:
@@ -163,7 +172,7 @@ class Unread:
     def _likeness_of_numbers(self, column: Column, shared_words: int) -> int:
         if not self.holds_numbers or column.unit is None:
             return 0
-        if self.name.partition("_")[0] == _SYMBOLS.get(stem_of(column)):
+        if self.name.partition("_")[0] == SYMBOLS.get(stem_of(column)):
             shared_words += 1
         if not self.units:
             return shared_words

@@ -25,6 +25,7 @@ STATED_ZONE = Rule("input-time-zone", "info", "Times in {file} were read in {zon
 
 _AFTER_A_CLOCK = re.compile(r"(?i)(?<![+\d-])\d\d?:\d\d(:\d\d)?\s*\(?(utc|gmt|[ce]es?t)")
 _WHEN_IT_WAS_MADE = re.compile(r"generat|exported|exportat|print|tiparit|creat|saved|export_(date|time)|data_export")
+_NAMES_UTC = re.compile(r"(?i)utc|gmt")
 _ALWAYS_UTC = ("UTC", "GMT", "Etc/UTC", "Etc/GMT")
 
 
@@ -49,6 +50,8 @@ class BlockZones:
         self.local = self.setting if self.setting and self.setting not in _ALWAYS_UTC else self.operator
         self.doubts: list[str] = []
         self.statements = [*self._of_settings(), *self._of_headings(), *self._of_titles()]
+        self.hints = self._of_notes_and_names()
+        self.doubts += self.hints
         self.zone = self.statements[0].zone if self.statements else Zone(self.operator)
 
     def parse(self, texts: pl.Series, order: str | None) -> pl.DataFrame:
@@ -68,7 +71,7 @@ class BlockZones:
         assumed = Zone(self.setting) if self.setting else Zone(self.operator)
         if not self.setting and any(each.zone == Zone("UTC") for each in self.statements):
             assumed = Zone("UTC")
-        stated = {each.text: each.zone for each in self.statements}
+        stated = {each.text: each.zone for each in self.statements} or dict(self.hints)
         if sides.ZONE in self.block.cells.columns:
             cells = self.block.cells[sides.ZONE].unique(maintain_order=True).drop_nulls().to_list()
             stated |= {text: zone or Zone("") for text, zone in zones.in_cells(cells, self.local).items()}
@@ -100,6 +103,14 @@ class BlockZones:
                 self.doubts.append(text)
         return found
 
+    def _of_notes_and_names(self) -> dict[str, Zone]:
+        """A zone in a footnote, or in the name of the sheet or file, may be that of the export and not of its rows."""
+        grid = self.block.grid
+        names = [name for name in (grid.sheet, grid.file) if name and _NAMES_UTC.search(name)]
+        notes = [note for note in self.block.footnotes() if not _WHEN_IT_WAS_MADE.search(normalised(note))]
+        named = {text: zones.in_title(text, self.local) for text in (*notes, *names)}
+        return {text: zone for text, zone in named.items() if zone and zone != Zone(self.operator)}
+
     def _in_zones_of_rows(self, texts: pl.Series, order: str | None, times: pl.DataFrame) -> pl.DataFrame:
         cells = self.block.cells[sides.ZONE]
         speaker = f"the column {self.block.side_heading(sides.ZONE)}"
@@ -117,6 +128,7 @@ class BlockZones:
                 own = _parsed(texts, zone, order)
                 times = pl.DataFrame(own[name].zip_with(rows, times[name]) for name in times.columns)
         if read:
+            self.doubts = [text for text in self.doubts if text not in self.hints]
             self.block.detected["timezone"] = read[0].listed_name
             self.block.detected["zones_of_rows"] = [str(zone) for zone in dict.fromkeys(read)]
         return times

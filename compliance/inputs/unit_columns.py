@@ -12,11 +12,13 @@ import polars as pl
 from compliance.basics.errors import Problem
 from compliance.basics.findings import Finding, Rule
 from compliance.basics.origin import SOURCE, Heading, Part, written
+from compliance.basics.units import unit_named
 from compliance.inputs import mends, sides, vocabulary
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.headings import heading_for
 from compliance.inputs.layout import Block
 from compliance.inputs.naming import stem_of
+from compliance.inputs.stated_references import contradicts
 from compliance.inputs.stated_units import Units, fitting, stated_in, units_meant
 from compliance.plugin.input_tables import Column, InputTable
 
@@ -45,6 +47,7 @@ def apply_units(table: InputTable, block: Block, conditions: Conditions) -> None
         if side.startswith(sides.UNIT):
             _check_units(table, block, side)
     _check_titles(table, block, conditions)
+    _check_references(table, block)
 
 
 def _take_units(block: Block, column: Column, conditions: Conditions) -> None:
@@ -168,3 +171,19 @@ def _check_titles(table: InputTable, block: Block, conditions: Conditions) -> No
             else:
                 values = {"file": block.grid.label, "title": title, "heading": heading.text, "unit": heading.unit}
                 block.findings.append(Finding(OTHER_UNIT_IN_TITLE, block.grid.label, values))
+
+
+def _check_references(table: InputTable, block: Block) -> None:
+    """A title or a footnote may say in words what a unit says in letters: `Presiuni absolute`, `Volume la 0 °C`."""
+    texts = [*block.titles().values(), *block.footnotes()]
+    warned = {each.values["title"] for each in block.findings if each.rule is OTHER_UNIT_IN_TITLE}
+    headings = [each for part in block.parts for each in _read_units(table, part).values()] if texts else []
+    by_unit = {heading.unit: heading for heading in reversed(headings) if heading.unit}
+    for text in texts:
+        verdicts = {unit: contradicts(text, unit_named(unit)) for unit in by_unit}
+        # It may speak of one column among several.
+        if text in warned or False in verdicts.values():
+            continue
+        for unit in [unit for unit, verdict in verdicts.items() if verdict][:1]:
+            values = {"file": block.grid.label, "title": text, "heading": by_unit[unit].text, "unit": unit}
+            block.findings.append(Finding(OTHER_UNIT_IN_TITLE, block.grid.label, values))

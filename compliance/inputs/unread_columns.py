@@ -3,6 +3,7 @@
 import re
 
 from compliance.basics.findings import Finding, Rule
+from compliance.basics.origin import ROW
 from compliance.inputs import mends, vocabulary
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.layout import Block, Header
@@ -34,6 +35,12 @@ UNREAD_SIDE = Rule(
     "Column {heading} of {file} was not read, and looks like {what:words}. {mend:words} If it does not matter, list it "
     "in ignore_columns under [inputs.{table}].",
 )
+CANCELLED_ROWS = Rule(
+    "input-cancelled-rows",
+    "warning",
+    "Column {heading} of {file} says {text} at row {row}, and that row counts in the figures (such rows: {count}). "
+    "Delete the rows that should not count, or list the column in ignore_columns under [inputs.{table}].",
+)
 
 _UNITS = ("the unit of the values", "If it is, name it unit.")
 _ZONES = ("the time zone", "If it is, name it timezone.")
@@ -49,6 +56,10 @@ _WALLS = (
 
 _REMARK = re.compile(
     r"(obs|observati[ei]+|remarks?|notes?|nota|comments?|comentari[iu]+|mentiuni|descriere|description)"
+)
+_CANCELLED = (
+    r"(?i)^\W*(anulat[aă]?|[sșş]ters|[sșş]tears[aă]|duplicat[e]?|[iî]nregistrare (gre[sșş]it|dubl|anulat)[aă]|"
+    r"nu se (raporteaz[aă]|ia [iî]n calcul)|alarm[aă] fals[aă]|cancell?ed|void|deleted|false alarm)\s*($|[-–,.;:!()])"
 )
 _ROW_NUMBER = re.compile(r"nr|no|nr_crt|crt|numar|row|rand|id|poz|pozitia")
 
@@ -97,6 +108,8 @@ class _Review:
         unread = self.unread
         if unread.sample.is_empty():
             return "empty"
+        if self._warn_of_cancelled_rows():
+            return "not known, and may matter"
         not_asked = [name for name in self.table.not_asked if name not in {each.name for each in self.table.columns}]
         if any(unread.is_named_for(self.table.name, name) for name in not_asked):
             return "no chosen method asks for it"
@@ -104,6 +117,8 @@ class _Review:
             return "remarks"
         if _ROW_NUMBER.fullmatch(unread.name):
             return "row numbers or identifiers"
+        if unread.dates_something_else:
+            return "not a column of this table"
         if side := self._side():
             self._warn(UNREAD_SIDE, what=side[0], mend=side[1])
             return "not known, and may matter"
@@ -116,6 +131,17 @@ class _Review:
             self._warn(UNREAD_HINT, column=told_of[0].name)
             return "not known, and may matter"
         return "not a column of this table"
+
+    def _warn_of_cancelled_rows(self) -> bool:
+        """A register keeps a wrong entry, and says so beside it."""
+        marked = self.unread.cells.str.contains(_CANCELLED).fill_null(False)
+        if marked.any():
+            marked &= self.header.body[ROW].is_in(self.block.cells[ROW].implode())
+        if not marked.any():
+            return False
+        first = marked.arg_true()[0]
+        self._warn(CANCELLED_ROWS, text=self.unread.cells[first], row=self.header.body[ROW][first], count=marked.sum())
+        return True
 
     def _side(self) -> tuple[str, str] | None:
         unread = self.unread
@@ -158,7 +184,7 @@ class _Review:
         likeness = {column: unread.likeness(self.table.name, column) for column in named or lacking}
         return [column for column, each in likeness.items() if each and each == max(likeness.values())]
 
-    def _warn(self, rule: Rule, **more: str) -> None:
+    def _warn(self, rule: Rule, **more: object) -> None:
         file = self.block.grid.label
         values = {"heading": self.unread.heading, "file": file, "table": self.table.name, **more}
         self.block.findings.append(Finding(rule, file, values))

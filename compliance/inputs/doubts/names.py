@@ -1,4 +1,4 @@
-"""One pipe or node that the register has twice."""
+"""One pipe, node or metering point that is entered twice."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -22,6 +22,12 @@ NODE_TWICE = Rule(
     "warning",
     "Nodes {first} and {second} look like one node under two spellings. They are taken as two, so their pipes are not "
     "joined. Use one spelling.",
+)
+POINT_TWICE = Rule(
+    "input-point-twice",
+    "warning",
+    "Points {first} and {second} look like one point under two spellings, and both have gas on {day}. Both are counted. "
+    "Remove one, or number them if they are two meters.",
 )
 _SAME_NAME = "the same name but for its spelling"
 _SAME_DATA = "the same ends, length and bore"
@@ -102,3 +108,18 @@ def nodes_twice(pipes: pl.DataFrame) -> Iterator[Finding]:
         # A name of one letter and a mark, such as A', is meant to be another.
         if first != node and len(_spelling(node)) > 2:
             yield Finding(NODE_TWICE, f"node {node}", {"first": first, "second": node})
+
+
+def points_twice(quantities: pl.DataFrame) -> Iterator[Finding]:
+    """A point that changes its spelling from one day to the next is counted once, and is left alone."""
+    names = quantities["point"].unique().to_list()
+    spellings = {name: _spelling(name) for name in names}
+    if len(set(spellings.values())) == len(names):
+        return
+    flowing = quantities.filter(pl.col("volume_sm3") > 0).with_columns(spelling=pl.col("point").replace(spellings))
+    days = flowing.group_by("gas_day", "direction", "spelling", maintain_order=True).agg("point")
+    twice = days.filter(pl.col("point").list.len() > 1).unique("spelling", keep="first", maintain_order=True)
+    for day, (first, second, *_) in twice.select("gas_day", "point").rows():
+        # A difference in letter case alone has a finding of its own.
+        if first.lower() != second.lower():
+            yield Finding(POINT_TWICE, f"point {second}", {"first": first, "second": second, "day": day})

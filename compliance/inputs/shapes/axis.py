@@ -63,9 +63,15 @@ def axes_of(band: Band) -> list[Axis]:
             for cell in stack
             if cell.row == number and cell.position in steps
         }
-        if len(steps) > 1:
+        if len(steps) > 1 or (number == band.numbers[-1] and _is_a_lone_hour(band, steps)):
             axes.append(Axis(cells))
     return axes
+
+
+def _is_a_lone_hour(band: Band, steps: dict[int, str]) -> bool:
+    """The sheet of the day after the month may have just the reading that closes it."""
+    [(position, text)] = steps.items()
+    return kind_of(text) == "clock" and band.kinds[position] == "number" and "number" not in band.kinds[position + 1 :]
 
 
 def hour_labels(axis: Axis) -> dict[int, Label]:

@@ -188,16 +188,8 @@ class Context:
         return [Label(text, (Stated("setting", text),))] if text else []
 
     def _captioned(self, column: Column) -> list[Label]:
-        """`Nod: Isaccea`, in one cell or two."""
-        labels = []
-        for saying in self.sayings:
-            caption, _, text = saying.stated.text.partition(":")
-            if saying.caption:
-                caption = saying.caption
-                text = saying.stated.text
-            if text.strip() and column in self.page.columns_named(caption):
-                labels.append(Label(text.strip(), (saying.stated,)))
-        return labels
+        texts = {saying.stated: saying.value_of(column, self.page) for saying in self.sayings}
+        return [Label(text, (stated,)) for stated, text in texts.items() if text]
 
     def _choices(self, column: Column) -> list[Label]:
         """A title must say no more than the choice, since `... including fuel` does not make all rows fuel."""

@@ -7,6 +7,7 @@ import polars as pl
 
 from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, Heading, Stated, written
+from compliance.inputs.account import FOOTER
 from compliance.inputs.layout import Block, Header, cut
 from compliance.inputs.shapes import notes
 from compliance.inputs.shapes.band import Band
@@ -15,7 +16,7 @@ from compliance.inputs.shapes.filling import filled_down, filling_note, label_sp
 from compliance.inputs.shapes.leftovers import leftover_rows
 from compliance.inputs.shapes.measures import refuse_contradiction
 from compliance.inputs.shapes.page import Label, Page
-from compliance.inputs.shapes.reasons import FOOTER, NUMBERING, PRINTED_AGAIN
+from compliance.inputs.shapes.reasons import NUMBERING, PRINTED_AGAIN
 from compliance.inputs.shapes.sayings import Saying
 from compliance.inputs.shapes.sections import Sections
 from compliance.inputs.shapes.texts import filled

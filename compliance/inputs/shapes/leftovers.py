@@ -6,10 +6,11 @@ from typing import Any
 import polars as pl
 
 from compliance.basics.origin import ROW
+from compliance.inputs.account import FOOTER
 from compliance.inputs.layout import Header
 from compliance.inputs.shapes.page import Page
 from compliance.inputs.shapes.phrases import is_summary
-from compliance.inputs.shapes.reasons import FOOTER, NUMBERING, SUMMARY
+from compliance.inputs.shapes.reasons import NUMBERING, SUMMARY
 from compliance.inputs.shapes.texts import STATISTICS, TOTALS, Row, filled, is_figure, kind_of
 
 _FOOTER_WORDS = re.compile(

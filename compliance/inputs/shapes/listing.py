@@ -17,7 +17,7 @@ from compliance.inputs.shapes.cutting import (
 )
 from compliance.inputs.shapes.measures import Statement, column_for, measured, refuse_contradiction, refuse_two_units
 from compliance.inputs.shapes.page import Page, Unsettled
-from compliance.inputs.shapes.phrases import split_unit, take_apart
+from compliance.inputs.shapes.phrases import is_symbol_of, split_unit, take_apart
 from compliance.inputs.shapes.side import Side, heading_text
 from compliance.inputs.shapes.texts import VALUES
 from compliance.inputs.shapes.timing import complete_days
@@ -118,6 +118,8 @@ def _is_of(side: Side, position: int, column: Column) -> bool:
         return False
     own = _units_above(band, position)
     named = [each for each in band.page.columns_named(text) if each.kind == "number"]
+    if not named and is_symbol_of(text, column):
+        named = [column]
     is_just_a_value = normalised(split_unit(text)[0]) in VALUES or not split_unit(text)[0]
     if not named and not (is_just_a_value and not take_apart(text, band.page, []).name):
         return False

@@ -90,9 +90,13 @@ class Matrix:
     def _cells_above(self, position: int, times: list[int]) -> list[Stated]:
         """A tag may stand over its times, and leave its values with no heading of their own."""
         stacks = self.band.stacks
-        if times and position - 1 in times and all(normalised(cell.text) in VALUES for cell in stacks[position]):
+        if position - 1 not in times:
+            return stacks[position]
+        if all(normalised(cell.text) in VALUES for cell in stacks[position]):
             return [*stacks[position - 1], *stacks[position]]
-        return stacks[position]
+        # Or its name stands over the pair, as `Iași` over `Timp` and `Presiune`.
+        higher = [cell for cell in stacks[position - 1] if (cell.row or 0) < (stacks[position][0].row or 0)]
+        return [*higher, *stacks[position]]
 
     def _keep_or_leave(self, described: list[Series]) -> None:
         band = self.band
@@ -106,7 +110,7 @@ class Matrix:
             if not reason and not is_dated and (self.days or self.hours):
                 reason = self._beside_the_days(series)
             elif not reason and not is_tagged and not is_dated and not (series.names if has_names else series.labels):
-                reason = reasons.NOT_PLACED
+                reason = reasons.NOT_PLACED if has_names else self._beside_the_days(series)
             elif not reason:
                 reason = find_column(band, series)
                 if not reason:
@@ -127,7 +131,7 @@ class Matrix:
         self.series.append(series)
 
     def _beside_the_days(self, series: Series) -> str | None:
-        """The reason to leave a column that no day or hour heads, if there is one."""
+        """The reason to leave a column that no day, hour or direction heads, if there is one."""
         if "total" in normalised(series.at.text):
             return reasons.TOTAL
         if series.quantities and not series.names and not find_column(self.band, series):

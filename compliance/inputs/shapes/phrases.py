@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from compliance.inputs.likeness import SYMBOLS
+from compliance.inputs.naming import stem_of
 from compliance.inputs.shapes.dates import MONTHS, without_dates
 from compliance.inputs.shapes.page import Page
 from compliance.inputs.shapes.texts import FILLERS, OTHER_FIGURES, STATISTICS, TOTALS, VALUES, words_of
@@ -87,6 +89,12 @@ def take_apart(text: str, page: Page, with_choices: Sequence[Column], *, alone: 
             phrase.quantities = quantities(term) if term else ()
     phrase.name, _ = _without_term(phrase.name, lambda term: normalised(term) in VALUES)
     return phrase
+
+
+def is_symbol_of(text: str, column: Column) -> bool:
+    """Whether a heading is the letter by which engineers know a required column, as `P (barg)` and `L [km]` are."""
+    name, unit = split_unit(text)
+    return bool(unit) and not column.optional and normalised(name) == SYMBOLS.get(stem_of(column))
 
 
 def _without_term(text: str, is_term: Callable[..., object]) -> tuple[str, str]:

@@ -14,7 +14,6 @@ NO_NUMBERS = "it holds no numbers"
 # Of rows
 NUMBERING = "numbers of the columns"
 SUMMARY = "summary"
-FOOTER = "note or signature"
 NO_VALUES = "no values"
 PRINTED_AGAIN = "repeated header"
 

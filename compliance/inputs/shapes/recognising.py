@@ -14,6 +14,7 @@ from compliance.inputs.shapes.matrix import Matrix
 from compliance.inputs.shapes.measures import Statement
 from compliance.inputs.shapes.own_times import own_time_columns
 from compliance.inputs.shapes.owners import label_by_names, label_by_tags, refuse_unlabelled
+from compliance.inputs.shapes.phrases import is_symbol_of
 from compliance.inputs.shapes.sayings import CAPTIONS_OF_A_UNIT
 from compliance.inputs.shapes.series import flag_owner, refuse_unclear_total, settle_unit
 from compliance.inputs.shapes.side import Side, has_clock_times, heading_text
@@ -162,6 +163,8 @@ def _is_a_matrix(matrix: Matrix) -> bool:
         return False
     if matrix.is_tagged or matrix.days or matrix.hours:
         return True
+    if len(matrix.series) == 1 and any(is_symbol_of(matrix.series[0].at.text, each) for each in page.numbers):
+        return False
     unknown = [position for position in side.unclaimed("text", "clock") if position not in matrix.used]
     if page.time is None or any(at < matrix.series[0].position or len(matrix.series) == 1 for at in unknown):
         return False

@@ -9,6 +9,7 @@ from compliance.inputs.shapes.page import Page
 from compliance.inputs.shapes.texts import Row, filled, words
 from compliance.inputs.stated_units import Units, stated_in, units_meant
 from compliance.inputs.vocabulary import normalised
+from compliance.plugin.input_tables import Column
 
 CAPTIONS = words(
     "luna month an anul year zi ziua zi_gaziera ziua_gaziera gas_day day data date perioada period nr no "
@@ -40,6 +41,14 @@ class Saying:
     def about_the_readings(self) -> str:
         """The text without the date on which the document was made, its number, and the rules that it cites."""
         return _ABOUT_THE_DOCUMENT.sub("", _NUMBER_OF_THE_DOCUMENT.sub("", self.text))
+
+    def value_of(self, column: Column, page: Page) -> str | None:
+        """`Isaccea` of `Nod: Isaccea`, in one cell or two, if the caption names that column."""
+        caption, _, text = self.stated.text.partition(":")
+        if self.caption:
+            caption = self.caption
+            text = self.stated.text
+        return text.strip() if text.strip() and column in page.columns_named(caption) else None
 
     def units(self) -> list[tuple[Stated, Units]]:
         text = self.stated.text

@@ -1,4 +1,4 @@
-"""A day or a choice that has a row to itself, and holds for the rows below it: `Ieșiri`, `Ziua gazieră: 02.11.2026`."""
+"""A label that has a row to itself, and holds for the rows below it: `Ieșiri`, `Ziua: 02.11.2026`, `Punct: Tuzla`."""
 
 import re
 from dataclasses import dataclass
@@ -36,8 +36,6 @@ class Sections:
 
 def sections_of(band: Band, column: Column) -> Sections | None:
     """None unless a row below the header names a section. The first section may be named above the header."""
-    if not column.choices and column.kind == "text":
-        return None
     cells = band.page.grid.cells
     sparse = cells.filter(pl.sum_horizontal(pl.exclude(ROW).is_not_null()) <= _MOST_CELLS)
     if len(sparse) > _MOST_SECTIONS:
@@ -61,6 +59,9 @@ def sections_of(band: Band, column: Column) -> Sections | None:
 
 
 def _section_name(band: Band, column: Column, saying: Saying) -> str | None:
+    if not column.choices and column.kind == "text":
+        # A bare name may be a row whose values were forgotten.
+        return saying.value_of(column, band.page)
     if not column.choices:
         when = band.context.when_of(saying) if kind_of(saying.stated.text) != "number" else None
         if when is None or when.date is None:

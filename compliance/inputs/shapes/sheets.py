@@ -6,7 +6,7 @@ from compliance.basics.errors import InputError, suggest
 from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW
 from compliance.config.document import setting_problem
-from compliance.inputs import notes
+from compliance.inputs import notes, zones
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
 from compliance.inputs.layout import HEADER_WITHIN_ROWS, Block, Header
@@ -14,9 +14,9 @@ from compliance.inputs.shapes.listing import cut_plain
 from compliance.inputs.shapes.page import Page, Unsettled
 from compliance.inputs.shapes.reshape import is_plain, reshaped
 from compliance.inputs.shapes.tags import Tag
-from compliance.inputs.shapes.texts import TOTALS, words, words_of
+from compliance.inputs.shapes.texts import TOTALS, filled, is_figure, words, words_of
 from compliance.inputs.shapes.wide import nearest_header
-from compliance.inputs.stated_units import units_meant
+from compliance.inputs.stated_units import stated_in, units_meant
 from compliance.plugin.input_tables import InputTable
 
 # A sheet that matches fewer columns may be about something else. One that matches as many is the table, with a fault.
@@ -51,11 +51,23 @@ def cut_blocks(
         is_spare = (may_be_other or is_summary) and grid.file in files_read and isinstance(outcome, Unsettled)
         if isinstance(outcome, Block) and (_is_list_or_export(outcome, header) or not is_beside_a_list):
             blocks.append(outcome)
+        elif grid.sheet and grid.file in files_read and _holds_notes(grid, header):
+            continue
         elif is_beside_a_list or is_spare:
             findings.append(Finding(notes.UNREAD_SHEET, grid.label, {"file": grid.label, "table": table.name}))
         else:
             raise _first_fault(grid, grids, outcomes)
     return blocks, findings
+
+
+def _holds_notes(grid: Grid, header: Header) -> bool:
+    """A legend or a cover has a few lines of words. One that speaks of a unit or a time zone may bear on the figures."""
+    if header.match.headings or len(grid.cells) > HEADER_WITHIN_ROWS:
+        return False
+    lines = [list(filled(row).values()) for row in grid.cells.drop(ROW).rows()]
+    if any(len(line) != 1 for line in lines):
+        return False
+    return not any(is_figure(text) or stated_in(text)[1] or zones.in_title(text, "UTC") for [text] in lines)
 
 
 def _outcome(page: Page, header: Header) -> Block | InputError:

@@ -117,6 +117,8 @@ def _groups(matrix: Matrix) -> list[Group]:
         for column in (each for each in required if each not in group):
             message = f"there is no column of {column.meaning.lower()} that goes with it"
             mend = f"Add one with the same heading above it, or list this one in ignore_columns under {page.section}."
+            if page.grid.sheet and not any(column in other for other in groups):
+                mend = "If another sheet has it, bring the two into one sheet, as two columns for each day or point."
             raise InputError([page.problem("missing-column", message, mend, _first(group).at)])
     return groups
 
