@@ -89,7 +89,7 @@ class Parser:
         stored = self.block.stored_as_number(texts)
         if self._decimal_mark is None:
             message = "this can be read with a decimal mark or a thousands separator"
-            mend = 'Set decimal_mark = "." or "," under [inputs].'
+            mend = f'Set decimal_mark = "." or "," under [inputs.{self.table.name}], or under [inputs] for every table.'
             self.block.refuse(doubtful(texts) & ~stored, "unclear-number", column.name, message, mend)
         numbers = parse_numbers(texts, self._decimal_mark or ".")
         if stored.any():

@@ -4,11 +4,13 @@ import re
 
 from compliance.basics.findings import Finding, Rule
 from compliance.basics.origin import ROW
+from compliance.basics.units import unit_named
 from compliance.inputs import mends, vocabulary
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.layout import Block, Header
 from compliance.inputs.likeness import Unread
 from compliance.inputs.sides import is_log
+from compliance.inputs.stated_units import units_meant
 from compliance.plugin.input_tables import Column, InputTable
 
 UNREAD_COLUMN = Rule(
@@ -43,6 +45,10 @@ CANCELLED_ROWS = Rule(
 )
 
 _UNITS = ("the unit of the values", "If it is, name it unit.")
+_UNITS_IN_REMARKS = (
+    "the unit of the values",
+    "The values were read in the unit of their heading, so convert any others.",
+)
 _ZONES = ("the time zone", "If it is, name it timezone.")
 _FLAGS = ("a quality flag", "If it is, name it quality.")
 _FLAGS_OF_A_REGISTER = ("a quality flag", "All rows were used, so check those that it does not call good.")
@@ -61,6 +67,7 @@ _CANCELLED = (
     r"(?i)^\W*(anulat[aă]?|[sșş]ters|[sșş]tears[aă]|duplicat[e]?|[iî]nregistrare (gre[sșş]it|dubl|anulat)[aă]|"
     r"nu se (raporteaz[aă]|ia [iî]n calcul)|alarm[aă] fals[aă]|cancell?ed|void|deleted|false alarm)\s*($|[-–,.;:!()])"
 )
+_LETTERS_OF_A_SURE_UNIT = 3
 _ROW_NUMBER = re.compile(r"nr|no|nr_crt|crt|numar|row|rand|id|poz|pozitia")
 
 
@@ -113,7 +120,7 @@ class _Review:
         not_asked = [name for name in self.table.not_asked if name not in {each.name for each in self.table.columns}]
         if any(unread.is_named_for(self.table.name, name) for name in not_asked):
             return "no chosen method asks for it"
-        if _REMARK.fullmatch(unread.name):
+        if _REMARK.fullmatch(unread.name) and not self._names_another_unit():
             return "remarks"
         if _ROW_NUMBER.fullmatch(unread.name):
             return "row numbers or identifiers"
@@ -143,12 +150,21 @@ class _Review:
         self._warn(CANCELLED_ROWS, text=self.unread.cells[first], row=self.header.body[ROW][first], count=marked.sum())
         return True
 
+    def _names_another_unit(self) -> bool:
+        """Whether a remark is no more than a unit, as `în mii Smc` is, and a rival of one that was read."""
+        read = [unit_named(heading.unit) for heading in self.read.values() if heading.unit]
+        kinds = {unit.kind for unit in read}
+        meant = [units_meant(text) for text in self.unread.sample if len(text) >= _LETTERS_OF_A_SURE_UNIT]
+        return any(set(units).isdisjoint(read) and any(unit.kind in kinds for unit in units) for units in meant)
+
     def _side(self) -> tuple[str, str] | None:
         unread = self.unread
         has_times = any(column.kind == "time" and column.name in self.read for column in self.table.columns)
         units_read = {heading.unit for part in self.block.parts for heading in part.headings.values()}
         if any(not units_read & {unit.name for unit in units} for units in unread.cell_units) and any(units_read):
             return _UNITS
+        if _REMARK.fullmatch(unread.name):
+            return _UNITS_IN_REMARKS
         if has_times and unread.holds_zones:
             return _ZONES
         if has_times and unread.holds_times and ("time" in self.read or not unread.holds_dates):

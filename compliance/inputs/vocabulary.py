@@ -138,7 +138,7 @@ _UNIT_SPELLINGS = (
     (r"(^|_)([sn])mc(?=_|$)", r"\1\2m3"),
     (r"(m3|wh)_(?:zi|day)$", r"\1_d"),
     (r"(m3|wh)_(?:ora|hour|hr)$", r"\1_h"),
-    (r"(^|_)(?:deg_?c|grade?_c|oc|celsius)$", r"\1c"),
+    (r"(^|_)(?:deg_?c|grade?_c|grd_?c|gr_c|oc|celsius)$", r"\1c"),
     (r"_inch$", "_in"),
 )
 # Excel writes this for a carriage return inside a cell.

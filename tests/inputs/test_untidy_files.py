@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from compliance.inputs.doubts.names import points_twice
-from compliance.tables import PIPES, PRESSURES, QUANTITIES
+from compliance.tables import PIPES, PRESSURES, QUANTITIES, TEMPERATURES
 from compliance_leaks.settings import LEAKS
 from shaped import load, read, refusal, warnings_in
 
@@ -112,3 +112,28 @@ def test_a_sheet_of_calorific_values_is_not_advised_away():
         for name, unit in (("Volume", "Smc"), ("PCS", "kWh/Smc"))
     }
     assert "into one sheet" in refusal(VOLUMES, sheets).mend
+
+
+@pytest.mark.parametrize(("names", "row"), [(("Punct: A", "", "Punct: C"), 5), (("", "Punct: B", "Punct: C"), 2)])
+def test_a_section_with_no_name_is_refused(names, row):
+    sections = [f"{name}\nData;Sens;Volum (Smc)\n0{day}.11.2026;intrare;5\n" for day, name in enumerate(names, 1)]
+    assert refusal(VOLUMES, "".join(sections)).row == row
+
+
+@pytest.mark.parametrize(("remark", "count"), [("în mii Smc", 1), ("Smc", 0), ("corectat cu 3 mii Smc", 0)])
+def test_a_remark_that_is_another_unit_is_a_warning(remark, count):
+    text = f"gas_day;point;direction;volume_sm3;Obs\n2026-11-01;A;entry;5;{remark}\n2026-11-01;B;exit;5;verificat\n"
+    assert len(warnings_in(load(VOLUMES, text))) == count
+
+
+def test_a_cover_is_quiet():
+    cover = [["Societatea de transport"], ["Luna:", "noiembrie 2026"], ["Întocmit:", "Ion Pop"]]
+    assert read(PRESSURES, {"Coperta": cover, "Date": LOG_ROWS}) == READ
+
+
+def test_the_decimal_mark_is_asked_for_the_one_table():
+    assert "[inputs.quantities]" in refusal(VOLUMES, DAY.replace(";5", ";12.000")).mend
+
+
+def test_degrees_may_be_written_grd():
+    assert read(TEMPERATURES, "time;sensor;zone;Temperatura (grd C)\n2026-11-01 07:00;S;Z;7\n")[0].endswith("280.15")

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from compliance.basics.errors import InputError, Problem
 from compliance.basics.origin import NO_COLUMN, ROW, Heading, Span, span_index
 from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.phrases import bare_name, says_nothing, take_apart
 from compliance.inputs.shapes.sayings import Saying, sayings_in
-from compliance.inputs.shapes.texts import kind_of
+from compliance.inputs.shapes.texts import filled, kind_of
 from compliance.plugin.input_tables import Column
 
 _MOST_CELLS = 2
@@ -53,9 +54,23 @@ def sections_of(band: Band, column: Column) -> Sections | None:
     if not below:
         return None
     firsts = [*above[-1:], *below]
+    if column.kind == "text" and not column.choices:
+        _refuse_unnamed_section(band, column, firsts)
     lasts = [*(number - 1 for number in firsts[1:]), cells[ROW][-1]]
     spans = [Span(first, last, "cell above", named[first][0]) for first, last in zip(firsts, lasts, strict=True)]
     return Sections(tuple(spans), [named[first][1] for first in firsts])
+
+
+def _refuse_unnamed_section(band: Band, column: Column, firsts: list[int]) -> None:
+    """Where each section has its own header, one with no name above it would pass for more of the last section."""
+    cells = band.page.grid.cells
+    is_header = pl.all_horizontal(pl.col(str(at)) == text for at, text in filled(band.rows[0]).items())
+    headers = cells.select(ROW, above=pl.col(ROW).shift()).filter(cells.select(is_header).to_series())
+    unnamed = headers.filter(~pl.col("above").is_in(firsts).fill_null(False))[ROW]
+    if set(firsts) <= set(headers["above"]) and not unnamed.is_empty():
+        message = f"this section does not name its {column.name}, as the others do"
+        mend = "Write its name above the header. If the section above goes on here, delete this row."
+        raise InputError([Problem("missing-column", message, mend, band.page.grid.label, unnamed[0])])
 
 
 def _section_name(band: Band, column: Column, saying: Saying) -> str | None:

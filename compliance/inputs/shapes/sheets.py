@@ -10,6 +10,7 @@ from compliance.inputs import notes, zones
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
 from compliance.inputs.layout import HEADER_WITHIN_ROWS, Block, Header
+from compliance.inputs.shapes.band import is_captioned
 from compliance.inputs.shapes.listing import cut_plain
 from compliance.inputs.shapes.page import Page, Unsettled
 from compliance.inputs.shapes.reshape import is_plain, reshaped
@@ -64,10 +65,11 @@ def _holds_notes(grid: Grid, header: Header) -> bool:
     """A legend or a cover has a few lines of words. One that speaks of a unit or a time zone may bear on the figures."""
     if header.match.headings or len(grid.cells) > HEADER_WITHIN_ROWS:
         return False
-    lines = [list(filled(row).values()) for row in grid.cells.drop(ROW).rows()]
-    if any(len(line) != 1 for line in lines):
+    rows = grid.cells.drop(ROW).rows()
+    if any(len(filled(row)) != 1 and not is_captioned(row) for row in rows):
         return False
-    return not any(is_figure(text) or stated_in(text)[1] or zones.in_title(text, "UTC") for [text] in lines)
+    lines = [" ".join(filled(row).values()) for row in rows]
+    return not any(is_figure(line) or stated_in(line)[1] or zones.in_title(line, "UTC") for line in lines)
 
 
 def _outcome(page: Page, header: Header) -> Block | InputError:
