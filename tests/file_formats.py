@@ -6,8 +6,8 @@ import struct
 import zipfile
 
 from compliance.basics.origin import InputFile
-from compliance.inputs.opening import OpenFile
-from compliance.inputs.readers import built_in_reader_of
+from compliance.inputs.files.opening import OpenFile
+from compliance.inputs.files.readers import built_in_reader_of
 from compliance.plugin.readers import DataFile
 from compliance.plugin.registry import Registry
 

@@ -18,11 +18,11 @@ import compliance
 from compliance.basics.units import unit_label
 from compliance.config.inputs import InputSettings, TableSource
 from compliance.config.sections import GasSettings, Operator, ReportSettings, SigningSettings
-from compliance.inputs import romanian
-from compliance.inputs.bore_of_sizes import PIPE_SIZES
-from compliance.inputs.naming import stem_of
+from compliance.inputs.bores.bore_of_sizes import PIPE_SIZES
+from compliance.inputs.header.naming import stem_of
 from compliance.inputs.quantities.service import METERING_POINTS
 from compliance.inputs.shapes.tags import TAGS
+from compliance.inputs.words import romanian
 from compliance.plugin.input_tables import merged
 from compliance.plugin.registry import Registry
 from compliance.trail import store

@@ -25,7 +25,7 @@ from compliance.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from compliance.inputs.receipt import Line
+    from compliance.inputs.folder.receipt import Line
 
 app = Typer(
     help="Regulatory calculations and reports for gas transmission, with an audit trail.",

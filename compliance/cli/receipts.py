@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from compliance.cli.output import printable
-from compliance.inputs.receipt import Line
+from compliance.inputs.folder.receipt import Line
 from compliance.reporting.language import Language
 from compliance.reporting.receipt import entries_of
 

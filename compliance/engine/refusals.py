@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import fill
 from compliance.engine.workspace import Workspace
-from compliance.inputs.unread import TERM_LEFT_OUT, UNREAD_DATA, UNREAD_FILE
+from compliance.inputs.folder.unread import TERM_LEFT_OUT, UNREAD_DATA, UNREAD_FILE
 
 # Each method that needs the gas says so, and one setting mends it for all.
 _SAID_ONCE = ("gas-unknown",)

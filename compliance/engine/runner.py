@@ -20,8 +20,8 @@ from compliance.engine.results import check_results
 from compliance.engine.workspace import Workspace
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.doubts import doubts
+from compliance.inputs.folder.receipt import ARTWORK, SETTINGS, Line
 from compliance.inputs.loader import read_inputs
-from compliance.inputs.receipt import ARTWORK, SETTINGS, Line
 from compliance.inputs.sources import Files
 from compliance.plugin.input_tables import InputTable, merged
 from compliance.plugin.methods import Method

@@ -12,7 +12,7 @@ from compliance.basics.gasdays import Calendar
 from compliance.basics.origin import InputFile
 from compliance.config.project import Config
 from compliance.engine.mixtures import Mixtures
-from compliance.inputs.receipt import Line
+from compliance.inputs.folder.receipt import Line
 from compliance.plugin.methods import Method, ResultTable
 from compliance.plugin.registry import Plugin, Registry
 from compliance.steps.table import Table

@@ -16,10 +16,10 @@ from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, Origin, Part
 from compliance.inputs import notes
 from compliance.inputs.account import Account
-from compliance.inputs.cells import Parser
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
-from compliance.inputs.layout import Block
+from compliance.inputs.header.layout import Block
+from compliance.inputs.parsing.cells import Parser
 from compliance.inputs.shapes.sheets import cut_blocks
 from compliance.inputs.shapes.tags import tags_by_name
 from compliance.plugin.input_tables import InputTable

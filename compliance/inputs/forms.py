@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
-from compliance.inputs import bore
 from compliance.inputs.assembly import Assembled, assemble
+from compliance.inputs.bores import bore
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
 from compliance.inputs.quantities.analyses import composition_tables, read_compositions

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from compliance.basics.errors import InputError
 from compliance.inputs.assembly import Assembled, assemble
 from compliance.inputs.conditions import Conditions
-from compliance.inputs.glimpse import is_unfilled
+from compliance.inputs.folder.glimpse import is_unfilled
+from compliance.inputs.folder.patterns import file_has_later_name, file_is_named_for, is_later_name, is_named_for
 from compliance.inputs.grid import Grid
-from compliance.inputs.layout import find_header
-from compliance.inputs.patterns import file_has_later_name, file_is_named_for, is_later_name, is_named_for
+from compliance.inputs.header.layout import find_header
 from compliance.plugin.input_tables import InputTable
 
 

@@ -10,23 +10,23 @@ from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, InputFile, Origin
 from compliance.config.document import setting_problem
 from compliance.config.inputs import InputSettings
-from compliance.inputs.absence import absence_problems
-from compliance.inputs.accounting import Accounts, account_for
 from compliance.inputs.assembly import Assembled
-from compliance.inputs.causes import by_cause
-from compliance.inputs.cells import dtype_of
+from compliance.inputs.checks.causes import by_cause
+from compliance.inputs.checks.spelling import misspelt_groups, similar_names
+from compliance.inputs.checks.validation import in_known_case, validate
 from compliance.inputs.conditions import Conditions
+from compliance.inputs.folder.absence import absence_problems
+from compliance.inputs.folder.accounting import Accounts, account_for
+from compliance.inputs.folder.glimpse import is_unfilled
+from compliance.inputs.folder.locate import Shelf
+from compliance.inputs.folder.resemblance import Catalogue
 from compliance.inputs.forms import as_tables, read_table, with_companions
-from compliance.inputs.glimpse import is_unfilled
 from compliance.inputs.grid import Grid
 from compliance.inputs.later_names import Sought
-from compliance.inputs.locate import Shelf
-from compliance.inputs.resemblance import Catalogue
+from compliance.inputs.parsing.cells import dtype_of
 from compliance.inputs.shapes.tags import TAGS, reading_of, tags_for
 from compliance.inputs.shapes.unused_tags import unused_tags
 from compliance.inputs.sources import Files
-from compliance.inputs.spelling import misspelt_groups, similar_names
-from compliance.inputs.validation import in_known_case, validate
 from compliance.plugin.input_tables import InputTable
 from compliance.plugin.methods import Method
 from compliance.plugin.readers import Reader

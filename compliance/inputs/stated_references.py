@@ -3,7 +3,7 @@
 import re
 
 from compliance.basics.units import Unit
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.vocabulary import normalised
 
 # These are searched for in the form that `normalised` gives.
 _PRESSURE = re.compile(r"presiun|pressure")

@@ -12,9 +12,9 @@ import pytest
 
 from compliance.basics.errors import InputError
 from compliance.basics.origin import InputFile
-from compliance.inputs.archives import members_for
+from compliance.inputs.files.archives import members_for
+from compliance.inputs.files.opening import container_reader_of
 from compliance.inputs.limits import LIMITS
-from compliance.inputs.opening import container_reader_of
 from file_formats import grids, html_table, only_grid, opened, xlsb_parts, xml_table, xml_workbook, zipped
 
 ROWS = [["node", "height_m"], ["A", "1"], ["B", "2"]]

@@ -7,7 +7,7 @@ from pytest import approx
 import compliance
 from compliance.basics.gasdays import Calendar
 from compliance.basics.units import conversion, split_name, unit_named
-from compliance.inputs.times import parse_times, settle_repeated_hour
+from compliance.inputs.words.times import parse_times, settle_repeated_hour
 from projects import MONTH, linepack_of
 
 BAD_CELLS = [

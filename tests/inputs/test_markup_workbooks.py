@@ -4,7 +4,7 @@ import pytest
 
 from compliance.basics.errors import InputError
 from compliance.inputs.grid import Merged
-from compliance.inputs.numbers import parse_numbers
+from compliance.inputs.words.numbers import parse_numbers
 from file_formats import grids, html_table, only_grid, opened, single_file_page, xml_cell, xml_table, xml_workbook
 
 ROWS = [["point", "volume"], ["Mediaş", "12"], ["Oneşti", "7"]]

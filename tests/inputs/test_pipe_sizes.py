@@ -6,7 +6,7 @@ from pytest import approx
 
 import compliance
 from compliance import tables
-from compliance.inputs.pipe_sizes import OUTER_DIAMETERS_MM
+from compliance.inputs.bores.pipe_sizes import OUTER_DIAMETERS_MM
 from one_table import refusal, values, warnings
 from projects import MONTH, linepack_of
 

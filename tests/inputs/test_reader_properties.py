@@ -19,7 +19,7 @@ from compliance.config.inputs import InputSettings
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.loader import load_inputs
 from compliance.inputs.sources import StoredFiles
-from compliance.inputs.times import date_order, parse_times
+from compliance.inputs.words.times import date_order, parse_times
 from compliance.plugin.registry import Registry
 from forms import as_text, write_workbook
 

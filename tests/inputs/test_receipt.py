@@ -315,7 +315,7 @@ def test_a_refusal_comes_with_the_receipt_and_the_unread_files(small, cli):
 
 
 def test_every_reason_has_its_romanian():
-    from compliance.inputs import coverage, receipt, unread
+    from compliance.inputs.folder import coverage, receipt, unread
 
     reasons = [
         value

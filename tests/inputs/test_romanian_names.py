@@ -5,13 +5,13 @@ import pytest
 import compliance
 from compliance import tables
 from compliance.config.inputs import InputSettings
-from compliance.inputs import romanian
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.forms import with_companions
-from compliance.inputs.headings import match_headings
-from compliance.inputs.naming import stem_of
+from compliance.inputs.header.headings import match_headings
+from compliance.inputs.header.naming import stem_of
 from compliance.inputs.shapes.tags import TAGS
-from compliance.inputs.vocabulary import TABLE_NAMES, choice_named
+from compliance.inputs.words import romanian
+from compliance.inputs.words.vocabulary import TABLE_NAMES, choice_named
 from compliance.plugin.input_tables import merged
 from one_table import REGISTRY, values
 

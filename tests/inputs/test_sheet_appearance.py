@@ -11,8 +11,8 @@ import xlsxwriter
 
 from compliance.basics.errors import InputError
 from compliance.basics.origin import InputFile
+from compliance.inputs.files.spreadsheets import read_workbook
 from compliance.inputs.grid import Merged
-from compliance.inputs.spreadsheets import read_workbook
 from file_formats import record, unzipped, xlsb_parts, zipped
 
 SAMPLES = Path(__file__).parent / "samples"

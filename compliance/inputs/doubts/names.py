@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from compliance.basics.findings import Finding, Rule
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.vocabulary import normalised
 
 PIPE_TWICE = Rule(
     "input-pipe-twice",
@@ -34,7 +34,7 @@ _SAME_DATA = "the same ends, length and bore"
 
 _NUMBERING = re.compile(r"\d+|[a-z]|[ivx]+|bis")
 _WORDS_OF_A_PARALLEL_LINE = {
-    *("line", "loop", "parallel", "north", "south", "east", "west", "left", "right"),
+    *("line", "loop", "parallel", "twin", "north", "south", "east", "west", "left", "right"),
     *("fir", "firul", "linia", "bucla", "paralel", "dublare", "dublura", "nord", "sud", "est", "vest"),
 }
 _MARK_OF_A_COPY = re.compile(r"(?i)\(\d\)$|\b(copy|copie|duplicat|duplicate)\b")

@@ -8,11 +8,11 @@ from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, Origin, written
 from compliance.inputs.assembly import Assembled, assemble
-from compliance.inputs.cells import Parser, dtype_of
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
-from compliance.inputs.layout import Block, find_header
+from compliance.inputs.header.layout import Block, find_header
 from compliance.inputs.notes import UNREAD_SHEET
+from compliance.inputs.parsing.cells import Parser, dtype_of
 from compliance.inputs.quantities import clock, notes
 from compliance.inputs.quantities.analysis_blocks import AMOUNT, cut_analyses
 from compliance.inputs.quantities.analysis_layouts import find_layout, is_plain_and_filled

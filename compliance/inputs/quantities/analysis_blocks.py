@@ -10,11 +10,11 @@ from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, Heading, Part, written
 from compliance.inputs.account import Account
 from compliance.inputs.grid import Grid
-from compliance.inputs.layout import HOUR, QUALITY, Block
+from compliance.inputs.header.layout import HOUR, QUALITY, Block
 from compliance.inputs.quantities import analysis_headings as words
 from compliance.inputs.quantities import notes
 from compliance.inputs.quantities.analysis_layouts import NUMBER, Layout
-from compliance.inputs.vocabulary import SURELY_TOTAL, TABLE_NAMES, normalised
+from compliance.inputs.words.vocabulary import SURELY_TOTAL, TABLE_NAMES, normalised
 from compliance.physics.component_names import identify
 
 AMOUNT = "mole_percent"

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.vocabulary import normalised
 from compliance.physics.component_names import identify
 
 Basis = Literal["percent", "ppm", "fraction", "unstated", "volume", "mass"]

@@ -8,11 +8,11 @@ from compliance.basics.errors import InputError, Problem
 from compliance.basics.origin import ROW, Heading
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
-from compliance.inputs.headings import Match, match_headings
-from compliance.inputs.layout import HEADER_WITHIN_ROWS, Header, find_header
+from compliance.inputs.header.headings import Match, match_headings
+from compliance.inputs.header.layout import HEADER_WITHIN_ROWS, Header, find_header
 from compliance.inputs.quantities import analysis_headings as words
 from compliance.inputs.quantities.timing import when_columns
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.vocabulary import normalised
 from compliance.plugin.input_tables import Column, InputTable
 from compliance.tables import COMPOSITIONS
 

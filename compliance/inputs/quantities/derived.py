@@ -9,7 +9,7 @@ import polars as pl
 from compliance.basics.citations import Source
 from compliance.basics.origin import ROW, SOURCE, Origin, written
 from compliance.inputs.assembly import Assembled
-from compliance.inputs.cells import dtype_of
+from compliance.inputs.parsing.cells import dtype_of
 from compliance.inputs.readings import table_of_readings
 from compliance.plugin.input_tables import InputTable
 from compliance.steps.table import Table

@@ -7,14 +7,14 @@ import polars as pl
 from compliance.basics.errors import Problem
 from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW
-from compliance.inputs import sides
 from compliance.inputs.account import Account
 from compliance.inputs.assembly import Assembled
 from compliance.inputs.conditions import Conditions
-from compliance.inputs.headings import Match
-from compliance.inputs.layout import Block, Header
+from compliance.inputs.header import sides
+from compliance.inputs.header.headings import Match
+from compliance.inputs.header.layout import Block, Header
+from compliance.inputs.parsing.stated_zones import BlockZones
 from compliance.inputs.quantities.joining import file_of_row
-from compliance.inputs.stated_zones import BlockZones
 
 _ZONE_FACTS = ("timezone", "utc_offset", "zones_of_rows")
 

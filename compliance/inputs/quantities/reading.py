@@ -18,7 +18,7 @@ from compliance.inputs.quantities.intervals import with_intervals
 from compliance.inputs.quantities.joining import joined
 from compliance.inputs.quantities.recognition import Form, Mapping, grids_by_form
 from compliance.inputs.quantities.starts import with_starts
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.vocabulary import normalised
 from compliance.plugin.input_tables import InputTable
 
 _WHEN = {column.name: column for column in (forms.TIME, GAS_DAY, forms.HOUR, forms.UNTIL)}

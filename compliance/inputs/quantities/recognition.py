@@ -8,12 +8,12 @@ from compliance.basics.errors import InputError, Problem
 from compliance.basics.origin import ROW
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
-from compliance.inputs.layout import Header, find_header
+from compliance.inputs.header.layout import Header, find_header
 from compliance.inputs.quantities import declarations as forms
 from compliance.inputs.quantities.declarations import GCV, VOLUME
 from compliance.inputs.quantities.timing import Timing, timing_of, when_columns
 from compliance.inputs.shapes.glance import steps_within_days
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.vocabulary import normalised
 from compliance.plugin.input_tables import InputTable
 
 _ENERGY_UNITS = {"kwh", "mwh", "gwh", "mj", "gj"}

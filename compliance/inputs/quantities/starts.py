@@ -10,13 +10,13 @@ from compliance.basics.findings import Finding
 from compliance.basics.origin import SOURCE, written
 from compliance.inputs.assembly import Assembled
 from compliance.inputs.conditions import Conditions
+from compliance.inputs.parsing.stated_zones import UNCLEAR_ZONE
 from compliance.inputs.quantities import clock, notes
 from compliance.inputs.quantities.declarations import SERIES, UNTIL
 from compliance.inputs.quantities.hour_zones import HourZones
 from compliance.inputs.quantities.joining import with_aliases
 from compliance.inputs.quantities.timing import Timing
-from compliance.inputs.stated_zones import UNCLEAR_ZONE
-from compliance.inputs.times import parse_times
+from compliance.inputs.words.times import parse_times
 
 MARKS_END = "_marks_end"
 """Whether the row's time is known to be the end of its interval, or known to be its start. Null if nothing says."""

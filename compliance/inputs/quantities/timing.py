@@ -5,11 +5,11 @@ from typing import Literal
 
 import polars as pl
 
-from compliance.inputs import sides
 from compliance.inputs.conditions import Conditions
-from compliance.inputs.layout import Header
-from compliance.inputs.times import date_order, parse_dates, parse_times, starts_of_ranges
-from compliance.inputs.vocabulary import COLUMN_NAMES, normalised
+from compliance.inputs.header import sides
+from compliance.inputs.header.layout import Header
+from compliance.inputs.words.times import date_order, parse_dates, parse_times, starts_of_ranges
+from compliance.inputs.words.vocabulary import COLUMN_NAMES, normalised
 
 _DAY_WORDS = {"day", "date", "data", "zi", "ziua", "gasday"}
 _GAS_WORDS = {"gas", "gaz", "gaziera", "gasday"}

@@ -10,7 +10,7 @@ from compliance.inputs.shapes.page import Label
 from compliance.inputs.shapes.steps import as_hour, count_in, is_serial, says_hour, steps_in
 from compliance.inputs.shapes.texts import kind_of
 from compliance.inputs.shapes.timing import full_dates, is_day_of_month
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.vocabulary import normalised
 
 _HOURS_OF_A_DAY = range(23, 27)
 

@@ -8,15 +8,15 @@ from itertools import pairwise
 import polars as pl
 
 from compliance.basics.origin import ROW, Stated
-from compliance.inputs.layout import HEADER_WITHIN_ROWS
+from compliance.inputs.header.layout import HEADER_WITHIN_ROWS
+from compliance.inputs.header.unit_rows import holds_only_units
 from compliance.inputs.shapes.context import Context
 from compliance.inputs.shapes.page import Page
 from compliance.inputs.shapes.sayings import CAPTIONS
 from compliance.inputs.shapes.steps import is_row_of_steps
 from compliance.inputs.shapes.texts import Kind, Row, commonest_kind, filled, is_figure, kind_of
-from compliance.inputs.stated_units import units_meant
-from compliance.inputs.unit_rows import holds_only_units
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.stated_units import units_meant
+from compliance.inputs.words.vocabulary import normalised
 
 _MOST_ROWS = 5
 _SAMPLE_ROWS = 6

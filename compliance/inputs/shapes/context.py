@@ -19,9 +19,9 @@ from compliance.inputs.shapes.page import Label, Page, Unsettled
 from compliance.inputs.shapes.phrases import bare_name, is_summary, says_nothing, take_apart
 from compliance.inputs.shapes.sayings import Saying, sayings_in
 from compliance.inputs.shapes.texts import kind_of
-from compliance.inputs.stated_units import Units
-from compliance.inputs.times import date_order
-from compliance.inputs.vocabulary import choice_named, normalised
+from compliance.inputs.words.stated_units import Units
+from compliance.inputs.words.times import date_order
+from compliance.inputs.words.vocabulary import choice_named, normalised
 from compliance.plugin.input_tables import Column
 
 _DATE_WITH_ANY_MARK = re.compile(r"\d\d?[-/_ ]\d\d?[-/_ ]20\d\d")

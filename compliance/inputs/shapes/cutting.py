@@ -8,7 +8,7 @@ import polars as pl
 from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, Heading, Stated, written
 from compliance.inputs.account import FOOTER
-from compliance.inputs.layout import Block, Header, cut
+from compliance.inputs.header.layout import Block, Header, cut
 from compliance.inputs.shapes import notes
 from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.context import Context

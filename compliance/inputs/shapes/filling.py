@@ -11,10 +11,10 @@ from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, Heading, Span, cell_name, span_index
 from compliance.inputs.grid import Merged
-from compliance.inputs.layout import Header
+from compliance.inputs.header.layout import Header
 from compliance.inputs.shapes import notes
 from compliance.inputs.shapes.page import Page
-from compliance.inputs.vocabulary import MAYBE_TOTAL, SURELY_TOTAL
+from compliance.inputs.words.vocabulary import MAYBE_TOTAL, SURELY_TOTAL
 
 # One empty cell was forgotten. And where names are repeated in many rows, so were several.
 _LEAST_BLANKS = 2

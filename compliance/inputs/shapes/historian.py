@@ -17,8 +17,9 @@ import polars as pl
 
 from compliance.basics.findings import Finding
 from compliance.basics.origin import NO_COLUMN, ROW, SOURCE, Heading, LeftToOthers, Stated, written
-from compliance.inputs import notes, sides
-from compliance.inputs.layout import Block
+from compliance.inputs import notes
+from compliance.inputs.header import sides
+from compliance.inputs.header.layout import Block
 from compliance.inputs.shapes import reasons
 from compliance.inputs.shapes.context import Context
 from compliance.inputs.shapes.cutting import cut_rows
@@ -27,8 +28,8 @@ from compliance.inputs.shapes.page import Label, Page
 from compliance.inputs.shapes.phrases import split_unit
 from compliance.inputs.shapes.tags import Tag, reading_of
 from compliance.inputs.shapes.wide import nearest_header
-from compliance.inputs.stated_units import units_meant
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.stated_units import units_meant
+from compliance.inputs.words.vocabulary import normalised
 from compliance.plugin.input_tables import Column, InputTable
 
 _TAG = Column("tag", "Tag", "text")

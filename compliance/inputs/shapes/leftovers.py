@@ -7,7 +7,7 @@ import polars as pl
 
 from compliance.basics.origin import ROW
 from compliance.inputs.account import FOOTER
-from compliance.inputs.layout import Header
+from compliance.inputs.header.layout import Header
 from compliance.inputs.shapes.page import Page
 from compliance.inputs.shapes.phrases import is_summary
 from compliance.inputs.shapes.reasons import NUMBERING, SUMMARY

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from compliance.basics.origin import Heading
-from compliance.inputs.layout import Block, Header
-from compliance.inputs.naming import stem_of
+from compliance.inputs.header.layout import Block, Header
+from compliance.inputs.header.naming import stem_of
 from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.context import Context
 from compliance.inputs.shapes.cutting import (
@@ -21,8 +21,8 @@ from compliance.inputs.shapes.phrases import is_symbol_of, split_unit, take_apar
 from compliance.inputs.shapes.side import Side, heading_text
 from compliance.inputs.shapes.texts import VALUES
 from compliance.inputs.shapes.timing import complete_days
-from compliance.inputs.stated_units import units_meant
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.stated_units import units_meant
+from compliance.inputs.words.vocabulary import normalised
 from compliance.plugin.input_tables import Column
 
 

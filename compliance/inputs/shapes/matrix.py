@@ -26,7 +26,7 @@ from compliance.inputs.shapes.series import (
 )
 from compliance.inputs.shapes.side import Side
 from compliance.inputs.shapes.texts import VALUES
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.vocabulary import normalised
 from compliance.plugin.input_tables import Column
 
 

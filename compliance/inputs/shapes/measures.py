@@ -7,13 +7,13 @@ from dataclasses import replace
 from compliance.basics.errors import InputError
 from compliance.basics.origin import Heading, Stated
 from compliance.basics.units import unit_label, unit_of_suffix
-from compliance.inputs.headings import heading_for
-from compliance.inputs.layout import Block
-from compliance.inputs.naming import stem_of
+from compliance.inputs.header.headings import heading_for
+from compliance.inputs.header.layout import Block
+from compliance.inputs.header.naming import stem_of
 from compliance.inputs.shapes.context import Context
 from compliance.inputs.shapes.page import Unsettled
 from compliance.inputs.shapes.tags import Tag
-from compliance.inputs.stated_units import Units, convertible, units_meant
+from compliance.inputs.words.stated_units import Units, convertible, units_meant
 from compliance.plugin.input_tables import Column
 
 Statement = tuple[Stated, Units]

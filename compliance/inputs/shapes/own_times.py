@@ -10,7 +10,7 @@ from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.phrases import split_unit
 from compliance.inputs.shapes.series import TIME_WORDS, Series, ending_of
 from compliance.inputs.shapes.side import holds_dates
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.vocabulary import normalised
 
 
 def own_time_columns(band: Band) -> list[int]:

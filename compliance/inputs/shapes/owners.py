@@ -8,7 +8,7 @@ from compliance.inputs.shapes.historian import tag_labels
 from compliance.inputs.shapes.page import Label, Unsettled
 from compliance.inputs.shapes.series import Series
 from compliance.inputs.shapes.side import Side
-from compliance.inputs.vocabulary import choice_named, normalised
+from compliance.inputs.words.vocabulary import choice_named, normalised
 from compliance.plugin.input_tables import Column
 
 _MOST_ROWS_WITHOUT_CAPTIONS = 2

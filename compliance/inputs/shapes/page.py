@@ -9,9 +9,9 @@ from compliance.basics.origin import NO_COLUMN, Heading, Stated
 from compliance.config.inputs import TableSource
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
-from compliance.inputs.naming import Naming
+from compliance.inputs.header.naming import Naming
 from compliance.inputs.shapes.tags import Tag
-from compliance.inputs.vocabulary import DATES, HOURS, normalised
+from compliance.inputs.words.vocabulary import DATES, HOURS, normalised
 from compliance.plugin.input_tables import Column, InputTable
 
 

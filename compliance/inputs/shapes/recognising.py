@@ -20,8 +20,8 @@ from compliance.inputs.shapes.series import flag_owner, refuse_unclear_total, se
 from compliance.inputs.shapes.side import Side, has_clock_times, heading_text
 from compliance.inputs.shapes.sums import refuse_unnamed_totals
 from compliance.inputs.shapes.texts import WEEKDAYS
-from compliance.inputs.stated_units import units_meant
-from compliance.inputs.vocabulary import DATES, normalised
+from compliance.inputs.words.stated_units import units_meant
+from compliance.inputs.words.vocabulary import DATES, normalised
 
 # The labels of rows stand at the left, and may be numbers, as days are.
 _COLUMNS_THAT_MAY_BE_LABELS = 4

@@ -11,7 +11,7 @@ The shapes are tried in this order, and the first that fits is taken:
    several rows or leaves something to a title (`listing.cut_list`).
 """
 
-from compliance.inputs.layout import Block, Header
+from compliance.inputs.header.layout import Block, Header
 from compliance.inputs.shapes.band import bands
 from compliance.inputs.shapes.historian import cut_tag_rows
 from compliance.inputs.shapes.listing import cut_list, cut_plain

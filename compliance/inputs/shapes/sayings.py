@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from compliance.basics.origin import Stated
 from compliance.inputs.shapes.page import Page
 from compliance.inputs.shapes.texts import Row, filled, words
-from compliance.inputs.stated_units import Units, stated_in, units_meant
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.stated_units import Units, stated_in, units_meant
+from compliance.inputs.words.vocabulary import normalised
 from compliance.plugin.input_tables import Column
 
 CAPTIONS = words(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from compliance.basics.errors import InputError
 from compliance.basics.origin import Heading, Stated
-from compliance.inputs import sides
+from compliance.inputs.header import sides
 from compliance.inputs.shapes import reasons
 from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.historian import tag_column
@@ -14,8 +14,8 @@ from compliance.inputs.shapes.page import Label
 from compliance.inputs.shapes.phrases import is_other_figure, is_summary, says_nothing, split_unit, take_apart
 from compliance.inputs.shapes.tags import Tag
 from compliance.inputs.shapes.texts import ROW_NUMBERS, TOTALS, VALUES, words, words_of
-from compliance.inputs.stated_units import units_meant
-from compliance.inputs.vocabulary import QUALITY, choice_named, normalised
+from compliance.inputs.words.stated_units import units_meant
+from compliance.inputs.words.vocabulary import QUALITY, choice_named, normalised
 from compliance.plugin.input_tables import Column
 
 TIME_WORDS = words("time timestamp timp data date ora datetime moment utc")

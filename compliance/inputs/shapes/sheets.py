@@ -6,10 +6,10 @@ from compliance.basics.errors import InputError, suggest
 from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW
 from compliance.config.document import setting_problem
-from compliance.inputs import notes, zones
+from compliance.inputs import notes
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
-from compliance.inputs.layout import HEADER_WITHIN_ROWS, Block, Header
+from compliance.inputs.header.layout import HEADER_WITHIN_ROWS, Block, Header
 from compliance.inputs.shapes.band import is_captioned
 from compliance.inputs.shapes.listing import cut_plain
 from compliance.inputs.shapes.page import Page, Unsettled
@@ -17,7 +17,8 @@ from compliance.inputs.shapes.reshape import is_plain, reshaped
 from compliance.inputs.shapes.tags import Tag
 from compliance.inputs.shapes.texts import TOTALS, filled, is_figure, words, words_of
 from compliance.inputs.shapes.wide import nearest_header
-from compliance.inputs.stated_units import stated_in, units_meant
+from compliance.inputs.words import zones
+from compliance.inputs.words.stated_units import stated_in, units_meant
 from compliance.plugin.input_tables import InputTable
 
 # A sheet that matches fewer columns may be about something else. One that matches as many is the table, with a fault.

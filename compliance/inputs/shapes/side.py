@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from compliance.basics.origin import column_letters
-from compliance.inputs.headings import Match, match_headings
-from compliance.inputs.layout import Block, Header
+from compliance.inputs.header.headings import Match, match_headings
+from compliance.inputs.header.layout import Block, Header
 from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.cutting import set_heading, supply
 from compliance.inputs.shapes.page import Label
@@ -16,7 +16,7 @@ from compliance.inputs.shapes.sections import Sections, sections_of
 from compliance.inputs.shapes.steps import count_in, is_serial
 from compliance.inputs.shapes.texts import ROW_NUMBERS, words, words_of
 from compliance.inputs.shapes.timing import day_label, hours_from_own_column, leave_missing_days, no_day, pass_midnight
-from compliance.inputs.vocabulary import HOURS, choice_named, normalised
+from compliance.inputs.words.vocabulary import HOURS, choice_named, normalised
 from compliance.plugin.input_tables import Column, InputTable
 
 REMARKS = words("observatii obs mentiuni remarks remark notes note comments comment comentarii")

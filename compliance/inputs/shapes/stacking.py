@@ -20,7 +20,7 @@ from compliance.basics.origin import (
     column_letters,
     written,
 )
-from compliance.inputs.layout import HOUR, Block
+from compliance.inputs.header.layout import HOUR, Block
 from compliance.inputs.shapes import notes, reasons
 from compliance.inputs.shapes.cutting import account_for_header, body_of, cut_rows, refuse_contradicting_notes
 from compliance.inputs.shapes.dates import when_in

@@ -3,9 +3,9 @@
 import numpy as np
 
 from compliance.basics.errors import InputError
-from compliance.inputs.numbers import decimal_mark, parse_numbers
 from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.series import Series
+from compliance.inputs.words.numbers import decimal_mark, parse_numbers
 
 _ROWS_SAMPLED = 31
 _LEAST_ROWS = 3

@@ -8,8 +8,8 @@ import polars as pl
 
 from compliance.basics.errors import InputError
 from compliance.basics.origin import NO_COLUMN, ROW, SOURCE, Origin, Stated
-from compliance.inputs.stated_units import Units, units_meant
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.stated_units import Units, units_meant
+from compliance.inputs.words.vocabulary import normalised
 from compliance.plugin.input_tables import Column, InputTable
 
 TAGS = InputTable(

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Literal
 
-from compliance.inputs.vocabulary import is_system_state, normalised
+from compliance.inputs.words.vocabulary import is_system_state, normalised
 
 Kind = Literal["number", "date", "clock", "text", "empty"]
 """A `date` may have a time of day too. A `clock` is a time of day alone, or an interval of two."""

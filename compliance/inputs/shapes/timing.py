@@ -6,14 +6,14 @@ import polars as pl
 
 from compliance.basics.errors import InputError
 from compliance.basics.origin import ROW, Stated, written
-from compliance.inputs.layout import HOUR, Block
+from compliance.inputs.header.layout import HOUR, Block
 from compliance.inputs.shapes.context import Context
 from compliance.inputs.shapes.dates import When, dated, when_in
 from compliance.inputs.shapes.page import Label
 from compliance.inputs.shapes.reasons import NO_SUCH_DAY
 from compliance.inputs.shapes.steps import count_in, is_short_date
 from compliance.inputs.shapes.texts import is_nothing
-from compliance.inputs.times import date_order, parse_dates
+from compliance.inputs.words.times import date_order, parse_dates
 from compliance.plugin.input_tables import Column
 
 _MOST_DAYS = 31

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from compliance.inputs.layout import HEADER_WITHIN_ROWS, Header, find_header
+from compliance.inputs.header.layout import HEADER_WITHIN_ROWS, Header, find_header
 from compliance.inputs.shapes.page import Page
 from compliance.inputs.shapes.texts import kind_of
-from compliance.inputs.vocabulary import normalised
+from compliance.inputs.words.vocabulary import normalised
 from compliance.plugin.input_tables import InputTable
 
 _LEAST_COLUMNS_OF_A_WIDE_GRID = 100

@@ -1,0 +1,1 @@
+"""A pipe's inner diameter, from whichever sizes its register gives."""

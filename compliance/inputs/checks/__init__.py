@@ -1,0 +1,1 @@
+"""Checks of typed tables, and their problems grouped by cause."""

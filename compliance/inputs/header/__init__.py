@@ -1,0 +1,1 @@
+"""Finding a table's header in a grid, and cutting the table out below it."""

@@ -1,0 +1,142 @@
+"""Numbers such as 1.250, whose one mark may be a decimal mark or may group thousands.
+
+A file has one decimal mark, and such a cell is read by it. But a cell that was typed by other hands is then a thousand
+times too great or too small. It is doubted where the rest of its column speaks for the other reading.
+"""
+
+import polars as pl
+
+from compliance.basics.findings import Finding, Rule
+from compliance.basics.origin import SOURCE, Origin, written
+from compliance.inputs.header.layout import Block
+from compliance.inputs.words.numbers import doubtful
+from compliance.plugin.input_tables import Column, InputTable
+
+UNCLEAR_THOUSANDS = Rule(
+    "input-unclear-thousands",
+    "warning",
+    "In {file}, row {row}, column {heading}, {text} was read as {read}, but the rest of the column suggests {other} "
+    "(cells: {count}). If that is meant, write the cell as the others are written. If it was read rightly, set "
+    'decimal_mark = "{mark}" under [inputs.{table}].',
+)
+
+_A_THOUSAND = 1000
+# Distances between numbers are in powers of ten. The two readings of a cell are three apart.
+_HALF_WAY = 1.5
+_TWICE = 0.3
+_TEN_TIMES = 1.0
+_FAR_OUT = 2.5
+_FEW = 3
+
+
+class Thousands:
+    """One column's cells that can be read both ways. `numbers` are as written, before any change of unit."""
+
+    def __init__(self, table: InputTable, block: Block, column: Column, numbers: pl.Series, mark: str) -> None:
+        self.table = table
+        self.block = block
+        self.column = column
+        self.numbers = numbers
+        self.mark = mark
+        self.texts = block.cells[written(column.name)]
+        self.in_doubt = (doubtful(self.texts) & numbers.is_not_null()).fill_null(False)
+        if block.grid.numerals is not None:
+            self.in_doubt = self.in_doubt & ~block.stored_as_number(self.texts)
+
+    def review(self, *, is_settled: bool) -> pl.Series:
+        """Adds problems and findings to the block, and returns the numbers without those that it refused."""
+        if not self.in_doubt.any():
+            return self.numbers
+        is_grouped = self.numbers.abs() >= _A_THOUSAND
+        other = (self.numbers / _A_THOUSAND).zip_with(is_grouped.fill_null(False), self.numbers * _A_THOUSAND)
+        could_be_other = self.in_doubt & self._is_plausible(other)
+        if not could_be_other.any():
+            return self.numbers
+        refused = could_be_other & ~self._is_plausible(self.numbers)
+        self._refuse(refused)
+        if not is_settled:
+            self._warn(could_be_other & ~refused & self._other_is_likely(other), other)
+        return self.numbers.set(refused, None)
+
+    def _is_plausible(self, numbers: pl.Series) -> pl.Series:
+        if self.column.plausible is None:
+            return numbers.is_not_null()
+        return (
+            self.block.in_declared_unit(self.column.name, numbers).is_between(*self.column.plausible).fill_null(False)
+        )
+
+    def _other_is_likely(self, other: pl.Series) -> pl.Series:
+        sure = self.texts.filter(~self.in_doubt & (self.numbers != 0)).unique()
+        group_mark = "," if self.mark == "." else "."
+        has_three_decimals = sure.str.contains(rf"[{self.mark}]\d{{3}}").any()
+        has_groups = sure.str.contains(group_mark, literal=True).any()
+        has_decimals = sure.str.contains(self.mark, literal=True).sum() * 2 > len(sure)
+        is_grouped = pl.col("read") >= 3
+        if has_three_decimals and not (self.in_doubt & (self.numbers.abs() >= _A_THOUSAND)).any():
+            return pl.repeat(False, len(other), eager=True)
+
+        from_middle = (pl.col("read") - pl.col("middle")).abs()
+        is_outside = _outside("read") > _TWICE
+        other_fits = is_outside & (from_middle > _HALF_WAY) & (_outside("other") < _TWICE)
+        too_small = ~is_grouped & (other_fits | (is_outside & (pl.col("middle") - pl.col("read") > _FAR_OUT)))
+        # Among numbers with decimals, a whole number of thousands is odd in its form as well as its size.
+        is_odd = is_outside & (from_middle > _TEN_TIMES) & (pl.col("read") > pl.col("middle"))
+        is_the_custom = not has_decimals and (has_groups or self.in_doubt.sum() >= len(sure))
+        too_great = is_grouped & (is_odd if has_decimals and not has_groups else other_fits)
+        if is_the_custom:
+            too_great = too_great & pl.col("has_own_rest")
+        if not has_groups and self.in_doubt.sum() <= _FEW:
+            # So is one that stands alone at the edge of what is plausible, as 1250 km does.
+            is_at_the_edge = pl.lit(~self._is_plausible(self.numbers * 2)) & (is_outside | pl.col("middle").is_null())
+            too_great = too_great | (is_grouped & is_at_the_edge)
+        likely = too_great if has_three_decimals else too_small | too_great
+        return self._sizes(other).select(likely.fill_null(False)).to_series()
+
+    def _sizes(self, other: pl.Series) -> pl.DataFrame:
+        """Powers of ten: of both readings, and of the sure numbers of the same instrument, or else of the column."""
+        is_dated = any(
+            column.kind in ("date", "time") and column.name in self.table.key for column in self.table.columns
+        )
+        labels = [
+            written(each.name) for each in self.table.columns if each.kind == "text" and each.name in self.table.key
+        ]
+        instrument = [SOURCE, *labels] if is_dated else [SOURCE]
+        sizes = self.block.cells.select(instrument).with_columns(
+            read=self.numbers.abs().log10(), other=other.abs().log10(), in_doubt=self.in_doubt
+        )
+        sure = pl.when(~pl.col("in_doubt") & pl.col("read").is_finite()).then(pl.col("read"))
+        statistics = {"least": sure.min(), "middle": sure.median(), "most": sure.max()}
+        of_the_rest = {name: pl.coalesce(each.over(instrument), each) for name, each in statistics.items()}
+        is_outnumbered = sure.count().over(instrument) > pl.col("in_doubt").sum().over(instrument)
+        return sizes.with_columns(**of_the_rest, has_own_rest=is_outnumbered)
+
+    def _refuse(self, rows: pl.Series) -> None:
+        name = "comma" if self.mark == "," else "point"
+        message = (
+            f"{self.column.meaning.lower()} is not plausible as it was read. The file's decimal mark is taken to be a "
+            f"{name}, and this cell would be plausible with the other mark, a thousand times greater or smaller"
+        )
+        mend = (
+            f"Write it with no thousands separator, and a {name} before any decimals. If all the file's numbers have "
+            f"the other mark, set decimal_mark under [inputs.{self.table.name}]."
+        )
+        self.block.refuse(rows, "implausible-value", self.column.name, message, mend)
+
+    def _warn(self, rows: pl.Series, other: pl.Series) -> None:
+        indices = rows.arg_true()
+        if indices.is_empty():
+            return
+        first = indices[0]
+        [cell] = Origin(self.block.parts, self.block.cells).problems([first], "", self.column.name, "", "")
+        values = {"file": cell.file, "row": cell.row, "heading": cell.column, "text": cell.value, "count": len(indices)}
+        values |= {"read": self._shown(self.numbers[first]), "other": self._shown(other[first])}
+        values |= {"mark": self.mark, "table": self.table.name}
+        self.block.findings.append(Finding(UNCLEAR_THOUSANDS, self.block.grid.label, values))
+
+    def _shown(self, number: float) -> str:
+        return f"{number:.6g}".replace(".", self.mark)
+
+
+def _outside(name: str) -> pl.Expr:
+    """How far a reading lies beyond the least or the greatest of the sure numbers."""
+    return pl.max_horizontal(pl.col("least") - pl.col(name), pl.col(name) - pl.col("most"))
