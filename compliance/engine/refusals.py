@@ -39,7 +39,9 @@ def _may_follow_from_a_setting(problem: Problem, workspace: Workspace) -> bool:
 def refuse_if_need_be(workspace: Workspace) -> None:
     if not workspace.problems:
         return
-    error = InputError(workspace.problems)
+    error = workspace.first_refusal
+    if error is None or list(error.problems) != workspace.problems:
+        error = InputError(workspace.problems)
     if "methods" in workspace.config.faulty_sections:
         # The method that was left out may be the one that reads them.
         raise error

@@ -82,6 +82,7 @@ def _gathering(workspace: Workspace) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        workspace.first_refusal = workspace.first_refusal or error
         add_problems(workspace, error.problems)
         if not workspace.problems:
             raise

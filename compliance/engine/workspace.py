@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from compliance.basics.errors import Problem
+from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding, Rule, fill
 from compliance.basics.gasdays import Calendar
 from compliance.basics.origin import InputFile
@@ -37,6 +37,8 @@ class Workspace:
     """For each method and check: its own plugin first, then those whose models and tables it used."""
     models: list[Any] = field(default_factory=list)
     """The compressibility and friction models that were used."""
+    first_refusal: InputError | None = None
+    """The first error that a method or check raised. A caller may be catching its class, such as NoResultError."""
     mixtures: Mixtures | None = None
     receipt: Sequence[Line] = ()
     problems: list[Problem] = field(default_factory=list)

@@ -18,11 +18,11 @@ from compliance.inputs.conditions import Conditions
 from compliance.inputs.folder.absence import absence_problems
 from compliance.inputs.folder.accounting import Accounts, account_for
 from compliance.inputs.folder.glimpse import is_unfilled
+from compliance.inputs.folder.later_names import Sought
 from compliance.inputs.folder.locate import Shelf
 from compliance.inputs.folder.resemblance import Catalogue
 from compliance.inputs.forms import as_tables, read_table, with_companions
 from compliance.inputs.grid import Grid
-from compliance.inputs.later_names import Sought
 from compliance.inputs.parsing.cells import dtype_of
 from compliance.inputs.shapes.tags import TAGS, reading_of, tags_for
 from compliance.inputs.shapes.unused_tags import unused_tags

@@ -332,3 +332,17 @@ def test_every_reason_has_its_romanian():
 def test_an_export_of_some_columns_of_a_result_is_no_warning(small):
     small.write("linepack_pipes.csv", "gas_day,pipe,linepack_sm3", "2026-11-01,P1,5")
     assert not any(code.startswith("input-") for code in small.check(MONTH)["code"])
+
+
+def test_a_file_whose_name_states_a_zone_is_not_advised_to_be_renamed(small):
+    (small.folder / "pressures.csv").rename(small.folder / "pressures_UTC.csv")
+    (problem,) = small.problems()
+    assert "set timezone there" in problem.mend
+    assert "give it the table's name" not in problem.mend
+
+
+def test_a_copy_of_the_reports_is_no_unread_data(small):
+    small.run("2026-11", reports=["csv"])
+    (small.folder / "reports").rename(small.folder / "rapoarte vechi")
+    small.compute()
+    assert not {code for code in small.codes() if code.startswith("input-")}

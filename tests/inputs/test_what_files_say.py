@@ -164,9 +164,3 @@ def test_a_system_state_is_a_gap(state):
 def test_a_title_in_another_unit_than_the_heading_is_a_warning(title, count):
     text = f"{title}\ngas_day;point;direction;volume_sm3\n2026-11-01;A;entry;5\n"
     assert len(warnings(tables.QUANTITIES.ask("volume_sm3"), text)) == count
-
-
-def test_a_zone_beside_hourly_quantities_is_not_passed_over():
-    rows = [f"01.11.2026;{hour % 24:02}:00;A;entry;5;UTC" for hour in range(7, 31)]
-    text = "\n".join(["Zi gazieră;Ora;point;direction;volume_sm3;Fus orar", *rows])
-    assert "UTC" in warnings(tables.QUANTITIES.ask("volume_sm3"), text)[0]

@@ -47,6 +47,6 @@ def _naming(problem: Problem, alike: Sequence[Unread]) -> Problem:
     series = sorted(in_series(alike), key=lambda each: each[0].reason == IGNORED)[:_MOST_NAMED]
     told = [f"{name_of(each)} resembles it, and was not read: {each[0].reason}" for each in series]
     first = series[0][0]
-    how = MENDS.get(first.reason, "take it out of ignore under [inputs]")
+    how = first.mend or "take it out of ignore under [inputs]"
     mend = f"If {first.label} holds the table {first.table}, {how}. If not: {problem.mend}"
     return Problem(problem.code, ". ".join([problem.message, *told]), mend, problem.file)

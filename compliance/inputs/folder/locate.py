@@ -20,6 +20,7 @@ from compliance.inputs.files.opening import (
 )
 from compliance.inputs.files.readers import WEB_PAGE, WORKBOOK
 from compliance.inputs.folder.glimpse import holds_numbers
+from compliance.inputs.folder.later_names import Sought
 from compliance.inputs.folder.patterns import (
     file_has_later_name,
     file_is_named_for,
@@ -30,7 +31,6 @@ from compliance.inputs.folder.patterns import (
     label_of,
 )
 from compliance.inputs.grid import Grid
-from compliance.inputs.later_names import Sought
 from compliance.inputs.sources import LISTING, Files
 from compliance.plugin.readers import DataFile, Reader, Sheet
 from compliance.plugin.registry import Registry

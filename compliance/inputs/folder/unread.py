@@ -1,6 +1,7 @@
 """A file or sheet that no table reads: why not, and what the run says of it."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 
@@ -50,6 +51,8 @@ MENDS = {
     LACKS_COLUMNS: "name it in the table's setting files, and the run will say which columns it lacks",
     BROKEN: "save it again with no password, under the table's name",
 }
+_KEEP_THE_NAME = "name it in the table's setting files, and set timezone there to the zone that its name states"
+_NAMES_A_ZONE = re.compile(r"(?i)(?<![a-z])(utc|gmt|[ce]es?t)(?![a-z])")
 # This calls for one only if a chosen method would count the table. Otherwise it bears on no result.
 NOT_NEEDED = "no chosen method reads this table"
 # Reasons that are only listed.
@@ -81,6 +84,13 @@ class Unread:
     @property
     def label(self) -> str:
         return label_of(self.file, self.sheet)
+
+    @property
+    def mend(self) -> str | None:
+        """To rename `pressures_UTC.csv` would shift all its readings."""
+        if self.reason in (MISNAMED, IN_A_FOLDER) and _NAMES_A_ZONE.search(self.label):
+            return _KEEP_THE_NAME
+        return MENDS.get(self.reason)
 
     @property
     def rule(self) -> Rule | None:
@@ -117,7 +127,7 @@ def findings_of(unread: Iterable[Unread]) -> Iterator[Finding]:
         values = {
             **asdict(first),
             "file": name_of(series),
-            "mend": MENDS.get(first.reason),
+            "mend": first.mend,
             # JSON quotes a text as TOML does.
             "pattern": json.dumps(pattern, ensure_ascii=False),
         }

@@ -20,7 +20,6 @@ from compliance.inputs.conditions import Conditions
 from compliance.inputs.header.layout import Block
 from compliance.inputs.parsing.cell_times import TimeParser
 from compliance.inputs.parsing.quality import flagged_as_bad
-from compliance.inputs.parsing.stated_zones import BlockZones
 from compliance.inputs.parsing.thousands import Thousands
 from compliance.inputs.parsing.unit_columns import apply_units
 from compliance.inputs.parsing.unread_columns import review_unread
@@ -78,8 +77,6 @@ class Parser:
         texts = self.cells[written(column.name)]
         if column.kind == "number":
             return self._numbers(column, texts)
-        if column.kind == "text" and column.name == "hour":
-            BlockZones(self.table.name, self.block, column.name, self.conditions).doubt_hours_read_as_text()
         if column.kind == "text":
             return _names(column, texts)
         return self.times.parse(column, texts)

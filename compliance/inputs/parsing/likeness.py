@@ -14,7 +14,7 @@ from compliance.inputs.parsing.quality import verdicts_on
 from compliance.inputs.words import zones
 from compliance.inputs.words.numbers import parse_numbers
 from compliance.inputs.words.stated_units import Units, convertible, foreign, stated_in, units_meant
-from compliance.inputs.words.vocabulary import COLUMN_NAMES, choice_named, further_names, normalised
+from compliance.inputs.words.vocabulary import COLUMN_NAMES, SYMBOLS, choice_named, further_names, normalised
 from compliance.plugin.input_tables import Column
 
 _SAMPLE = 200
@@ -42,8 +42,6 @@ _OUT_OF_SERVICE = re.compile(
 _ENDED = re.compile(r"(remediat|reparat|rezolvat|lichidat|inchis|finalizat)a?|repaired|closed|fixed|resolved")
 _DURATION_HEADING = re.compile(r"(^|_)(durata|duration)(_|$)")
 _CHAINAGE_HEADING = re.compile(r"(km|pk)_(de_)?(sfarsit|final|end|to)|(pana_la|la|to|end)_km")
-# The letters by which engineers head a column, by its name without the unit.
-SYMBOLS = {"length": "l", "pressure": "p", "temperature": "t", "roughness": "k", "discharge_coefficient": "cd"}
 _SERIALS = (30_000, 60_000)
 _WIDTHS = ("mm", "in")
 

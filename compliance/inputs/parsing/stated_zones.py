@@ -67,20 +67,6 @@ class BlockZones:
         self._report()
         return times
 
-    def doubt_hours_read_as_text(self) -> None:
-        """Hourly quantities place their own hours, and know the setting, UTC and the operator's zone."""
-        assumed = Zone(self.setting) if self.setting else Zone(self.operator)
-        if not self.setting and any(each.zone == Zone("UTC") for each in self.statements):
-            assumed = Zone("UTC")
-        stated = {each.text: each.zone for each in self.statements} or dict(self.hints)
-        if sides.ZONE in self.block.cells.columns:
-            cells = self.block.cells[sides.ZONE].unique(maintain_order=True).drop_nulls().to_list()
-            stated |= {text: zone or Zone("") for text, zone in zones.in_cells(cells, self.local).items()}
-        others = [text for text, zone in stated.items() if zone.listed_name != assumed.name]
-        if others:
-            values = {"file": self.block.grid.label, "zone": str(assumed), "table": self.table, "text": others[0]}
-            self.block.findings.append(Finding(UNCLEAR_ZONE, self.block.grid.label, values))
-
     def _of_settings(self) -> list[_Statement]:
         return [_Statement(Zone(self.setting), self.setting, "the setting timezone")] if self.setting else []
 

@@ -18,8 +18,8 @@ from compliance.inputs.header import mends, sides
 from compliance.inputs.header.headings import heading_for
 from compliance.inputs.header.layout import Block
 from compliance.inputs.header.naming import stem_of
-from compliance.inputs.stated_references import contradicts
 from compliance.inputs.words import vocabulary
+from compliance.inputs.words.stated_references import contradicts
 from compliance.inputs.words.stated_units import Units, fitting, stated_in, units_meant
 from compliance.plugin.input_tables import Column, InputTable
 

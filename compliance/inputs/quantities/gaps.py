@@ -75,6 +75,8 @@ def _problems(intervals: Table, days: pl.DataFrame, conditions: Conditions) -> l
     mend = _ADD_INDEXES if conditions.inputs.of("quantities").meter_index else _ADD_ROWS
     if any("hour_column" in part.detected for part in intervals.origin.parts):
         mend += ' If the small hours stand under the date of their gas day, set hour_numbers = "clock-in-gas-day".'
+    if not conditions.inputs.of("quantities").timezone:
+        mend += " If the times are in another zone, such as UTC, set timezone under [inputs.quantities] instead."
     found = intervals.origin.problems(days["row"], "interval-gap", "time", "", mend)
     problems = []
     for problem, day in zip(found, days.iter_rows(named=True), strict=False):

@@ -58,7 +58,7 @@ def grids_by_form(table: InputTable, grids: list[Grid], conditions: Conditions) 
             continue
         header = None if grid.cells.is_empty() else find_header(forms.dated_by(table), grid, conditions)
         form = _form_of(table, grid, header, conditions) if header else Form(Timing())
-        if grid.sheet and form.timing == Timing() and not (header and header.match.headings):
+        if grid.sheet and form.timing == Timing() and not form.has_energy and not (header and header.match.headings):
             others.append(grid)
         else:
             by_form.setdefault(form, []).append(grid)

@@ -10,7 +10,6 @@ from compliance.basics.findings import Finding
 from compliance.basics.origin import SOURCE, written
 from compliance.inputs.assembly import Assembled
 from compliance.inputs.conditions import Conditions
-from compliance.inputs.parsing.stated_zones import UNCLEAR_ZONE
 from compliance.inputs.quantities import clock, notes
 from compliance.inputs.quantities.declarations import SERIES, UNTIL
 from compliance.inputs.quantities.hour_zones import HourZones
@@ -106,7 +105,7 @@ def _from_hours(read: Assembled, timing: Timing, conditions: Conditions) -> Asse
 
     zones = HourZones(read, conditions)
     # Any doubt about the zone is raised when the hours are placed.
-    findings = [finding for finding in read.findings if finding.rule is not UNCLEAR_ZONE]
+    findings = list(read.findings)
     numbering = conditions.inputs.of("quantities").hour_numbers
     if numbering not in ("clock", "clock-in-gas-day") and _is_numbered_from_one(rows, is_set=bool(numbering)):
         if numbering is None and _begins_and_ends_within_dates(rows, conditions):

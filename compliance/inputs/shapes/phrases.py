@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from compliance.inputs.header.naming import stem_of
-from compliance.inputs.parsing.likeness import SYMBOLS
 from compliance.inputs.shapes.dates import MONTHS, without_dates
 from compliance.inputs.shapes.page import Page
 from compliance.inputs.shapes.texts import FILLERS, OTHER_FIGURES, STATISTICS, TOTALS, VALUES, words_of
 from compliance.inputs.words.stated_units import stated_in, units_meant
-from compliance.inputs.words.vocabulary import TABLE_NAMES, choice_named, normalised
+from compliance.inputs.words.vocabulary import SYMBOLS, TABLE_NAMES, choice_named, normalised
 from compliance.plugin.input_tables import Column
 
 _WORD = re.compile(r"[^\s_]+")

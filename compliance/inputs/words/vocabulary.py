@@ -16,6 +16,8 @@ def _words(text: str) -> tuple[str, ...]:
 DATES = _words("date data day zi ziua")
 HOURS = _words("hour ora time timp")
 GAS_DAYS = _words("gas_day gasday zi_gaziera ziua_gaziera zi_de_gaz")
+# The letters by which engineers head a column, by its name without the unit.
+SYMBOLS = {"length": "l", "pressure": "p", "temperature": "t", "roughness": "k", "discharge_coefficient": "cd"}
 
 # Other names of columns. Both the column and its other names are written without a unit. These come before those of
 # `further_names`, and must not grow: a name added here could take a heading from a column that has it today.
