@@ -13,7 +13,7 @@ from compliance.config.inputs import InputSettings
 from compliance.inputs.assembly import Assembled
 from compliance.inputs.checks.causes import by_cause
 from compliance.inputs.checks.spelling import misspelt_groups, similar_names
-from compliance.inputs.checks.validation import in_known_case, validate
+from compliance.inputs.checks.validation import in_known_case, sparing_unread_cells, validate
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.folder.absence import absence_problems
 from compliance.inputs.folder.accounting import Accounts, account_for
@@ -150,7 +150,8 @@ class _Reading:
         for name, each in self.read.items():
             each.findings += similar_names(each.table, each.frame)
             each.findings += misspelt_groups(each.table, each.frame)
-            found = validate(each.table, each.frame, each.origin, frames, self.conditions.timezone, unsure)
+            table = sparing_unread_cells(each.table, each.origin) if each.problems else each.table
+            found = validate(table, each.frame, each.origin, frames, self.conditions.timezone, unsure)
             if each.problems or found:
                 self.faults[name] = each.problems + found
 

@@ -96,6 +96,15 @@ def test_an_unknown_name_is_one_problem_that_counts_its_rows(small):
     assert all("31 rows" in problem.message for problem in found)
 
 
+@pytest.mark.parametrize("size", ["3 mm,,", ",x,1", ",20,x"])
+def test_an_unreadable_size_is_not_also_called_missing_but_a_missing_one_is(small, size):
+    small.add("compliance.toml", "[methods.leak-loss]")
+    header = "event,start,end,pressure_barg,temperature_c,hole_diameter_mm,crack_length_mm,crack_width_mm"
+    event = "2026-11-03 10:00,2026-11-04 10:00,40,9"
+    small.write("leaks.csv", header, f"L1,{event},{size}", f"L2,{event},,,")
+    assert [(problem.code, problem.row) for problem in problems(small)] == [("bad-number", 2), ("unclear-defect", 3)]
+
+
 def test_a_wrong_unit_in_a_whole_column_is_one_problem(small):
     small.pressures({"A": 5000, "B": 4500, "C": 4000})
     [problem] = problems(small)

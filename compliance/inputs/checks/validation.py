@@ -63,6 +63,19 @@ def validate(
     return problems
 
 
+def sparing_unread_cells(table: InputTable, origin: Origin) -> InputTable:
+    """The table with its own checks off in rows where a cell that they use is filled, and could not be read.
+
+    Such a cell would count as empty, and be blamed twice. This is only for a table that is refused already.
+    """
+    spared = []
+    for check in table.checks:
+        used = [name for name in check.holds.meta.root_names() if written(name) in origin.cells.columns]
+        unread = [pl.col(name).is_null() & pl.lit(origin.cells[written(name)].is_not_null()) for name in used]
+        spared.append(replace(check, holds=pl.any_horizontal(check.holds.fill_null(True), *unread)))
+    return replace(table, checks=tuple(spared))
+
+
 def in_known_case(table: InputTable, frame: pl.DataFrame, others: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
     """A name that differs only in letter case from exactly one known name is that name."""
     for column in table.columns:
