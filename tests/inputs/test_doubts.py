@@ -14,7 +14,7 @@ from compliance.inputs.doubts.gauges import gauges_at_zero
 from compliance.inputs.doubts.names import nodes_twice, pipes_twice
 from compliance.inputs.doubts.sizes import odd_bores, odd_lengths, sizes_against_flows
 from compliance.inputs.doubts.volumes import rising_volumes
-from projects import DAYS, flow_of
+from projects import DAYS, MONTH, flow_of
 
 NOVEMBER = Calendar(date(2026, 11, 1), "UTC", time(6))
 TRUNK = [("Arad-Deva", "Arad", "Deva", 150, 600), ("Deva-Sibiu", "Deva", "Sibiu", 110, 600)]
@@ -162,3 +162,24 @@ def test_the_doubts_reach_a_run_and_change_no_figure(small):
     assert "Pipes P1 and P 1 look like one pipe" in small.message("input-pipe-twice")
     assert "The gauge at C reads about zero while B" in small.message("input-gauge-at-zero")
     assert small.row("linepack_pipes", 9, pipe="P2")["to_pressure_bara"] == 1.01325
+
+
+@pytest.mark.parametrize(
+    ("name", "hole", "is_doubted"),
+    [
+        ("D1 bis", 3, True),
+        ("D-01", 3, True),
+        ("D1 (2)", 3, True),
+        ("D1 copie", 3, True),
+        ("D1 bis", 2, False),
+        ("D2", 3, False),
+        ("D1a", 3, False),
+        ("D10", 3, False),
+    ],
+)
+def test_one_event_entered_twice(small, name, hole, is_doubted):
+    small.add("compliance.toml", "[methods.leak-loss]")
+    event = "2026-11-03 10:00,2026-11-04 10:00,40,9"
+    header = "event,start,end,pressure_barg,temperature_c,hole_diameter_mm"
+    small.write("leaks.csv", header, f"D1,{event},3", f"{name},{event},{hole}")
+    assert ("input-event-twice" in small.run(MONTH).findings["code"]) == is_doubted

@@ -10,7 +10,7 @@ import polars as pl
 from compliance.basics.findings import Finding
 from compliance.basics.gasdays import Calendar
 from compliance.inputs.doubts.gauges import gauges_at_zero
-from compliance.inputs.doubts.names import nodes_twice, pipes_twice, points_twice
+from compliance.inputs.doubts.names import events_twice, nodes_twice, pipes_twice, points_twice
 from compliance.inputs.doubts.sizes import odd_bores, odd_lengths, sizes_against_flows
 from compliance.inputs.doubts.volumes import rising_volumes
 from compliance.steps.table import Table
@@ -55,3 +55,8 @@ def doubts(tables: Mapping[str, Table], calendar: Calendar) -> Iterator[Finding]
     if quantities is not None:
         yield from points_twice(quantities)
         yield from rising_volumes(quantities, calendar)
+
+    for name in tables:
+        events = frame(name, "event", "start")
+        if events is not None and events["event"].dtype == pl.String:
+            yield from events_twice(name, events.drop_nulls("event"))

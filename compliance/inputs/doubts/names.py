@@ -1,4 +1,4 @@
-"""One pipe, node or metering point that is entered twice."""
+"""One pipe, node, metering point or event that is entered twice."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -28,6 +28,12 @@ POINT_TWICE = Rule(
     "warning",
     "Points {first} and {second} look like one point under two spellings, and both have gas on {day}. Both are counted. "
     "Remove one, or number them if they are two meters.",
+)
+EVENT_TWICE = Rule(
+    "input-event-twice",
+    "warning",
+    "Events {first} and {second} in {table} look like one event entered twice: they differ in nothing but the name. "
+    "Both are counted. Remove one, or give each its own number if they are two.",
 )
 _SAME_NAME = "the same name but for its spelling"
 _SAME_DATA = "the same ends, length and bore"
@@ -123,3 +129,21 @@ def points_twice(quantities: pl.DataFrame) -> Iterator[Finding]:
         # A difference in letter case alone has a finding of its own.
         if first.lower() != second.lower():
             yield Finding(POINT_TWICE, f"point {second}", {"first": first, "second": second, "day": day})
+
+
+def events_twice(table: str, events: pl.DataFrame) -> Iterator[Finding]:
+    """One dig may find several like holes, so events that are numbered apart are left alone."""
+    alike = events.group_by(pl.exclude("event"), maintain_order=True).agg("event")
+    for names in alike.filter(pl.col("event").list.len() > 1)["event"]:
+        first_with_number: dict[tuple[str, ...], str] = {}
+        for name in names:
+            first = first_with_number.setdefault(_event_number(name), name)
+            # A difference in letter case alone has a finding of its own.
+            if first.lower() != name.lower():
+                yield Finding(EVENT_TWICE, f"event {name}", {"table": table, "first": first, "second": name})
+
+
+def _event_number(name: str) -> tuple[str, ...]:
+    """`D1`, `D-01`, `D1 (2)` and `D1 bis` have one number. `D1a` has another."""
+    words = _words(_MARK_OF_A_COPY.sub("", name))
+    return tuple(word.lstrip("0") for word in words if word != "bis")
