@@ -10,8 +10,8 @@ from xlsxwriter import Workbook
 from compliance import InputError, tables
 from compliance.config.inputs import InputSettings
 from compliance.inputs.conditions import Conditions
-from compliance.inputs.loader import load_inputs
 from compliance.inputs.sources import StoredFiles
+from loading import load_inputs
 
 ZONE = ZoneInfo("Europe/Bucharest")
 QUANTITIES = tables.QUANTITIES.ask("volume_sm3", optional=["gcv_kwh_sm3"])

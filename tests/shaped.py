@@ -10,9 +10,9 @@ import xlsxwriter
 import compliance
 from compliance.config.inputs import InputSettings
 from compliance.inputs.conditions import Conditions
-from compliance.inputs.loader import load_inputs
 from compliance.inputs.sources import StoredFiles
 from compliance.plugin.registry import Registry
+from loading import load_inputs
 
 REGISTRY = Registry()
 ATMOSPHERE_PA = 100_000

@@ -47,16 +47,6 @@ class Inputs:
     problems: list[Problem]
 
 
-def load_inputs(
-    files: Files, wanted: Mapping[str, InputTable], conditions: Conditions, registry: Registry | None = None
-) -> Inputs:
-    """Raises one InputError with the problems of all the tables."""
-    inputs = read_inputs(files, wanted, conditions, registry or Registry(), methods=(), others={})
-    if inputs.problems:
-        raise InputError(inputs.problems)
-    return inputs
-
-
 def read_inputs(
     files: Files,
     wanted: Mapping[str, InputTable],

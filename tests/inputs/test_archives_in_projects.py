@@ -9,9 +9,9 @@ from compliance import Column, InputTable
 from compliance.basics.errors import InputError
 from compliance.config.inputs import InputSettings
 from compliance.inputs.conditions import Conditions
-from compliance.inputs.loader import load_inputs
 from compliance.inputs.sources import FolderFiles, StoredFiles
 from file_formats import REGISTRY, html_table, xlsb_parts, xml_table, xml_workbook, zipped
+from loading import load_inputs
 
 SITES = InputTable("sites", "Sites", ("site",), (Column("site", "Site", "text"), Column("height_m", "Height")))
 LOG = InputTable("log", "Log", ("gas_day",), (Column("gas_day", "Day", "date"), Column("volume_sm3", "Volume")))

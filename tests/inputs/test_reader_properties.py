@@ -17,11 +17,11 @@ import compliance
 from compliance import Column, InputTable
 from compliance.config.inputs import InputSettings
 from compliance.inputs.conditions import Conditions
-from compliance.inputs.loader import load_inputs
 from compliance.inputs.sources import StoredFiles
 from compliance.inputs.words.times import date_order, parse_times
 from compliance.plugin.registry import Registry
 from forms import as_text, write_workbook
+from loading import load_inputs
 
 COLUMNS = (Column("time", "Time", "time"), Column("node", "Node", "text"), Column("volume_sm3", "Volume", gaps=True))
 LOG = InputTable("log", "Log", ("time", "node"), COLUMNS)

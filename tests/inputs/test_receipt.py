@@ -19,6 +19,7 @@ from compliance.plugin.methods import Method
 from compliance.plugin.registry import Registry
 from compliance.reporting.language import Language
 from forms import write_workbook
+from loading import load_inputs
 from projects import MONTH
 
 REGISTRY = Registry()
@@ -54,7 +55,7 @@ def put(folder, name, content):
 
 def load(files, wanted=WANTED, **settings):
     conditions = Conditions("UTC", 101_325, None, InputSettings.model_validate(settings))
-    return loader.load_inputs(files, wanted, conditions, REGISTRY)
+    return load_inputs(files, wanted, conditions, REGISTRY)
 
 
 def read(folder, wanted=WANTED, **settings):

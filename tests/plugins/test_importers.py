@@ -11,10 +11,10 @@ import compliance
 from compliance import tables
 from compliance.config.inputs import InputSettings
 from compliance.inputs.conditions import Conditions
-from compliance.inputs.loader import load_inputs
 from compliance.inputs.sources import FolderFiles
 from compliance.plugin.input_tables import merged
 from compliance_capacity.settings import FLOW_INPUTS
+from loading import load_inputs
 
 NEGRU_VODA = {"point": "Transgaz: Negru Voda I (RO) / Kardam (BG)", "direction": "entry"}
 
