@@ -25,6 +25,10 @@ def written(column: str) -> str:
     return f"_written_{column}"
 
 
+def label_of(file: str, sheet: str | None) -> str:
+    return f"{file} [{sheet}]" if sheet else file
+
+
 def column_letters(position: int) -> str:
     """The spreadsheet name of a column, which is counted from 0."""
     letters = ""
@@ -122,7 +126,7 @@ class Part:
 
     @property
     def label(self) -> str:
-        return f"{self.file} [{self.sheet}]" if self.sheet else self.file
+        return label_of(self.file, self.sheet)
 
     def describe(self) -> dict[str, Any]:
         """As the trail stores it."""

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from compliance.basics.errors import InputError, Problem
+from compliance.basics.letters import CEDILLAS_TO_COMMAS, ROMANIAN_LETTERS
 from compliance.basics.origin import InputFile
 from compliance.config.toml_text import without_comments
 
@@ -11,10 +12,7 @@ _SAVE_AS_UTF8 = "Save the file as UTF-8: in Notepad, choose Save As and then the
 _SIGNS = set("\xa0„“”‘’«»–—…°§€µ·±")
 # These have the same bytes in the Western and the Central European code page.
 _SHARED_LETTERS = set("áéíóúäöüßÁÉÍÓÚÄÖÜ")
-_ROMANIAN_LETTERS = set("ăâîşţĂÂÎŞŢ")
 _OF_A_ROMANIAN_PROJECT = re.compile(r"""Europe/(Bucharest|Chisinau)|language\s*=\s*["']ro["']""")
-# The code page has only the forms with a cedilla, which stand for the right ones.
-_CEDILLAS_TO_COMMAS = str.maketrans("şţŞŢ", "șțȘȚ")
 # Greek and other scripts make words in the Cyrillic code page too, so the time zone must agree.
 _OF_A_CYRILLIC_PROJECT = re.compile("Europe/(Sofia|Kyiv|Kiev|Chisinau|Tiraspol|Belgrade|Skopje|Sarajevo|Minsk|Moscow)")
 _CYRILLIC = "[А-яЁёІіЇїЄєҐґ]"
@@ -55,7 +53,7 @@ def _in_a_code_page(file: InputFile) -> str:
     text = content.decode("cp1250", "replace")
     known = _SIGNS | _SHARED_LETTERS
     if _OF_A_ROMANIAN_PROJECT.search(text):
-        known |= _ROMANIAN_LETTERS
+        known |= ROMANIAN_LETTERS
     for number, line in enumerate(without_comments(text).split("\n"), 1):
         if _NAME_WITH_A_LOST_LETTER.match(line):
             message = (
@@ -65,7 +63,7 @@ def _in_a_code_page(file: InputFile) -> str:
         if not {letter for letter in line if not letter.isascii()} <= known:
             message = f"line {number}, {line.strip()[:100]}: the encoding is not UTF-8, and its letters are in doubt"
             raise InputError([Problem("bad-toml", message, f"Check that line. {_SAVE_AS_UTF8}", file.name)])
-    return text.translate(_CEDILLAS_TO_COMMAS)
+    return text.translate(CEDILLAS_TO_COMMAS)
 
 
 def _is_cyrillic(text: str) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 
 import polars as pl
 
-from compliance.basics.origin import ROW
+from compliance.basics.origin import ROW, label_of
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Grid:
 
     @property
     def label(self) -> str:
-        return f"{self.file} [{self.sheet}]" if self.sheet else self.file
+        return label_of(self.file, self.sheet)
 
 
 @dataclass

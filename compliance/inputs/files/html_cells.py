@@ -4,15 +4,14 @@ import re
 from datetime import datetime, time, timedelta
 from typing import Any
 
+from compliance.inputs.words.times import GREATEST_SERIAL, LEAST_SERIAL, SERIAL_ZERO
+
 # Excel writes x:num, and LibreOffice sdval.
 _VALUE_ATTRIBUTES = ("x:num", "sdval")
 _STORED_NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]+)?([eE][+-]?[0-9]{1,2})?")
 _AS_EXCEL_WRITES_A_VALUE = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]*[1-9])?")
 # A percentage, a time, a date, or an identifier with leading zeros. The stored number would say less than the text.
 _SAYS_MORE_THAN_ITS_VALUE = re.compile(r"%|[0-9]:[0-9]|^[0-9]{1,4}[./-]\w{1,2}[./-][0-9]|^0[0-9]+$|^[A-Za-z]+$")
-_DAY_ZERO = datetime(1899, 12, 30)
-# The years 1954 to 2119.
-_SERIALS_OF_DATES = (20_000, 80_000)
 _SECONDS_IN_A_DAY = 86_400
 
 
@@ -33,11 +32,12 @@ def cell_value(text: str, attributes: dict[str, str]) -> Any:
 
 def _moment_shown(serial: float, text: str) -> datetime | None:
     """The moment that a number stands for, if every number in the cell's text is a part of that moment."""
-    first, last = _SERIALS_OF_DATES
-    shown = re.findall("[0-9]+", text)
-    if not first <= serial <= last or not shown or any(len(number) not in (1, 2, 4) for number in shown):
+    if not LEAST_SERIAL <= serial <= GREATEST_SERIAL:
         return None
-    moment = _DAY_ZERO + timedelta(seconds=round(serial * _SECONDS_IN_A_DAY))
+    shown = re.findall("[0-9]+", text)
+    if not shown or any(len(number) not in (1, 2, 4) for number in shown):
+        return None
+    moment = SERIAL_ZERO + timedelta(seconds=round(serial * _SECONDS_IN_A_DAY))
     date_parts = {moment.year, moment.year % 100, moment.month, moment.day}
     time_parts = {moment.hour, moment.hour % 12 or 12, moment.minute, moment.second}
     parts = date_parts | time_parts if ":" in text else date_parts

@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import PurePosixPath
 
 from compliance.basics.errors import InputError, Problem
+from compliance.basics.letters import ROMANIAN_LETTERS
 from compliance.basics.origin import InputFile
 from compliance.inputs.limits import check_size
 
@@ -23,7 +24,6 @@ _CHUNK = 1 << 20
 _HAS_PASSWORD = 0x1
 _NAME_IS_UTF8 = 0x800
 _UNICODE_NAME_FIELD = 0x7075
-_ROMANIAN_LETTERS = set("ăâîşţĂÂÎŞŢ")
 # What an operating system adds to an archive of its own accord.
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\._|~\$|\.~lock\.|(\.DS_Store|Thumbs\.db|desktop\.ini)$)", re.IGNORECASE)
 
@@ -126,6 +126,6 @@ def _legacy_name(written: bytes) -> str:
         pass
     for code_page in ("cp852", "cp1250"):
         name = written.decode(code_page, "replace")
-        if {letter for letter in name if not letter.isascii()} <= _ROMANIAN_LETTERS:
+        if {letter for letter in name if not letter.isascii()} <= ROMANIAN_LETTERS:
             return name
     return written.decode("cp866" if re.search(rb"[\x80-\xff]{4}", written) else "cp852")

@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import PurePosixPath
 
 from compliance.basics.errors import InputError, Problem
-from compliance.basics.origin import InputFile
+from compliance.basics.origin import InputFile, label_of
 from compliance.config.inputs import InputSettings, TableSource
 from compliance.inputs.files.archives import Member, members_for
 from compliance.inputs.files.delimited import read_delimited
@@ -28,7 +28,6 @@ from compliance.inputs.folder.patterns import (
     is_ignored,
     is_later_name,
     is_named_for,
-    label_of,
 )
 from compliance.inputs.grid import Grid
 from compliance.inputs.sources import LISTING, Files

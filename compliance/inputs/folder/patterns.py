@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
 
+from compliance.basics.origin import label_of
 from compliance.inputs.words.vocabulary import TABLE_NAMES, normalised, same_letters
 
 LEAST_OF_A_SERIES = 4
@@ -46,10 +47,6 @@ def is_later_name(table: str, name: str) -> bool:
 
 def file_has_later_name(table: str, file: str) -> bool:
     return is_later_name(table, PurePosixPath(file).with_suffix("").parts[0])
-
-
-def label_of(file: str, sheet: str | None) -> str:
-    return f"{file} [{sheet}]" if sheet else file
 
 
 def is_ignored(patterns: Sequence[str], file: str, sheet: str | None = None) -> bool:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
-from compliance.basics.origin import ROW
+from compliance.basics.origin import ROW, label_of
 from compliance.config.document import FILE
 from compliance.inputs.files.opening import ending_of, has_a_reader
 from compliance.inputs.folder import unread
@@ -22,7 +22,7 @@ from compliance.inputs.folder.glimpse import (
     reads_as_prose,
 )
 from compliance.inputs.folder.locate import HIDDEN_OR_LOCK_FILE, Shelf
-from compliance.inputs.folder.patterns import file_is_named_for, fits, is_ignored, is_named_for, label_of, series_of
+from compliance.inputs.folder.patterns import file_is_named_for, fits, is_ignored, is_named_for, series_of
 from compliance.inputs.folder.resemblance import Catalogue, Likeness
 from compliance.inputs.folder.unread import Unread
 from compliance.inputs.sources import LISTING, Files

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding, Rule
-from compliance.basics.origin import InputFile
-from compliance.inputs.folder.patterns import LEAST_OF_A_SERIES, first_to_last, label_of, series_of
+from compliance.basics.origin import InputFile, label_of
+from compliance.inputs.folder.patterns import LEAST_OF_A_SERIES, first_to_last, series_of
 from compliance.inputs.sources import LISTING
 
 UNREAD_FILE = Rule(

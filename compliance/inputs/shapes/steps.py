@@ -5,10 +5,11 @@ from itertools import pairwise
 
 from compliance.inputs.shapes.dates import is_only_a_date, when_in
 from compliance.inputs.shapes.texts import Row, filled, is_figure, kind_of
+from compliance.inputs.words.times import GREATEST_SERIAL, LEAST_SERIAL
 
 _COUNT = re.compile(r"(?i)(?:(?:ziua|zi|z|day|d|ora|hour|h)\W*)?(\d\d?)(?:\s*[-–]\s*(\d\d?))?\.?")
 _SAYS_HOUR = re.compile(r"(?i)ora|hour|h")
-_SERIALS = range(20_000, 80_000)
+_SERIALS = range(LEAST_SERIAL, GREATEST_SERIAL)
 # A shorter run of whole numbers may be a row of readings.
 _LEAST_SURE_RUN = 7
 _LEAST_RUN = 2

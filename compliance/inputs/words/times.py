@@ -31,9 +31,9 @@ _LATEST_YEAR = 2300
 _FIRST_SHORT_YEAR_OF_THE_1900S = 70
 
 # A spreadsheet stores a time as a serial, which counts days. These bounds are the years 1954 and 2119.
-_SERIAL_ZERO = datetime(1899, 12, 30)
-_LEAST_SERIAL = 20_000
-_GREATEST_SERIAL = 80_000
+SERIAL_ZERO = datetime(1899, 12, 30)
+LEAST_SERIAL = 20_000
+GREATEST_SERIAL = 80_000
 
 _YEAR_FIRST = pl.col("left").str.len_chars() == 4
 
@@ -167,7 +167,7 @@ def _decimal(field: str) -> pl.Expr:
 def _wall_clock(texts: pl.Series, order: str | None) -> pl.DataFrame:
     """For each distinct text: its `wall` time, its `offset` from UTC in minutes if it has one, and if it is `timed`."""
     number = _decimal("text")
-    serial = pl.when(number.is_between(_LEAST_SERIAL, _GREATEST_SERIAL)).then(number)
+    serial = pl.when(number.is_between(LEAST_SERIAL, GREATEST_SERIAL)).then(number)
     has_fraction = (serial % 1 > 0).fill_null(False)
     time_of_day = pl.duration(microseconds=(_seconds_since_midnight() * 1e6).round().cast(pl.Int64))
     wall = pl.coalesce(_midnight(order) + time_of_day, _time_of_serial(serial))
@@ -216,7 +216,7 @@ def _seconds_since_midnight() -> pl.Expr:
 
 def _time_of_serial(days: pl.Expr) -> pl.Expr:
     """Rounded to the second, since a serial with five decimals is up to half a second off."""
-    return pl.lit(_SERIAL_ZERO) + pl.duration(seconds=(days * _SECONDS_IN_A_DAY).round().cast(pl.Int64))
+    return pl.lit(SERIAL_ZERO) + pl.duration(seconds=(days * _SECONDS_IN_A_DAY).round().cast(pl.Int64))
 
 
 def _offset_in_minutes() -> pl.Expr:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection
 from functools import lru_cache
 
+from compliance.basics.letters import CEDILLAS_TO_COMMAS
 from compliance.inputs.words import romanian
 
 
@@ -145,7 +146,6 @@ _UNIT_SPELLINGS = (
 )
 # Excel writes this for a carriage return inside a cell.
 _EXCEL_LINE_BREAK = "_x000D_"
-_CEDILLAS_TO_COMMAS = str.maketrans("şţŞŢ", "șțȘȚ")
 _DROP_INVISIBLE = str.maketrans("", "", "\u200b\ufeff")
 
 
@@ -174,7 +174,7 @@ def same_letters(name: str) -> str:
     Older fonts and encodings have a cedilla under s and t, where Romanian has a comma.
     """
     composed = unicodedata.normalize("NFC", name)
-    standard = composed.translate(_CEDILLAS_TO_COMMAS).translate(_DROP_INVISIBLE)
+    standard = composed.translate(CEDILLAS_TO_COMMAS).translate(_DROP_INVISIBLE)
     return " ".join(standard.split())
 
 
