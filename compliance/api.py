@@ -20,6 +20,7 @@ from compliance.physics.components import COMPONENTS
 from compliance.physics.gas import Array, Gas
 from compliance.physics.iteration import Solution, fixed_point
 from compliance.physics.network import FlowConditions, FlowState, FlowStatus, LinkMode, PressureRole
+from compliance.physics.schedule import FlowHistory, FlowSchedule
 from compliance.plugin.checks import InputCheck
 from compliance.plugin.compressibility import CompressibilityModel, Limit
 from compliance.plugin.demos import Demo
@@ -64,6 +65,8 @@ __all__ = [
     "Diff",
     "Explanation",
     "FlowConditions",
+    "FlowHistory",
+    "FlowSchedule",
     "FlowState",
     "FlowStatus",
     "Formula",
