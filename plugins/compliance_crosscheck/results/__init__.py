@@ -1,0 +1,5 @@
+"""From the verdict to result tables and findings."""
+
+from .tables import TABLES
+
+__all__ = ["TABLES"]
