@@ -26,7 +26,11 @@ class Rule:
     severity: Severity
     """`error`: the results must not be submitted. `warning`: someone must look. `info`: a note."""
     message: str
-    """With placeholders: `{pipe}`, `{peak:.2f}`, `{day:date}`, or `{what:words}` for a phrase to translate."""
+    """With placeholders: `{pipe}`, `{peak:.2f}`, `{day:date}`, or `{what:words}` for a phrase to translate.
+
+    `{more:sentences}` takes a list of pairs: a sentence with placeholders of its own, and their values by name.
+    Each sentence is translated by itself, so a message can be put together from those that apply.
+    """
     cites: Citation | None = None
     """The clause behind the finding."""
     so_far: str | None = None
@@ -46,6 +50,8 @@ class Finding:
 
 
 def _in_english(value: Any, spec: str) -> str:
+    if spec == "sentences":
+        return " ".join(fill(sentence, values) for sentence, values in value)
     return str(value) if spec in ("date", "words") else format(value, spec)
 
 

@@ -108,6 +108,8 @@ class Language:
     def _show(self, value: Any, spec: str) -> str:
         if spec == "words":
             return self.words(value)
+        if spec == "sentences":
+            return " ".join(self.text(sentence, **values) for sentence, values in value)
         if spec == "date":
             return self.date(value)
         if spec.endswith("f"):
