@@ -24,7 +24,7 @@ _LEFT_SHARE = 0.085
 _WIDTH_SHARE = 0.905
 _BELOW_MM = 10.5
 _ABOVE_MM = 7
-# For the parts that a plugin asks to have drawn as pixels, such as a large network.
+# For the parts that a plugin asks to have drawn as pixels.
 _DOTS_PER_INCH = 220
 _MOST_TICK_DIGITS = 9
 _TICK_TOLERANCE = 1e-10
@@ -111,13 +111,12 @@ def _localise_ticks(axis: "Axis", language: Language) -> None:
     from matplotlib.ticker import FuncFormatter, ScalarFormatter
 
     if isinstance(axis.get_major_formatter(), ScalarFormatter):
-        digits = _digits_needed(axis)
+        digits = digits_needed(axis.get_majorticklocs())
         axis.set_major_formatter(FuncFormatter(lambda value, _: language.number(value, digits)))
 
 
-def _digits_needed(axis: "Axis") -> int:
+def digits_needed(ticks: Any) -> int:
     """The fewest decimals that show every tick as it is."""
-    ticks = axis.get_majorticklocs()
     for digits in range(_MOST_TICK_DIGITS):
         if abs(ticks.round(digits) - ticks).max(initial=0) < _TICK_TOLERANCE:
             return digits

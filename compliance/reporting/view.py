@@ -144,7 +144,33 @@ class Report:
             first_colours=(self.colours.main, self.colours.accent),
             name=f"{self._method} {self._charts_drawn}",
         )
-        return Markup("<figure><figcaption>{}</figcaption>{}</figure>").format(caption, inline_svg(svg, caption))
+        return _captioned(svg, caption)
+
+    def network(
+        self,
+        lines: pl.DataFrame,
+        caption: str,
+        *,
+        nodes: pl.DataFrame | None = None,
+        marks: pl.DataFrame | None = None,
+        unit: str = "",
+        height_mm: float = 78,
+    ) -> Markup:
+        """A schematic map of a network, of the page's width and at most `height_mm` high. No label covers another.
+
+        `lines` has `from_node` and `to_node`. It may have a name in `line`, `is_link`, a `flow` that sets the line's
+        width and arrow, and a `label`. `nodes` has `node`, and may have a `label`, and a `value` in `unit` that sets
+        its colour. These labels are drawn only in a network of up to 20 nodes.
+
+        Each row of `marks` has a `node` or else a `line`, and a `symbol`: `dot`, `hollow dot`, `ring` or `dashed ring`.
+        It may have a text for the `legend`, and a `label`. Earlier labels get the better places, and one for which
+        there is no room is left out.
+        """
+        # Imported here, since every command loads this file and few draw a map.
+        from compliance.reporting.network_map import network_svg
+
+        svg = network_svg(lines, nodes, marks, unit=unit, height_mm=height_mm, language=self._language)
+        return _captioned(svg, caption)
 
     def _in_words(self, value: Any) -> Any:
         """Any value that is not a number."""
@@ -157,6 +183,10 @@ class Report:
         if isinstance(value, date):
             return self._language.date(value)
         return value
+
+
+def _captioned(svg: str, caption: str) -> Markup:
+    return Markup("<figure><figcaption>{}</figcaption>{}</figure>").format(caption, inline_svg(svg, caption))
 
 
 def _figures(table: str, row: dict[str, Any], units: dict[str, str]) -> dict[str, Figure]:

@@ -9,7 +9,7 @@ import polars as pl
 
 from compliance import Report
 
-from .drawing import LIGHT_GREY, RED, THOUSAND, draw_map, draw_network
+from .drawing import LIGHT_GREY, RED, THOUSAND, draw_map, solved_network
 from .points import POINT_KEY
 from .rivals import competing_groups
 from .state_tables import CAPACITY_TABLES, FLOW_TABLES, StateTableNames
@@ -201,7 +201,7 @@ def _network_chart(
     links = report.frame(tables.links).filter(**case)
     if nodes["pressure_bara"].is_null().all():
         return ""
-    return report.chart(lambda axes: draw_network(axes, report, nodes, pipes, links, marked), caption, height_mm=78)
+    return solved_network(report, nodes, pipes, links, caption, marked)
 
 
 def _map_charts(report: Report, stations_table: str, *, label_column: str) -> list[str]:

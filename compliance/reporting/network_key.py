@@ -1,0 +1,93 @@
+"""What tells the reader how to read a map: the legend of its marks, and the bar of its colours. Lengths are in points."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from compliance.reporting.graphics import digits_needed
+from compliance.reporting.language import Language
+from compliance.reporting.network_labels import LINE_HEIGHT, text_width
+from compliance.reporting.network_pen import Pen, Symbol
+
+LEGEND_HEIGHT = 12
+BAR_WIDTH = 46
+"""The room that the bar takes, with its numbers."""
+
+_LEGEND_RADIUS = 4.0
+_LEGEND_GAP = 10
+_BANDS = 24
+_NO_VALUE = "#d9dee4"
+_BAR_LEFT = 8
+_BAR_THICKNESS = 7
+_BAR_MOST_HEIGHT = 140
+_NUMBERS_LEFT = _BAR_LEFT + _BAR_THICKNESS + 3
+_POINTS_BETWEEN_TICKS = 22
+_LEAST_SPAN = 1e-3
+"""As a share of the values. Less than this is only the solver's rounding, and gets one colour."""
+
+
+def draw_legend(pen: Pen, symbols: Mapping[str, Symbol], right: float) -> None:
+    """One line above the map, which ends at its right edge."""
+    place = complex(right, LEGEND_HEIGHT / 2)
+    for text, symbol in reversed(list(symbols.items())):
+        place -= text_width(text)
+        pen.text([text], place, anchor="start")
+        radius = min(max(symbol.radius, _LEGEND_RADIUS / 2), _LEGEND_RADIUS)
+        place -= radius + _LEGEND_RADIUS
+        pen.symbols([place], replace(symbol, radius=radius))
+        place -= radius + _LEGEND_GAP
+
+
+@dataclass(frozen=True)
+class ColourScale:
+    """Bands of one colour each. A smooth bar would be a picture, which a viewer interpolates and PDF/A forbids."""
+
+    least: float
+    greatest: float
+
+    @classmethod
+    def of(cls, values: pl.Series) -> "ColourScale | None":
+        known = values.filter(values.is_finite()).to_numpy()
+        if not len(known):
+            return None
+        middle = (known.min() + known.max()) / 2
+        span = max(np.ptp(known), _LEAST_SPAN * abs(middle)) or 1.0
+        return cls(middle - span / 2, middle + span / 2)
+
+    def colours(self, values: pl.Series) -> Any:
+        shares = self._shares(values.to_numpy())
+        bands = np.clip(np.nan_to_num(shares) * _BANDS, 0, _BANDS - 1).astype(int)
+        return np.where(np.isfinite(shares), _palette()[bands], _NO_VALUE)
+
+    def draw_bar(self, pen: Pen, corner: complex, room: float, unit: str, language: Language) -> None:
+        """`room` is the height that there is below `corner`."""
+        from matplotlib.ticker import MaxNLocator
+
+        height = min(room - 3 * LINE_HEIGHT, _BAR_MOST_HEIGHT)
+        top = corner + 1j * ((room - height) / 2 + LINE_HEIGHT / 2)
+        foot = top + 1j * height
+        # Each band runs on to the top, under the next, so that no seam shows between them.
+        for number, colour in enumerate(_palette()):
+            left_side = np.array([foot - 1j * height * number / _BANDS, top]) + _BAR_LEFT
+            pen.shapes([[*left_side, *(left_side[::-1] + _BAR_THICKNESS)]], colour)
+        pen.text([unit], top + complex(_BAR_LEFT, -LINE_HEIGHT), anchor="start")
+
+        locator = MaxNLocator(max(int(height / _POINTS_BETWEEN_TICKS), 1), steps=[1, 2, 5, 10])
+        ticks = np.array(locator.tick_values(self.least, self.greatest))
+        for tick in ticks[(ticks >= self.least) & (ticks <= self.greatest)]:
+            place = foot + complex(_NUMBERS_LEFT, -height * self._shares(tick))
+            pen.text([language.number(tick, digits_needed(ticks))], place, anchor="start")
+
+    def _shares(self, values: Any) -> Any:
+        return (values - self.least) / (self.greatest - self.least)
+
+
+def _palette() -> Any:
+    # Matplotlib is slow to import, and only a map with values needs it.
+    from matplotlib import colormaps
+    from matplotlib.colors import to_hex
+
+    return np.array([to_hex(colour) for colour in colormaps["viridis"](np.linspace(0, 1, _BANDS))])
