@@ -60,6 +60,14 @@ def _points(pixels: float) -> float:
     return round(pixels * _POINTS_PER_PIXEL, 1)
 
 
+def _forbid_interpolation(_document: Any, pdf: Any) -> None:
+    """PDF/A lets no picture ask to be smoothed. A style sheet would not reach those inside a chart or an SVG logo."""
+    for each in pdf.objects:
+        about_stream = getattr(each, "extra", {})
+        if "Interpolate" in about_stream:
+            about_stream["Interpolate"] = "false"
+
+
 def main() -> None:
     # The process is short-lived, and layout makes millions of objects that last until its end.
     gc.disable()
@@ -76,7 +84,7 @@ def main() -> None:
 
     html = sys.stdin.buffer.read().decode()
     document = weasyprint.HTML(string=html, url_fetcher=_fetcher(weasyprint)).render(pdf_variant=_VARIANT)
-    pdf = document.write_pdf(pdf_variant=_VARIANT)
+    pdf = document.write_pdf(pdf_variant=_VARIANT, finisher=_forbid_interpolation)
     output.write(json.dumps(_boxes(document)).encode() + b"\n" + pdf)
     output.flush()
     # Python would otherwise go through all those objects once more as it exits.
