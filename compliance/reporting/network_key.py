@@ -15,6 +15,7 @@ from compliance.reporting.network_pen import Pen, Symbol
 LEGEND_HEIGHT = 12
 BAR_WIDTH = 46
 """The room that the bar takes, with its numbers."""
+BAR_LEAST_HEIGHT = 76
 
 _LEGEND_RADIUS = 4.0
 _LEGEND_GAP = 10

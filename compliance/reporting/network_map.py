@@ -7,7 +7,7 @@ import polars as pl
 
 from compliance.basics.errors import suggest
 from compliance.reporting.language import Language
-from compliance.reporting.network_key import BAR_WIDTH, LEGEND_HEIGHT, ColourScale, draw_legend
+from compliance.reporting.network_key import BAR_LEAST_HEIGHT, BAR_WIDTH, LEGEND_HEIGHT, ColourScale, draw_legend
 from compliance.reporting.network_labels import Room
 from compliance.reporting.network_layout import Numbers, Places
 from compliance.reporting.network_pen import TEXT_COLOUR, Pen, Symbol
@@ -96,11 +96,12 @@ def network_svg(
     if style.is_roomy:
         drawing.label_nodes_and_lines(nodes, lines)
 
-    size = complex(_WIDTH, corner.imag + drawing.sheet.size.imag)
+    height = drawing.sheet.size.imag
     draw_legend(drawing.pen, legend, _WIDTH - _CLEARANCE)
     if scale:
-        scale.draw_bar(drawing.pen, corner + most.real, drawing.sheet.size.imag, unit, language)
-    return drawing.pen.document(size)
+        height = max(height, BAR_LEAST_HEIGHT)
+        scale.draw_bar(drawing.pen, corner + most.real, height, unit, language)
+    return drawing.pen.document(corner + complex(_WIDTH, height))
 
 
 def _completed(frame: pl.DataFrame | None, name: str) -> pl.DataFrame:
