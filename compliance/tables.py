@@ -16,12 +16,14 @@ __all__ = [
     "INSTRUMENTS",
     "LINKS",
     "LINK_SETTINGS",
+    "LINK_STATES",
     "NODES",
     "OUTAGES",
     "PIPES",
     "PRESSURES",
     "QUANTITIES",
     "QUANTITY_INTERVALS",
+    "SUBSTITUTES",
     "TEMPERATURES",
     "calorific_value",
     "flow",
@@ -274,6 +276,44 @@ INSTRUMENTS = InputTable(
     optional=True,
 )
 """The uncertainties of single instruments, with a column for each field of `InstrumentErrors`."""
+_SUBSTITUTED = ("pressure_bara", "temperature_k", "flow_sm3_h", "gcv_kwh_sm3")
+SUBSTITUTES = InputTable(
+    "substitutes",
+    "Values entered in place of readings",
+    ("gas_day", "item"),
+    (
+        Column("gas_day", "Gas day", "date"),
+        Column("item", "Node, sensor or pipe, or system", "text"),
+        pressure("pressure_bara", "Substitute pressure", optional=True),
+        temperature("temperature_k", "Substitute temperature", optional=True),
+        flow("flow_sm3_h", "Substitute flow", optional=True),
+        calorific_value("gcv_kwh_sm3", "Substitute mean calorific value"),
+        Column("reason", "Reason", "text"),
+    ),
+    (
+        RowCheck(
+            pl.any_horizontal(pl.col(name).is_not_null() for name in _SUBSTITUTED),
+            "empty-cell",
+            "item",
+            "the row gives no value",
+            "Give a pressure, temperature, flow or calorific value, or remove the row.",
+        ),
+    ),
+    optional=True,
+)
+"""The values that a person entered in place of readings at the start of a gas day, each with its reason."""
+LINK_STATES = InputTable(
+    "link_states",
+    "For the hydraulic model: a link's state, from a date until the next",
+    ("link", "first_day"),
+    (
+        Column("link", "Link", "text", refers_to=("links.link",)),
+        Column("first_day", "First gas day of this state", "date"),
+        *LINK_SETTINGS,
+    ),
+    optional=True,
+)
+"""What a link is set to from a gas day on, in place of its settings in `links`."""
 BALANCE_TERM = Role(
     "balance-term",
     "Gas that leaves the system on each gas day and that `quantities` does not meter",

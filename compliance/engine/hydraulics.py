@@ -95,14 +95,30 @@ def _ends(nodes: pl.Series, table: Table) -> Index:
     return np.column_stack([_numbers(nodes, table.frame[end]) for end in _ENDS])
 
 
+@dataclass(frozen=True)
+class PipeChoice:
+    """Which pipes a network has, as `Run.hydraulics` is told."""
+
+    gas_day: date | None
+    without: Collection[str]
+    named: Collection[str] | None
+
+    def serving(self, run: Scope) -> Mask:
+        pipes = run.input("pipes")
+        if self.named is not None:
+            return pipes.mask(pl.col("pipe").is_in(list(self.named)))
+        if self.gas_day:
+            return pipes.mask(in_service(pl.lit(self.gas_day)))
+        return in_service_all_month(run)
+
+
 def build_hydraulics(
     run: Scope,
     compressibility: CompressibilityModel,
     friction: FrictionModel,
     roughness_mm: float | None,
     viscosity: float,
-    gas_day: date | None,
-    without: Collection[str],
+    choice: PipeChoice,
 ) -> Hydraulics:
     # Imported here, since it loads SciPy, which most methods do not need.
     from compliance.physics.solver import NetworkSolver
@@ -113,11 +129,11 @@ def build_hydraulics(
     named += [table.frame[end] for table in (pipes, links) for end in _ENDS]
     nodes = pl.concat(named).unique(maintain_order=True).alias("node")
 
-    serving = pipes.mask(in_service(pl.lit(gas_day))) if gas_day else in_service_all_month(run)
-    serving = _less(pipes, serving, without, str(gas_day or run.calendar.month))
+    period = str(choice.gas_day or run.calendar.month)
+    serving = _less(pipes, choice.serving(run), choice.without, period)
     default_roughness = np.nan if roughness_mm is None else roughness_mm
     roughness = pipes.frame["roughness_mm"].fill_null(default_roughness).to_numpy() / 1e3
-    heights = _heights(run, len(nodes))
+    heights = _heights(run, len(nodes), quietly=choice.named is not None)
     link_areas = np.pi / 4 * links.numbers("diameter_mm", "m") ** 2
     network = Network(
         heights=heights,
@@ -129,7 +145,7 @@ def build_hydraulics(
         drags=links.numbers("drag_factor", "1") / link_areas**2,
         pressure_losses=links.frame["pressure_loss_bar"].to_numpy() * 1e5,
     )
-    problems = _pipe_problems(pipes, serving, roughness, str(gas_day or run.calendar.month))
+    problems = _pipe_problems(pipes, serving, roughness, period)
     problems += _resistor_problems(links, network)
     if problems:
         raise InputError(problems)
@@ -163,11 +179,12 @@ def _resistor_problems(links: Table, network: Network) -> list[Problem]:
     return links.problems(unclear, "empty-cell", "kind", "the resistor needs one law of loss", mend)
 
 
-def _heights(run: Scope, node_count: int) -> Array:
+def _heights(run: Scope, node_count: int, *, quietly: bool) -> Array:
     listed = run.input("nodes")
     lacking = listed.frame["height_m"].is_null()
     if lacking.all():
-        run.flag(LEVEL, "network")
+        if not quietly:
+            run.flag(LEVEL, "network")
         return np.zeros(node_count)
     mend = "Give every node a height, or none of them."
     if problems := listed.problems(lacking, "empty-cell", "height_m", "the node has no height", mend):

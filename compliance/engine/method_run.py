@@ -18,7 +18,7 @@ from compliance.engine.carrying import say_not_carried
 from compliance.engine.compressibility import Compressibility
 from compliance.engine.gas import GasSource
 from compliance.engine.history import since_the_month_before
-from compliance.engine.hydraulics import Hydraulics, build_hydraulics
+from compliance.engine.hydraulics import Hydraulics, PipeChoice, build_hydraulics
 from compliance.engine.mistakes import model_mistakes, report_mistakes
 from compliance.engine.mixtures import Mixtures, build_mixtures
 from compliance.engine.project_gas import project_gas
@@ -69,6 +69,10 @@ class Run:
         is_shared = name.startswith(("operator.", "gas."))
         path = name if is_shared else f"methods.{self._method.name}.{name}"
         return self._workspace.config.setting(path, unit)
+
+    def settings_of(self, method: str) -> Any:
+        """The section of another method in compliance.toml, such as `anre-linepack`, or None if it is not chosen."""
+        return self._workspace.config.methods.get(method)
 
     def changed_settings(self) -> dict[str, str]:
         """The settings that can change a figure, and differ from those with which the month before was submitted.
@@ -225,15 +229,18 @@ class Run:
         viscosity: float = VISCOSITY,
         gas_day: date | None = None,
         without: Collection[str] = (),
+        pipes: Collection[str] | None = None,
     ) -> Hydraulics:
         """The network of `tables.network()`, which the method must have among its inputs.
 
         It has the pipes that are in service on `gas_day`, or else throughout the month, less those named in
-        `without`. The nodes and links are the same whichever pipes are left out.
+        `without`. A method that follows the service dates itself names the `pipes`, and then gets no findings.
+        The nodes and links are the same whichever pipes are left out.
         `roughness_mm` is for pipes that have none, and `viscosity` is in Pa s.
         """
         z_model = self.compressibility(compressibility).model
-        return build_hydraulics(self, z_model, self.friction(friction), roughness_mm, viscosity, gas_day, without)
+        choice = PipeChoice(gas_day, without, pipes)
+        return build_hydraulics(self, z_model, self.friction(friction), roughness_mm, viscosity, choice)
 
     def pipes_in_service(self) -> pl.DataFrame:
         """The rows of `pipes`, read with its service dates, that serve all month. Findings name the others."""

@@ -141,9 +141,11 @@ def _merged_pair(first: InputTable, second: InputTable) -> InputTable:
     columns = {column.name: column for column in first.columns}
     for column in second.columns:
         held = columns.get(column.name, column)
-        if first.key != second.key or replace(held, optional=column.optional) != column:
+        if first.key != second.key or not _agree(held, column):
             raise PluginError(f"Two methods declare {first.name}.{column.name} differently.")
-        columns[column.name] = replace(column, optional=held.optional and column.optional)
+        columns[column.name] = replace(
+            column, optional=held.optional and column.optional, refers_to=held.refers_to or column.refers_to
+        )
     return replace(
         first,
         columns=tuple(columns.values()),
@@ -152,3 +154,10 @@ def _merged_pair(first: InputTable, second: InputTable) -> InputTable:
         may_be_empty=all(each.optional or each.may_be_empty for each in (first, second)),
         not_asked=tuple(dict.fromkeys((*first.not_asked, *second.not_asked))),
     )
+
+
+def _agree(first: Column, second: Column) -> bool:
+    """One method may do without a column, or without the check of its names, where the other may not."""
+    if not (first.refers_to and second.refers_to):
+        first = replace(first, refers_to=second.refers_to)
+    return replace(first, optional=second.optional) == second

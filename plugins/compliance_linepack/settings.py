@@ -5,10 +5,9 @@ from datetime import date
 from itertools import pairwise
 from typing import Literal, Self
 
-import polars as pl
 from pydantic import Field, model_validator
 
-from compliance import Column, InputTable, RowCheck, Settings, tables
+from compliance import Column, InputTable, Settings, tables
 
 SYSTEM = "system"
 """The item under which the substitutes table gives the system's mean calorific value."""
@@ -101,31 +100,6 @@ class LinepackSettings(Settings):
         return self
 
 
-_SUBSTITUTED = ("pressure_bara", "temperature_k", "flow_sm3_h", "gcv_kwh_sm3")
-SUBSTITUTES = InputTable(
-    "substitutes",
-    "Values entered in place of readings",
-    ("gas_day", "item"),
-    (
-        Column("gas_day", "Gas day", "date"),
-        Column("item", "Node, sensor or pipe, or system", "text"),
-        tables.pressure("pressure_bara", "Substitute pressure", optional=True),
-        tables.temperature("temperature_k", "Substitute temperature", optional=True),
-        tables.flow("flow_sm3_h", "Substitute flow", optional=True),
-        tables.calorific_value("gcv_kwh_sm3", "Substitute mean calorific value"),
-        Column("reason", "Reason", "text"),
-    ),
-    (
-        RowCheck(
-            pl.any_horizontal(pl.col(name).is_not_null() for name in _SUBSTITUTED),
-            "empty-cell",
-            "item",
-            "the row gives no value",
-            "Give a pressure, temperature, flow or calorific value, or remove the row.",
-        ),
-    ),
-    optional=True,
-)
 ENTRY_GASES = InputTable(
     "entry_gases",
     "The gas at each entry point, from a date until the next",
@@ -134,17 +108,6 @@ ENTRY_GASES = InputTable(
         Column("point", "Entry point", "text", refers_to=("quantities.point",)),
         Column("first_day", "First gas day of this gas", "date"),
         Column("gas", "Gas", "text", refers_to=("compositions.gas",)),
-    ),
-    optional=True,
-)
-LINK_STATES = InputTable(
-    "link_states",
-    "For the hydraulic model: a link's state, from a date until the next",
-    ("link", "first_day"),
-    (
-        Column("link", "Link", "text", refers_to=("links.link",)),
-        Column("first_day", "First gas day of this state", "date"),
-        *tables.LINK_SETTINGS,
     ),
     optional=True,
 )
@@ -180,8 +143,8 @@ def inputs(settings: LinepackSettings) -> list[InputTable]:
         tables.FLOWS.ask("flow_sm3_h", if_present=True),
         tables.QUANTITIES.ask("volume_sm3", optional=["gcv_kwh_sm3"]),
         tables.INSTRUMENTS,
-        SUBSTITUTES,
+        tables.SUBSTITUTES,
         ENTRY_GASES,
-        LINK_STATES,
+        tables.LINK_STATES,
         SUBMITTED,
     ]
