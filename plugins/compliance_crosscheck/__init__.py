@@ -1,1 +1,39 @@
 """`cross-check`: whether the month's readings can be true, by the physics of unsteady flow."""
+
+from compliance import Method, Run, hookimpl, tables
+
+from . import results
+from .estimator.examination import examine
+from .gathering import READS_IF_PRESENT, gather
+from .settings import INPUTS, CrossCheckSettings
+from .verdict import NoReplayError
+
+
+def compute(run: Run) -> None:
+    gathered = gather(run)
+    if gathered is None:
+        return
+    try:
+        verdict = examine(gathered.evidence, run.progress)
+    except NoReplayError as error:
+        results.write_failure(run, gathered, error)
+    else:
+        results.write(run, gathered, verdict)
+
+
+CROSS_CHECK = Method(
+    name="cross-check",
+    title="Cross-check of the readings",
+    compute=compute,
+    settings=CrossCheckSettings,
+    inputs=INPUTS,
+    reads=["linepack_system"],
+    reads_if_present=READS_IF_PRESENT,
+    collects=[tables.BALANCE_TERM],
+    results=results.TABLES,
+)
+
+
+@hookimpl
+def compliance_methods() -> list[Method]:
+    return [CROSS_CHECK]
