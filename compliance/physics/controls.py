@@ -29,9 +29,9 @@ import numpy as np
 from compliance.physics.gas import Array, Mask
 from compliance.physics.network import Index
 
-_INLET_EFFECT = 1e-9
+INLET_EFFECT = 1e-9
 """The share of a change in P_inlet that shows in a set point."""
-_DROOP = 1e-11
+DROOP = 1e-11
 """In bar² per kg/s. Of two units with one set point, one passes 1 kg/s more for 0.01 bar² more at its inlet."""
 _COARSE_DROOP = 1e-8
 """The droop where the aim is a product, whose rounding would otherwise move the flow."""
@@ -57,6 +57,8 @@ class Aims(NamedTuple):
     """The squared ratio of a `CHECK`. It is 1 for the other kinds."""
     losses: Array
     """The fixed loss of a `CHECK`, in bar. It is 0 for the other kinds."""
+    least_droops: Array | float = DROOP
+    """In bar² per kg/s. More than the usual droop lets a control give way to another that it would fight."""
 
 
 class Positions(NamedTuple):
@@ -85,7 +87,7 @@ class Controls:
         self.outlet = outlet
         self.count = len(kind)
         self.is_delivery = kind == Kind.DELIVERY
-        self.inlet_effect = np.where(kind == Kind.SUPPLY, 0, _INLET_EFFECT)
+        self.inlet_effect = np.where(kind == Kind.SUPPLY, 0, INLET_EFFECT)
         self.working_side = np.select([kind == Kind.REGULATOR, kind == Kind.BOOSTER], [1.0, -1.0], 0.0)
         """The sign of P_inlet − S at which a control works to its set point, or 0 if its inlet has no say in that."""
 
@@ -102,7 +104,7 @@ class Lines:
         self.flows = flows
         inlet = squared[controls.inlet]
         outlet = squared[controls.outlet]
-        self.droop = np.where((aims.gains != 1) | (aims.losses > 0), _COARSE_DROOP, _DROOP)
+        self.droop = np.where((aims.gains != 1) | (aims.losses > 0), _COARSE_DROOP, aims.least_droops)
         self._head = inlet - aims.set_points
 
         least_inlet = aims.losses + _LEAST_OUTLET_BAR

@@ -11,7 +11,7 @@ from compliance.physics.layout import Layout
 from compliance.physics.network import FlowConditions, FlowStatus, Index, Network
 from compliance.physics.newton import ENDLESS_KG_S, RUNAWAY, Boundary, Iterate
 
-_ATMOSPHERE_PA = 0.9e5
+ATMOSPHERE_PA = 0.9e5
 """A state with a lower pressure is infeasible."""
 _FLOWING_KG_S = 1e-3
 _COLLAPSED = -1e9
@@ -45,7 +45,7 @@ def fault_of(
         return without_reference(given, adrift[layout.group])
 
     squared = np.where(adrift, np.nan, found.squared)[layout.group]
-    starved = np.flatnonzero(squared < (_ATMOSPHERE_PA / BAR) ** 2)
+    starved = np.flatnonzero(squared < (ATMOSPHERE_PA / BAR) ** 2)
     if len(starved):
         return Fault(FlowStatus.INFEASIBLE, starved[np.argsort(squared[starved], kind="stable")])
     return None

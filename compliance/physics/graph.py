@@ -45,6 +45,14 @@ def rings(count: int, steps: Index) -> Index:
     return labels.astype(np.int64)
 
 
+def is_in_ring(count: int, sources: Index, targets: Index) -> Mask:
+    """For each one-way step between `count` things: whether further steps lead back to its source."""
+    if not marked(count, targets)[sources].any():
+        return np.zeros(len(sources), bool)
+    ring = rings(count, np.column_stack([sources, targets]))
+    return ring[sources] == ring[targets]
+
+
 def marked(count: int, chosen: Index) -> Mask:
     """For each of `count` things: whether it is among the chosen."""
     mask = np.zeros(count, bool)

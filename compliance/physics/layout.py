@@ -18,6 +18,12 @@ def node_groups(network: Network, modes: Index) -> Index:
     return joined(len(network.heights), network.link_ends[modes == LinkMode.OPEN])
 
 
+def shared_heights(network: Network, modes: Index) -> Array:
+    """For each node. Nodes share their mean height across links that take off no pressure and add none."""
+    level = joined(len(network.heights), network.link_ends[(modes == LinkMode.OPEN) | (modes == LinkMode.ONE_WAY)])
+    return (np.bincount(level, network.heights) / np.bincount(level))[level]
+
+
 class Arrangement(NamedTuple):
     """What decides which unknowns there are. Pressures, flows and set points may change within one arrangement."""
 
@@ -103,7 +109,8 @@ class Layout:
         self.edges = np.flatnonzero(self.live[edge_ends[:, 0]])
         self.start = edge_ends[self.edges, 0]
         self.end = edge_ends[self.edges, 1]
-        heights = self._heights(network, arrangement.modes)
+        heights = np.zeros(self.count)
+        heights[self.group] = shared_heights(network, arrangement.modes)
         self.climb = heights[self.end] - heights[self.start]
         self._find_losses(network)
         self._find_controls(arrangement, link_ends)
@@ -130,13 +137,6 @@ class Layout:
         is_linked_to_one = reached(has_pressure, np.vstack([downstream, downstream[:, ::-1]]))
         seeds = has_pressure | (self._zones_of(arrangement.metered) & is_linked_to_one)
         self.live = reached(seeds, np.vstack([downstream, upstream]))[self.zone]
-
-    def _heights(self, network: Network, modes: Index) -> Array:
-        """For each group. Nodes share their mean height across links that take off no pressure and add none."""
-        level = joined(len(self.group), network.link_ends[(modes == LinkMode.OPEN) | (modes == LinkMode.ONE_WAY)])
-        heights = np.zeros(self.count)
-        heights[self.group] = (np.bincount(level, network.heights) / np.bincount(level))[level]
-        return heights
 
     def _find_losses(self, network: Network) -> None:
         """A resistor with no drag is a fixed loss, if only of 0."""

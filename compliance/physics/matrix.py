@@ -38,12 +38,12 @@ class StepMatrix:
         self._kept = np.flatnonzero((rows != _NOT_AN_UNKNOWN) & (columns != _NOT_AN_UNKNOWN))
         rows = rows[self._kept]
         columns = columns[self._kept]
-        self._order = _sparse_ordering(rows, columns, self._size)
+        self._order = sparse_ordering(rows, columns, self._size)
 
         # Places are counted down each column in turn, as the matrix stores them. Terms in one place share a slot.
         place_of_term = self._order[columns].astype(np.int64) * self._size + self._order[rows]
         places, self._slot = np.unique(place_of_term, return_inverse=True)
-        self._matrix = _zeros_at(places, self._size)
+        self._matrix = zeros_at(places, self._size)
 
     def factorise(self, conductance: Array, lift: Array, rows: ControlRows, ties: Array) -> SuperLU | None:
         """The factors, or None if there is no unknown. Raises RuntimeError if the equations do not settle them all.
@@ -54,15 +54,7 @@ class StepMatrix:
             return None
         terms = _values_of_terms(conductance, lift, rows, ties)
         self._matrix.data[:] = np.bincount(self._slot, terms[self._kept])
-        # The matrix is in its sparse ordering already, and too sparse to gain from working on blocks of columns.
-        return splu(
-            self._matrix,
-            permc_spec="NATURAL",
-            diag_pivot_thresh=_PIVOT_THRESHOLD,
-            relax=1,
-            panel_size=1,
-            options={"SymmetricMode": True},
-        )
+        return factors_in_order(self._matrix)
 
     def solve(self, factors: SuperLU | None, surplus: Array, off_target: Array) -> tuple[Array, Array]:
         """The changes in each group's squared pressure and in each control's flow.
@@ -78,6 +70,18 @@ class StepMatrix:
         solution = factors.solve(right_side)[self._order]
         rise[free] = solution[: len(free)]
         return rise, solution[len(free) :]
+
+
+def factors_in_order(matrix: csc_array) -> SuperLU:
+    """The factors of a matrix that is in its sparse ordering, and too sparse to gain from work on blocks of columns."""
+    return splu(
+        matrix,
+        permc_spec="NATURAL",
+        diag_pivot_thresh=_PIVOT_THRESHOLD,
+        relax=1,
+        panel_size=1,
+        options={"SymmetricMode": True},
+    )
 
 
 def _places_of_terms(layout: Layout) -> tuple[Index, Index]:
@@ -117,7 +121,7 @@ def _values_of_terms(conductance: Array, lift: Array, rows: ControlRows, ties: A
     return np.concatenate([*of_edges, ones, -ones, *rows, ties])
 
 
-def _sparse_ordering(rows: Index, columns: Index, size: int) -> Index:
+def sparse_ordering(rows: Index, columns: Index, size: int) -> Index:
     """A new number for each unknown, such that the factors stay sparse.
 
     SciPy gives an ordering only with a factorisation. So this factorises a stand-in with the same pattern, and with a
@@ -131,7 +135,7 @@ def _sparse_ordering(rows: Index, columns: Index, size: int) -> Index:
     return splu(stand_in, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}).perm_c
 
 
-def _zeros_at(places: Index, size: int) -> csc_array:
+def zeros_at(places: Index, size: int) -> csc_array:
     """A square matrix that stores a zero at each of the sorted places."""
     column_starts = np.searchsorted(places, np.arange(size + 1) * size).astype(np.int32)
     rows = (places % max(size, 1)).astype(np.int32)

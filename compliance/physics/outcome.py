@@ -48,12 +48,17 @@ def without_circulation(layout: Layout, control_flows: Array, in_rings: Index) -
         return control_flows
     inlet = layout.controls.inlet[in_rings]
     outlet = layout.controls.outlet[in_rings]
-    groups = np.intersect1d(np.append(inlet, outlet), layout.free)[:, None]
-    balances = (groups == outlet).astype(float) - (groups == inlet)
-    terms = np.vstack([balances, _WEIGHT_OF_FLOWS * np.eye(len(in_rings))])
+    groups = np.intersect1d(np.append(inlet, outlet), layout.free)
     least = control_flows.copy()
-    least[in_rings] = least_squares(terms, balances @ control_flows[in_rings])
+    least[in_rings] = least_flows(inlet, outlet, groups, control_flows[in_rings])
     return least
+
+
+def least_flows(inlet: Index, outlet: Index, groups: Index, flows: Array) -> Array:
+    """The least flows from each inlet to its outlet that bring each of the groups as much as these `flows` do."""
+    balances = (groups[:, None] == outlet).astype(float) - (groups[:, None] == inlet)
+    terms = np.vstack([balances, _WEIGHT_OF_FLOWS * np.eye(len(flows))])
+    return least_squares(terms, balances @ flows)
 
 
 def solved_state(
@@ -119,22 +124,24 @@ def _balancing(given: FlowConditions, layout: Layout, shortfall: Array, control_
 
 
 def _modes(network: Network, given: FlowConditions, layout: Layout, pressures: Array) -> Index:
-    """They are read from the pressures alone, so a unit at the edge of two modes always gets the same one."""
+    modes = np.where(given.modes == LinkMode.ONE_WAY, LinkMode.OPEN, given.modes)
     if not len(layout.units):
-        return np.where(given.modes == LinkMode.ONE_WAY, LinkMode.OPEN, given.modes)
+        return modes
     inlet, outlet = pressures[network.link_ends[layout.units]].T
-    asked = given.modes[layout.units]
     kind = layout.controls.kind[layout.of_units]
     target = np.where(kind == Kind.CHECK, inlet * given.ratios[layout.units], given.set_pressures[layout.units])
+    is_fed = layout.fed[layout.controls.inlet[layout.of_units]]
+    modes[layout.units] = modes_of_units(given.modes[layout.units], kind, inlet, outlet, target, is_fed)
+    return modes
+
+
+def modes_of_units(asked: Index, kind: Index, inlet: Array, outlet: Array, target: Array, is_fed: Mask) -> Index:
+    """They are read from the pressures alone, so a unit at the edge of two modes always gets the same one."""
     # The pressure that a regulator has to take off, or a compressor to add. Neither can do the opposite.
     duty = np.where(asked == LinkMode.REGULATING, inlet - target, target - inlet)
     # Behind a regulator that only a given inflow feeds, nothing keeps the pressure above the least that will do.
-    is_unfed_regulator = (kind == Kind.REGULATOR) & ~layout.fed[layout.controls.inlet[layout.of_units]]
+    is_unfed_regulator = (kind == Kind.REGULATOR) & ~is_fed
     is_out_of_reach = (duty < np.where(is_unfed_regulator, SAME_PA, -SAME_PA)) & (kind != Kind.HOLDER)
     is_wide_open = (asked == LinkMode.ONE_WAY) | is_out_of_reach
     is_shut = outlet > np.where(is_wide_open, inlet, target) + SAME_PA
-
-    modes = np.where(given.modes == LinkMode.ONE_WAY, LinkMode.OPEN, given.modes)
-    modes[layout.units[is_wide_open]] = LinkMode.OPEN
-    modes[layout.units[is_shut]] = LinkMode.CLOSED
-    return modes
+    return np.where(is_shut, LinkMode.CLOSED, np.where(is_wide_open, LinkMode.OPEN, asked))

@@ -1,4 +1,4 @@
-"""The steady state of a meshed network with regulators and compressors."""
+"""The steady and the unsteady flow in a meshed network with regulators and compressors."""
 
 from collections.abc import Callable
 
@@ -12,14 +12,16 @@ from compliance.physics.network import VISCOSITY, FlowConditions, FlowState, Flo
 from compliance.physics.outcome import failed
 from compliance.physics.readings import solve_measured
 from compliance.physics.recent import Recent
+from compliance.physics.schedule import FlowHistory, FlowSchedule
 from compliance.physics.set_points import with_set_points
 from compliance.physics.steady import Steady
+from compliance.physics.unsteady.run import Unsteady
 
 _MOST_GROUPINGS_KEPT = 64
 
 
 class NetworkSolver:
-    """Finds the steady pressures and flows of one network, under any conditions.
+    """Finds the pressures and flows of one network: in a steady state, or over time.
 
     `z(gas, p, T)` gives the compressibility factor at absolute pressures in Pa and temperatures in K.
     `friction(Re, k, D)` gives the Darcy factor from Reynolds numbers, and roughnesses and diameters in m.
@@ -46,6 +48,7 @@ class NetworkSolver:
         physics = Physics(z, friction, viscosity, tolerance_pa, tolerance_kg_s)
         self._physics = physics
         self._steady = Steady(network, physics)
+        self._unsteady = Unsteady(network, physics)
         self._check = Check(network, physics)
         self._groupings: Recent[Index] = Recent(_MOST_GROUPINGS_KEPT)
 
@@ -87,6 +90,17 @@ class NetworkSolver:
         if measured:
             return solve_measured(self.network, conditions, self.groups(conditions.modes), self._checked)
         return self._checked(self.with_set_points(conditions), holders=np.zeros(len(conditions.modes), bool))
+
+    def simulate(
+        self, schedule: FlowSchedule, *, cell_m: float = 5000, progress: Callable[[int], None] | None = None
+    ) -> FlowHistory:
+        """The unsteady flow under a schedule, from the steady state of its first row. If it fails, `status` says why.
+
+        Pipes are cut into cells of at most `cell_m`, and each row is one implicit step that conserves mass. A step
+        ends when every cell's equation holds to 1 Pa, or to `tolerance_pa` if that is more. `progress` is called now
+        and then with the row that has been reached. A schedule that does not fit the network raises `ValueError`.
+        """
+        return self._unsteady.simulate(schedule, cell_m, progress)
 
     def _checked(self, given: FlowConditions, holders: Mask) -> FlowState:
         state, met = self._steady.solve(given, holders)

@@ -16,7 +16,7 @@ from compliance.physics.outcome import failed, solved_state, without_circulation
 from compliance.physics.recent import Recent
 from compliance.physics.set_points import clashing, held_both_ways, is_unit, mean_pressures, roles_of
 
-_PRECEDENCE_PA = 0.25
+PRECEDENCE_PA = 0.25
 """A set point is moved by this where it must win or lose against an equal one."""
 _MOST_ARRANGEMENTS_KEPT = 64
 
@@ -52,7 +52,7 @@ class Steady:
 
     def _equations_for(self, given: FlowConditions, holders: Mask) -> Equations:
         held = held_both_ways(given)
-        arrangement = Arrangement(given.modes, _kinds(given, holders), held, roles_of(given), np.zeros_like(held))
+        arrangement = Arrangement(given.modes, kinds_of(given, holders), held, roles_of(given), np.zeros_like(held))
         equations = self._equations_of(arrangement)
         layout = equations.layout
         unfed_flows = (given.inflows > 0) & ~layout.fed[layout.group]
@@ -94,7 +94,7 @@ def _evident_fault(given: FlowConditions, layout: Layout) -> Fault | None:
     return None
 
 
-def _kinds(given: FlowConditions, holders: Mask) -> Index:
+def kinds_of(given: FlowConditions, holders: Mask) -> Index:
     kinds = np.where(is_unit(given.modes), Kind.CHECK, NO_CONTROL)
     has_set_point = ~np.isnan(given.set_pressures)
     kinds[has_set_point & (given.modes == LinkMode.REGULATING)] = Kind.REGULATOR
@@ -123,22 +123,26 @@ def _aims_of_units(given: FlowConditions, layout: Layout) -> tuple[Array, Array]
     """
     controls = layout.controls
     follows_inlet = controls.kind[layout.of_units] == Kind.CHECK
-    precedence = np.where(layout.held[controls.outlet[layout.of_units]], -_PRECEDENCE_PA, 0)
+    precedence = np.where(layout.held[controls.outlet[layout.of_units]], -PRECEDENCE_PA, 0)
     is_holder = controls.kind[layout.of_units] == Kind.HOLDER
-    precedence[~layout.fed[controls.inlet[layout.of_units]] & ~is_holder] = _PRECEDENCE_PA
+    precedence[~layout.fed[controls.inlet[layout.of_units]] & ~is_holder] = PRECEDENCE_PA
     set_pressures = np.where(follows_inlet, 0, given.set_pressures[layout.units] + precedence)
 
-    modes = given.modes[layout.units]
-    ratios = np.where(follows_inlet & (modes != LinkMode.ONE_WAY), given.ratios[layout.units], 1)
-    possible_ratios = np.where(modes == LinkMode.REGULATING, np.minimum(ratios, 1), np.maximum(ratios, 1))
-    return (set_pressures / BAR) ** 2, possible_ratios**2
+    gains = gains_of(given.modes[layout.units], follows_inlet, given.ratios[layout.units])
+    return (set_pressures / BAR) ** 2, gains
+
+
+def gains_of(modes: Index, follows_inlet: Mask, ratios: Array) -> Array:
+    """The squared ratio of each unit. No regulator raises the pressure, and no compressor lowers it."""
+    ratios = np.where(follows_inlet & (modes != LinkMode.ONE_WAY), ratios, 1)
+    return np.where(modes == LinkMode.REGULATING, np.minimum(ratios, 1), np.maximum(ratios, 1)) ** 2
 
 
 def _aims_of_one_way_nodes(given: FlowConditions, layout: Layout) -> Array:
     """A delivery takes only what would raise the pressure, so a unit that is set to the same does not feed it."""
     is_delivery = roles_of(given)[layout.one_way_nodes] == PressureRole.DELIVERY
     at_outlet = marked(layout.count, layout.controls.outlet[layout.of_units])[layout.group[layout.one_way_nodes]]
-    precedence = np.where(is_delivery & at_outlet, _PRECEDENCE_PA / 2, 0)
+    precedence = np.where(is_delivery & at_outlet, PRECEDENCE_PA / 2, 0)
     return ((given.pressures[layout.one_way_nodes] + precedence) / BAR) ** 2
 
 
