@@ -1,5 +1,43 @@
 """From the verdict to result tables and findings."""
 
-from .tables import TABLES
+from compliance import Run
 
-__all__ = ["TABLES"]
+from ..gathering import Gathered
+from ..verdict import Verdict
+from .balance import finish_days, start_days, write_month
+from .case import open_case
+from .effects import write_effects
+from .failure import write_failure
+from .faults import warn_of_faults
+from .hours import write_hours
+from .instruments import write_instruments
+from .misreadings import trace_misreadings
+from .notes import note_scatter, note_unchecked
+from .proposals import write_substitutes, write_volumes
+from .suspects import write_suspects
+from .tables import TABLES
+from .traces import write_flows, write_pressures
+
+__all__ = ["TABLES", "write", "write_failure"]
+
+
+def write(run: Run, gathered: Gathered, verdict: Verdict) -> None:
+    case = open_case(run, gathered, verdict)
+    days = start_days(case, write_hours(case))
+
+    # The faults, and what they do to the submitted figures.
+    flows = write_flows(case)
+    suspects = write_suspects(case, flows)
+    misreadings = trace_misreadings(case, days.table)
+    effects = write_effects(case, days.table, flows, misreadings)
+    finish_days(days, effects)
+    write_month(case, days.table)
+
+    write_pressures(case)
+    write_substitutes(case, misreadings)
+    write_volumes(case, flows)
+    write_instruments(case, days.table)
+
+    warn_of_faults(case, suspects, effects, misreadings)
+    note_unchecked(case)
+    note_scatter(case)

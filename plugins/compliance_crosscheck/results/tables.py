@@ -5,6 +5,7 @@ A month that cannot be examined has none of them, since an empty `check_suspects
 
 from compliance import ResultTable
 
+_FIT_UNCERTAINTY = "Standard uncertainty, from the instruments and the fit"
 _BALANCE = {
     "closing_linepack_sm3": "Best estimate of the line-pack at the end",
     "linepack_change_sm3": "Change in the best estimate of the line-pack",
@@ -27,12 +28,13 @@ DAYS = ResultTable(
     "check_days",
     "The best estimate of each gas day's line-pack, and its balance",
     key=("gas_day",),
-    columns=("linepack_sm3", "linepack_interval_sm3", "entries_sm3", "unaccounted_sm3"),
+    columns=("linepack_sm3", "linepack_interval_sm3"),
     optional=True,
 )
 _DAYS = {
     "linepack_sm3": "Best estimate of the line-pack at the start of the gas day",
     "linepack_interval_sm3": "Half-width of the line-pack's 95 % interval",
+    "change_fit_uncertainty_sm3": _FIT_UNCERTAINTY,
     "linepack_change_interval_sm3": "Half-width of the 95 % interval of the change in line-pack",
     "prescribed_linepack_sm3": "Prescribed line-pack at the start of the gas day",
     **_BALANCE,
@@ -42,7 +44,7 @@ MONTH = ResultTable(
     "check_month",
     "The month's balance with the best estimate of the line-pack",
     key=("month",),
-    columns=("opening_linepack_sm3", "unaccounted_sm3"),
+    columns=("opening_linepack_sm3",),
     optional=True,
     adds_up=tuple(name for name in _BALANCE if name not in ("closing_linepack_sm3", "unaccounted_percent")),
 )
@@ -68,7 +70,9 @@ HOURS = ResultTable(
 )
 """It has the label `gas_day`. Its last row is the end of the last gas day."""
 _HOURS = {
-    "linepack_sm3": "Best estimate of the line-pack, by the unsteady model fitted to the readings",
+    "linepack_kg": "Mass of the gas in the pipes, by the unsteady model fitted to the readings",
+    "linepack_sm3": "Best estimate of the line-pack",
+    "fit_uncertainty_sm3": _FIT_UNCERTAINTY,
     "linepack_interval_sm3": _DAYS["linepack_interval_sm3"],
 }
 
@@ -108,12 +112,14 @@ EFFECTS = ResultTable(
     key=("fault", "gas_day"),
     optional=True,
 )
-"""It has the label `kind`."""
+"""It has the labels `kind`, and `acts_through`, which is `line-pack` or `flows`."""
 _EFFECTS = {
     "linepack_error_sm3": "Error that the fault puts into the prescribed line-pack at the start of the gas day",
     "closing_error_sm3": "Error that the fault puts into the prescribed line-pack at the end of the gas day",
     "linepack_error_percent": "That error at the start, as a share of the prescribed line-pack",
+    "through_linepack_sm3": "Unaccounted gas that errors in the opening and the closing line-pack cause",
     "unaccounted_sm3": "Unaccounted gas that the fault causes in the submitted balance",
+    "entries_sm3": "Entries",
     "unaccounted_percent": "That gas, as a share of the entries",
 }
 
@@ -133,9 +139,11 @@ FLOWS = ResultTable(
     key=("fault", "rank", "gas_day"),
     optional=True,
 )
-"""It has the labels `kind` and `item`. A loss has no meter, and so has only `unaccounted_sm3`."""
+"""It has the labels `kind`, `item`, `direction` and `is_likeliest`. A loss has no meter, and so has only `unaccounted_sm3`."""
 _FLOWS = {
+    "pipe_volume_sm3": "Volume of the day, from the readings of the pipe's meter",
     "measured_sm3": "Volume that the meter gave",
+    "excess_sm3": "What the meter reads too much",
     "modelled_sm3": "Best estimate of the true volume",
     "unaccounted_sm3": "Unaccounted gas that this explanation causes",
 }

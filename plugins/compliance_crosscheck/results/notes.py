@@ -1,0 +1,37 @@
+"""What the method could not have seen, and how well the model fits: one note for each."""
+
+import numpy as np
+
+from ..verdict import Place
+from . import wording
+from .case import Case
+from .wording import Say
+
+_NOTABLE_SCATTER = 2
+"""Times the stated noise. Below this, a stated figure is as good as such figures are."""
+_SCATTERS = {"gauges": Say.GAUGE_SCATTER, "meters": Say.METER_SCATTER, "temperatures": Say.TEMPERATURE_SCATTER}
+
+
+def note_unchecked(case: Case) -> None:
+    reach = case.verdict.reach
+    # A meter through which nothing flowed has no share to be wrong by.
+    is_flowing = case.evidence.meters.inflows[case.month_rows].any(axis=0)
+    unchecked = {
+        Say.UNCHECKED_GAUGES: case.names(Place.GAUGE).filter(~np.isfinite(reach.gauges)),
+        Say.UNCHECKED_METERS: case.names(Place.METER).filter(~np.isfinite(reach.meters) & is_flowing),
+        Say.UNCHECKED_PIPE_METERS: case.names(Place.PIPE_METER).filter(~np.isfinite(reach.pipe_meters)),
+    }
+    which = [
+        sentence.filled(count=len(names), items=wording.listed(names.to_list()))
+        for sentence, names in unchecked.items()
+        if len(names)
+    ]
+    if which:
+        case.run.flag(wording.UNCHECKED, "instruments", which=which)
+
+
+def note_scatter(case: Case) -> None:
+    times = {sentence: round(float(case.verdict.scatter.get(kind, 1)), 1) for kind, sentence in _SCATTERS.items()}
+    which = [sentence.filled(times=each) for sentence, each in times.items() if each >= _NOTABLE_SCATTER]
+    if which:
+        case.run.flag(wording.SCATTER, "instruments", which=which)

@@ -1,0 +1,152 @@
+"""The findings, and the sentences that a fault's warning is put together from."""
+
+from enum import StrEnum
+from typing import Any
+
+from compliance import Rule
+
+from .formulas import MODEL
+
+Filled = tuple[str, dict[str, Any]]
+"""A sentence, and the values of its placeholders."""
+_MOST_NAMES = 5
+
+GAUGE_FAULT = Rule(
+    "check-gauge-fault",
+    "warning",
+    "The gauge at {item} reads {size:.2f} bar {way:words} {period:sentences}. {more:sentences}",
+    MODEL,
+)
+METER_FAULT = Rule(
+    "check-meter-fault",
+    "warning",
+    "The {direction:words} meter of {item} reads {size:.1f} % {way:words} {period:sentences}. {more:sentences}",
+    MODEL,
+)
+PIPE_METER_FAULT = Rule(
+    "check-pipe-meter-fault",
+    "warning",
+    "The flow meter of pipe {item} reads {size:.1f} % {way:words} {period:sentences}. {more:sentences}",
+    MODEL,
+)
+LOSS = Rule(
+    "check-unmetered-loss",
+    "warning",
+    "About {size:.0f} Sm³ a day leaves the network unmetered at or near {item} {period:sentences}. {more:sentences}",
+    MODEL,
+)
+GAIN = Rule(
+    "check-unmetered-gain",
+    "warning",
+    "About {size:.0f} Sm³ a day enters the network unmetered at or near {item} {period:sentences}. {more:sentences}",
+    MODEL,
+)
+MORE_FAULTS = Rule(
+    "check-more-faults",
+    "warning",
+    "The search stopped after {count} faults, and the readings still disagree. So many faults often have one cause, "
+    "such as a wrong unit, height, diameter or state of a valve. Check the network's description, mend what is "
+    "confirmed, and run again. Until then, do not rely on the best estimate.",
+    MODEL,
+)
+NO_REPLAY = Rule(
+    "check-no-replay",
+    "warning",
+    "The readings were not cross-checked, since the model of the network has no solution on {day:date} at {clock}. "
+    "{why:sentences} The prescribed figures do not depend on this.",
+    MODEL,
+)
+UNCHECKED = Rule(
+    "check-unchecked-instruments",
+    "info",
+    "Nothing checks some instruments, so a fault in them would go unseen. {which:sentences}",
+    MODEL,
+)
+SCATTER = Rule(
+    "check-scatter",
+    "info",
+    "The readings scatter about the model more than their stated noise explains. {which:sentences} Either they are "
+    "noisier than stated, or the model misses something, such as the course of the flows within a day. The intervals "
+    "and the least detectable faults allow for it.",
+    MODEL,
+)
+
+
+class Say(StrEnum):
+    """Each is translated by itself."""
+
+    TOO_HIGH = "too high"
+    TOO_LOW = "too low"
+    ON_DAY = "on {first:date}"
+    FROM_TO = "from {first:date} to {last:date}"
+
+    DRIFTS = "It drifts: the error grows from nothing to that size."
+    GROWS = "The rate grows from nothing, and that is its mean."
+    ABSOLUTE = "That is one atmosphere, as if absolute pressure were entered as gauge pressure."
+    GAUGE_FOR_ABSOLUTE = "That is one atmosphere, as if gauge pressure were entered as absolute pressure."
+    DEAD = "That is far from the line's pressure, as if it were dead, isolated or vented."
+    STUCK = "That is its mean error: it is stuck at one value while the pressure moves."
+    THERE_ALREADY = "The fault may have begun before the month."
+
+    LINEPACK_ERROR = (
+        "It makes the prescribed line-pack up to {volume:.0f} Sm³ {way:words} ({percent:.3f} %), on {day:date}."
+    )
+    WORST_DAY = "It changes a day's unaccounted gas by up to {volume:.0f} Sm³ ({percent:.2f} % of the entries)."
+    ADDS = "In all, it adds {volume:.0f} Sm³ to the unaccounted gas ({percent:.3f} % of the entries)."
+    TAKES = "In all, it takes {volume:.0f} Sm³ off the unaccounted gas ({percent:.3f} % of the entries)."
+    NO_ENTRIES = "In all, it changes the unaccounted gas by {volume:.0f} Sm³."
+    CANCELS = "Over all the days, that cancels."
+    DAILY = "That makes {volume:.0f} Sm³ a day."
+    NO_EFFECT = "The prescribed line-pack and the unaccounted gas do not rest on these readings."
+    EFFECT_UNKNOWN = "Its effect on the prescribed line-pack could not be worked out."
+    DEALT_WITH = "Its effect on the submitted figures is dealt with: substitutes stand in for its readings."
+    PARTLY_DEALT_WITH = "Substitutes stand in for some of its readings (days: {count}), and not for the others."
+
+    OR_GAUGE = "The readings could also be explained by a fault of the gauge at {items}."
+    OR_METER = "The readings could also be explained by a fault of the meter of {items}."
+    OR_LOSS = "The readings could also be explained by an unmetered loss at {items}."
+    OR_GAIN = "The readings could also be explained by an unmetered gain at {items}."
+
+    CHECK_INSTRUMENT = "Have the instrument checked."
+    CHECK_UNIT = "Check whether its values are gauge or absolute, and correct them in the file."
+    COPY_SUBSTITUTES = "To accept the proposed values, copy their rows from check_substitutes to substitutes.csv."
+    CORRECT_VOLUMES = "If it is confirmed, correct the quantities: check_volumes proposes a volume for each day."
+    SEEK_LOSS = "Look there for a leak, a venting or an offtake that is not recorded, and check the meters nearby."
+    SEEK_GAIN = (
+        "Look there for an entry that is not recorded, or a loss that is overstated, and check the meters nearby."
+    )
+
+    FAILS_AT = "It fails at these nodes: {items}."
+    PRESSURE_FALLS = (
+        "The pressure would fall to nothing, since more gas is taken than the pipes can bring. Check the units and "
+        "nodes of the quantities, the pipes' diameters, and the links that are closed."
+    )
+    NO_REFERENCE = (
+        "Gas enters or leaves a part of the network whose pressure nothing gives. Add a gauge's readings there, or "
+        "correct the outages and the states of the links."
+    )
+    CONFLICT = (
+        "Pressures or set points contradict each other, with no pipe between them. Check the kinds and set points of "
+        "the links, and the gauges beside them."
+    )
+    NOT_SETTLED = (
+        "The calculation does not settle. Check the readings and quantities of that hour, and the set points of the "
+        "regulators and compressors."
+    )
+
+    UNCHECKED_GAUGES = "Gauges ({count}): {items}."
+    UNCHECKED_METERS = "Meters ({count}): {items}."
+    UNCHECKED_PIPE_METERS = "Flow meters of pipes ({count}): {items}."
+    GAUGE_SCATTER = "Gauges: {times:.1f} times as much."
+    METER_SCATTER = "Meters: {times:.1f} times as much."
+    TEMPERATURE_SCATTER = "Temperatures: {times:.1f} times as much."
+
+    def filled(self, **values: Any) -> Filled:
+        return self.value, values
+
+
+def listed(names: list[str]) -> str:
+    """The first few, each once. A table has them all."""
+    distinct = list(dict.fromkeys(names))
+    shown = ", ".join(distinct[:_MOST_NAMES])
+    return f"{shown}, …" if len(distinct) > _MOST_NAMES else shown
