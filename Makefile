@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test lint docs setup bench bench-solver
+.PHONY: demo test lint docs setup bench bench-solver bench-cross-check
 
 demo: setup
 	rm -rf reports/demo
@@ -28,6 +28,10 @@ bench: setup
 
 bench-solver: setup .venv/pandapipes/installed
 	$(BIN)/python benchmarks/solver.py .venv/pandapipes/bin/python
+
+bench-cross-check: setup
+	$(BIN)/python -m compileall -q compliance plugins
+	$(BIN)/python benchmarks/cross_check.py $(ARGS)
 
 setup: .venv/installed
 
