@@ -8,6 +8,8 @@ from .section import context
 from .settings import BalanceSettings, inputs
 from .terms import LEAK_DAYS, contributions
 from .uncertainty import add_intervals
+from .zone_balance import LINEPACK_TABLES
+from .zones import ZONE_RESULTS, balance_zones
 
 
 def compute(run: Run) -> None:
@@ -21,6 +23,7 @@ def compute(run: Run) -> None:
         message = "the instruments' uncertainties would go unused"
         mend = "Add a section [methods.gas-balance.uncertainty], with the values for all other instruments."
         raise InputError([Problem("bad-setting", message, mend, instruments.file)])
+    balance_zones(run, balance, terms)
 
 
 _TERMS = ("entries", "exits", "fuel", "losses", "linepack_change", "unaccounted")
@@ -33,13 +36,14 @@ BALANCE = Method(
     settings=BalanceSettings,
     inputs=inputs,
     reads=["linepack_system"],
-    reads_if_present=[LEAK_DAYS, LEAK_LOSSES, OUTAGES],
+    reads_if_present=[LEAK_DAYS, LEAK_LOSSES, OUTAGES, *LINEPACK_TABLES],
     collects=[tables.BALANCE_TERM],
     results=[
         ResultTable("balance_days", "The balance of each gas day", ("gas_day",), _METERED),
         ResultTable("balance_month", "The balance of the month", ("month",), _METERED, adds_up=_SUMMED),
         ResultTable("balance_day_terms", "What each method takes out on each gas day", ("gas_day", "term")),
         ResultTable("balance_month_terms", "What each method takes out in the month", ("term",)),
+        *ZONE_RESULTS,
     ],
     section=Section(__name__, context=context),
 )

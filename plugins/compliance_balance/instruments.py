@@ -29,6 +29,14 @@ _READINGS = (
     _Readings("flows", "flow_sm3_h", METER, item="pipe"),
     _Readings("quantities", "volume_sm3", METER, item="point", told_apart_by=("direction",)),
 )
+_BOUNDARY_READINGS = (
+    _Readings("boundary_volumes", "volume_sm3", METER, item="meter"),
+    _Readings("hourly_boundary_volumes", "volume_sm3", METER, item="meter"),
+)
+
+
+def _readings(run: Run) -> tuple[_Readings, ...]:
+    return _READINGS + _BOUNDARY_READINGS if run.settings.zones else _READINGS
 
 
 @dataclass(frozen=True)
@@ -40,7 +48,7 @@ class ReadingErrors:
 
 
 def reading_errors(run: Run) -> Iterator[ReadingErrors]:
-    for readings in _READINGS:
+    for readings in _readings(run):
         table = run.input(readings.table)
         instruments = run.input("instruments").frame
         rows = table.frame.join(instruments, left_on=readings.item, right_on="item", how="left", maintain_order="left")
@@ -77,7 +85,8 @@ def check_instruments(run: Run) -> None:
     """An uncertainty given for a name that has no readings would go unused."""
     problems = []
     for kind in INSTRUMENT_KINDS:
-        known = pl.concat(run.input(each.table).frame[each.item].unique() for each in _READINGS if each.kind == kind)
+        of_kind = [each for each in _readings(run) if each.kind == kind]
+        known = pl.concat(run.input(each.table).frame[each.item].unique() for each in of_kind)
         is_given = pl.col(kind.bias).is_not_null() | pl.col(kind.noise).is_not_null()
         unknown = is_given & ~pl.col("item").is_in(known.implode())
         message = f"no {kind.name} instrument of this name has readings"

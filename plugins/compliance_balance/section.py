@@ -11,6 +11,7 @@ import polars as pl
 from compliance import Report
 
 from .terms import LEAK_DAYS
+from .zone_section import zone_context
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,6 +60,7 @@ def context(report: Report) -> dict[str, Any]:
         "uncertain": "unaccounted_interval_sm3" in month,
         "waterfall": waterfall,
         "cumulative": report.chart(partial(_cumulative, report), report.text("Unaccounted gas"), height_mm=52),
+        "zones": zone_context(report),
     }
 
 

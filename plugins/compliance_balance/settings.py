@@ -7,6 +7,8 @@ from pydantic import Field
 
 from compliance import InputTable, InstrumentErrors, Settings, tables
 
+from .zone_inputs import ZoneSettings, zone_inputs
+
 
 class Uncertainty(InstrumentErrors):
     """The standard uncertainties of the instruments, and of the models."""
@@ -32,6 +34,7 @@ class BalanceSettings(Settings):
         description="What a quantity with no calorific value gets: no energy, or the system's mean as an estimate",
     )
     uncertainty: Uncertainty | None = Field(None, description="A section of standard uncertainties, for 95 % intervals")
+    zones: ZoneSettings | None = Field(None, description="A section, which may be empty, for the balances of zones")
 
 
 @dataclass(frozen=True)
@@ -56,4 +59,4 @@ def inputs(settings: BalanceSettings) -> list[InputTable]:
         needed.append(tables.PRESSURES.ask("pressure_bara", if_present=True))
         needed.append(tables.TEMPERATURES.ask("temperature_k", if_present=True))
         needed.append(tables.FLOWS.ask("flow_sm3_h", if_present=True))
-    return needed
+    return [*needed, *zone_inputs(settings.zones)]

@@ -5,7 +5,9 @@ it can mean nothing else: `Diametru` in a register of leaks may be the hole's or
 """
 
 TABLES = {
+    "balance_zones": "zone de bilanț",
     "bookings": "rezervări",
+    "boundary_volumes": "volume între zone",
     "coating_surveys": "verificări izolație",
     "compositions": "compoziții",
     "compressor_maps": "caracteristici compresoare",
@@ -19,6 +21,7 @@ TABLES = {
     "gas_escapes": "emanații; emanații de gaze",
     "gas_limits": "limite gaze",
     "gas_samples": "probe de gaze; agresivitate gaze",
+    "hourly_boundary_volumes": "volume orare între zone",
     "instruments": "incertitudini instrumente",
     "leaks": "scurgeri; scăpări; defecte; neetanșeități",
     "lines": "conducte de dimensionat",
@@ -56,6 +59,8 @@ TABLES = {
 # By the column's name without its unit. A key such as `pipes.length` adds names that hold in one table only.
 COLUMNS = {
     "affects_pipe": "conductă afectată; integritate afectată",
+    "balance_zones.zone": "zonă de bilanț",
+    "boundary_volumes.meter": "contor; legătură; stație; conductă",
     "capacity": "capacitate; capacitate rezervată",
     "cause": "cauză",
     "chlorides": "cloruri",
@@ -114,6 +119,7 @@ COLUMNS = {
     "hole_diameter": "diametru orificiu; diametrul orificiului; diametru defect; diametrul defectului; diametru gaură",
     "hole_distance": "distanță până la orificiu; distanța până la defect",
     "hour": "ora",
+    "hourly_boundary_volumes.meter": "contor; legătură; stație; conductă",
     "in_service_from": "data PIF; data punerii în funcțiune; în funcțiune de la",
     "index": "index contor; index; indexul contorului",
     "indicator": "indicator",
@@ -135,6 +141,7 @@ COLUMNS = {
     "max_discharge_temperature": "temperatură maximă de refulare",
     "max_pressure": "presiune maximă; presiunea maximă; presiune maximă de operare",
     "mechanical_loss": "pierdere mecanică",
+    "meter_at": "contor la; nodul contorului",
     "meter_bias": "eroare sistematică contor",
     "meter_noise": "eroare aleatoare contor",
     "methane": "metan",

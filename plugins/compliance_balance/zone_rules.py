@@ -1,0 +1,143 @@
+"""The equations and findings of the zones' balances."""
+
+from compliance import Array, Rule, formula
+
+from .equations import BALANCING
+
+
+@formula("V", unit="Sm3", cites=BALANCING, takes={"Q": "Sm3/h", "t": "h"})
+def volume(Q: Array, t: Array) -> Array:
+    """Gas that a flow reading stands for."""
+    return Q * t
+
+
+@formula("V_fwd", unit="Sm3", cites=BALANCING, takes={"V": "Sm3"})
+def forward(V: Array) -> Array:
+    """Gas that passed the meter forwards."""
+    return (abs(V) + V) / 2
+
+
+@formula("V_back", unit="Sm3", cites=BALANCING, takes={"V": "Sm3"})
+def backward(V: Array) -> Array:
+    """Gas that passed the meter backwards."""
+    return (abs(V) - V) / 2
+
+
+@formula("V_net", unit="Sm3", cites=BALANCING, takes={"V_fwd": "Sm3", "V_back": "Sm3"})
+def net(V_fwd: Array, V_back: Array) -> Array:
+    """Net gas through the meter."""
+    return V_fwd - V_back
+
+
+@formula("V_received", unit="Sm3", cites=BALANCING, takes={"V_entries": "Sm3", "V_in": "Sm3"})
+def received(V_entries: Array, V_in: Array) -> Array:
+    """Gas that the zone received."""
+    return V_entries + V_in
+
+
+_TERMS = dict.fromkeys(("V_received", "V_exits", "V_fuel", "V_out", "V_loss", "Delta_LP"), "Sm3")
+
+
+@formula("U", unit="Sm3", cites=BALANCING, takes=_TERMS)
+def unaccounted(
+    V_received: Array, V_exits: Array, V_fuel: Array, V_out: Array, V_loss: Array, Delta_LP: Array
+) -> Array:
+    """Unaccounted gas of the zone."""
+    return V_received - V_exits - V_fuel - V_out - V_loss - Delta_LP
+
+
+@formula("f_U", unit="%", cites=BALANCING, takes={"U": "Sm3", "V_received": "Sm3"})
+def share(U: Array, V_received: Array) -> Array:
+    """Unaccounted gas as a share of the gas that the zone received."""
+    return 100 * (U / V_received)
+
+
+ZONE_OUT = Rule(
+    "balance-zone-out",
+    "warning",
+    "In zone {zone}, {volume:.0f} Sm³ is unaccounted for from {first:date} to {last:date}. Tolerance and measurement "
+    "error allow {limit:.0f} Sm³. The worst gas day is {day:date}, with {worst:.0f} Sm³. {advice:words}",
+    BALANCING,
+)
+ZONE_DAY_OUT = Rule(
+    "balance-zone-day-out",
+    "warning",
+    "In zone {zone}, {worst:.0f} Sm³ is unaccounted for on {day:date}. Tolerance and measurement error allow "
+    "{limit:.0f} Sm³ (days beyond their limit: {count}). {advice:words}",
+    BALANCING,
+)
+GAS_MISSING = "Look there for a loss that was not reported, an exit that reads low, or an entry that reads high."
+GAS_GAINED = "Look there for an entry that reads low, an exit that reads high, or a loss that is overstated."
+GAS_RETURNS = (
+    "The day before or after makes up for it, so check the zone's pressures at the start and the end of that day."
+)
+METER_OUT = Rule(
+    "balance-zone-meter",
+    "warning",
+    "From {first:date} to {last:date}, zone {short} lacks {missing:.0f} Sm³ and zone {over} has {surplus:.0f} Sm³ too "
+    "much. As these nearly cancel, they point to the metering between the two ({meters}), which shows about "
+    "{size:.0f} Sm³ too little gas going from {short} to {over}. {advice:words}",
+    BALANCING,
+)
+METER_DAY_OUT = Rule(
+    "balance-zone-meter-day",
+    "warning",
+    "On {day:date}, zone {short} lacks {missing:.0f} Sm³ and zone {over} has {surplus:.0f} Sm³ too much (days beyond "
+    "their limit: {count}). As these nearly cancel, they point to the metering between the two ({meters}), which "
+    "shows about {size:.0f} Sm³ too little gas going from {short} to {over}. {advice:words}",
+    BALANCING,
+)
+CHECK_METER = (
+    "The system's balance does not rest on it. Check that metering, and look for an open bypass or a point that is "
+    "in the wrong zone."
+)
+CHECK_SIGN = "That is twice the metered gas, so check its sign: a flow is positive from from_node to to_node."
+READING_GAP = Rule(
+    "balance-zone-reading-gap",
+    "warning",
+    "Pipe {meter} has too few flow readings on some gas days (days: {count}, first {first:date}): they must cover the "
+    "whole day, at most {step:g} h apart. Zones {from_zone} and {to_zone} have no balance on those days or for the "
+    "month. Add the readings, or enter each day's volume in boundary_volumes.csv.",
+    BALANCING,
+)
+VOLUME_GAP = Rule(
+    "balance-zone-volume-gap",
+    "warning",
+    "Boundary meter {meter} lacks the volume of some gas days, or of some of their hours (days: {count}, first "
+    "{first:date}). Zones {from_zone} and {to_zone} have no balance on those days or for the month. Add the "
+    "volumes, with 0 if no gas flowed.",
+    BALANCING,
+)
+BRIDGED = Rule(
+    "balance-zone-bridged",
+    "info",
+    "Pipe {meter} lacks a few flow readings, and the nearest ones stand in. Its volumes on those gas days are "
+    "estimates (days: {count}, first {first:date}).",
+    BALANCING,
+)
+INNER_METERS = Rule(
+    "balance-zone-inner-meters",
+    "info",
+    "Meters that have the same zone on both sides are in no zone's balance (meters: {count}, first {first}).",
+    BALANCING,
+)
+NOT_PLACED_LOSSES = Rule(
+    "balance-zone-unplaced-losses",
+    "info",
+    "Losses of {volume:.0f} Sm³ name no pipe, so they are in no zone and have a row of their own. The zone in which "
+    "that gas was lost shows it as unaccounted for.",
+    BALANCING,
+)
+NO_SUM = Rule(
+    "balance-zones-do-not-add-up",
+    "warning",
+    "The zones do not add up to the system (days: {count}, first {first:date}), because a method's figures for single "
+    "pipes or events differ from its totals. Do not rely on the zones' balances on those days.",
+    BALANCING,
+)
+NOT_TURNED_ON = Rule(
+    "balance-zones-unused",
+    "warning",
+    "{file} names zones, and they get no balance. Add the line [methods.gas-balance.zones] to compliance.toml.",
+    BALANCING,
+)
