@@ -23,6 +23,7 @@ from compliance.engine.mistakes import model_mistakes, report_mistakes
 from compliance.engine.mixtures import Mixtures, build_mixtures
 from compliance.engine.project_gas import project_gas
 from compliance.engine.service import in_service_all_month, shut_all_month
+from compliance.engine.uncertainties import stated_errors
 from compliance.engine.workspace import Workspace
 from compliance.physics.network import VISCOSITY
 from compliance.plugin.compressibility import CompressibilityModel
@@ -85,13 +86,10 @@ class Run:
     def instrument_errors(self) -> InstrumentErrors | None:
         """The uncertainties that the settings of any chosen method state, or None.
 
-        `tables.INSTRUMENTS` has those of single instruments, which take their place.
+        `tables.INSTRUMENTS` has those of single instruments, which take their place. If two sections state them, the
+        first counts, and a warning says where they differ.
         """
-        for settings in self._workspace.config.methods.values():
-            for _name, value in settings:
-                if isinstance(value, InstrumentErrors):
-                    return value
-        return None
+        return next(iter(stated_errors(self._workspace.config).values()), None)
 
     def input(self, name: str, *, quietly: bool = False) -> Table:
         """An input table that the method declared. An optional one that is absent has no rows.

@@ -20,6 +20,7 @@ from compliance.engine.mistakes import input_mistakes, report_mistakes, result_m
 from compliance.engine.ordering import in_running_order
 from compliance.engine.refusals import add_problems, refuse_if_need_be
 from compliance.engine.results import check_results
+from compliance.engine.uncertainties import say_stated_twice
 from compliance.engine.workspace import Workspace
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.doubts import doubts
@@ -54,6 +55,7 @@ def compute(
     explain_early_stop(workspace, lambda day: _try_all(_gather(files, month, overrides, registry, day)))
     refuse_if_need_be(workspace)
     say_provisional(workspace)
+    say_stated_twice(workspace)
     say_not_submitted(files, workspace)
     say_history(files, workspace)
     return workspace

@@ -10,6 +10,9 @@ from .verdict import NoReplayError
 
 
 def compute(run: Run) -> None:
+    # Line-pack was refused, and has said why.
+    if not run.has_result("linepack_system"):
+        return
     gathered = gather(run)
     if gathered is None:
         return

@@ -4,23 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compliance import Array, FlowSchedule, GasSource, Hydraulics, Operand, Run
+from compliance import FlowSchedule, GasSource, Hydraulics, Operand, Run
 
-from ..arrays import Index
 from ..evidence import Evidence
-from .assumptions import Assumptions
+from .assumptions import Assumptions, flag_unknown_instruments
 from .findings import LackingError
 from .gathered import Gathered
-from .grid import Grid
-from .layout import Layout, lay_out, link_controls, nearest_of, unchanged_spans
-from .losses import LOSS_TABLES, Unmetered, read_unmetered, reported_terms
-from .metered import Metered, read_metered
-from .network import LINEPACK_GAS, MonthGas, build_network, flag_lacks, month_gas
-from .outages import LINEPACK_PIPES, read_outages
+from .grid import Grid, Sampled
+from .layout import Controls, Layout, lay_out, link_controls
+from .losses import LOSS_TABLES, read_unmetered, reported_terms
+from .metered import read_metered
+from .network import LINEPACK_GAS, MonthGas, build_network, check_range, flag_lacks, month_gas
+from .nodes import node_flows
+from .outages import LINEPACK_PIPES, Outages, read_outages
 from .period import choose_period
-from .readings import as_gauges, on_the_line, read_pipe_meters, read_pressures, require_gauges, substituted
-from .temperatures import read_temperatures
-from .volumes import read_meters
+from .readings import as_gauges, on_the_line, read_pipe_meters, read_pressures, require_gauges, substitutes
+from .temperatures import Temperatures, read_temperatures
+from .volumes import Volumes, read_meters
 
 READS_IF_PRESENT = (LINEPACK_PIPES, LINEPACK_GAS, *LOSS_TABLES)
 _READ_COLUMNS = {
@@ -39,11 +39,18 @@ _READ_COLUMNS = {
 
 
 @dataclass(frozen=True)
-class _AtNodes:
-    inflows: Array
-    """For each instant, in kg/s."""
-    doubts: Array
-    """For each day of the grid, in kg."""
+class _Month:
+    """The system and its readings on the grid, before any gas flows."""
+
+    hydraulics: Hydraulics
+    gas: MonthGas
+    grid: Grid
+    volumes: Volumes
+    temperatures: Temperatures
+    outages: Outages
+    controls: Controls
+    layout: Layout
+    pressures: Sampled
 
 
 def gather(run: Run) -> Gathered | None:
@@ -52,103 +59,80 @@ def gather(run: Run) -> Gathered | None:
         return None
     assumptions = Assumptions(run)
     try:
-        gathered = _gathered(run, assumptions, build_network(run, assumptions), month_gas(run, assumptions))
+        month = _read_month(run, assumptions)
+        evidence = _evidence(run, month, assumptions)
     except LackingError:
         return None
     assumptions.report()
-    return gathered
+    flag_unknown_instruments(run)
+
+    grid = month.grid
+    gauges = month.pressures.names
+    return Gathered(
+        evidence=evidence,
+        times=grid.times,
+        days=grid.examined_days,
+        gauges=gauges,
+        meters=month.volumes.meters,
+        pipe_meters=month.hydraulics.pipes["pipe"].gather(evidence.pipe_meters.pipes),
+        zones=month.temperatures.names,
+        gas=month.gas.source,
+        standard_density=month.gas.standard_density,
+        linepack_model_percent=assumptions.stated("linepack_model_percent"),
+        assumed=assumptions.assumed,
+        substituted=np.isfinite(substitutes(run, grid, "pressure_bara", gauges)[grid.warm_up_days :]),
+        missing_volumes=month.volumes.is_missing[grid.warm_up_days :],
+        losses=reported_terms(run),
+        rests_on=_sources(run, month.gas.source),
+    )
 
 
-def _gathered(run: Run, assumptions: Assumptions, hydraulics: Hydraulics, gas: MonthGas) -> Gathered:
-    density = gas.standard_density
-    grid, volumes = choose_period(run, read_meters(run, hydraulics.nodes))
+def _read_month(run: Run, assumptions: Assumptions) -> _Month:
+    hydraulics = build_network(run, assumptions)
+    gas = month_gas(run, assumptions)
+    grid, volumes = choose_period(run, read_meters(run, hydraulics.nodes), hydraulics.pipes["pipe"])
     temperatures = read_temperatures(run, grid, hydraulics.pipes, assumptions)
     pressures = read_pressures(run, grid)
     outages = read_outages(run, grid, hydraulics, pressures)
     controls = link_controls(run, grid, hydraulics)
     layout = lay_out(hydraulics, controls.modes, outages.in_use)
     pressures = on_the_line(run, grid, hydraulics, layout, pressures)
-    gauges = as_gauges(hydraulics, pressures, assumptions)
-    require_gauges(run, hydraulics, outages.in_use, gauges)
-    pipe_meters = read_pipe_meters(run, grid, hydraulics, outages.in_use, density, assumptions)
-    metered = read_metered(run, grid, hydraulics, layout, volumes, density, assumptions)
-    unmetered = read_unmetered(run, grid, hydraulics, outages, gas, temperatures.of_pipes, assumptions)
-    at_nodes = _at_nodes(grid, hydraulics, layout, metered, unmetered)
+    require_gauges(run, hydraulics, outages.in_use, pressures.names)
+    check_range(run, gas, pressures.names, pressures.values, temperatures.of_zones)
+    return _Month(hydraulics, gas, grid, volumes, temperatures, outages, controls, layout, pressures)
 
+
+def _evidence(run: Run, month: _Month, assumptions: Assumptions) -> Evidence:
+    grid = month.grid
+    hydraulics = month.hydraulics
+    density = month.gas.standard_density
+    temperatures = month.temperatures.of_pipes
+    metered = read_metered(run, grid, hydraulics, month.layout, month.volumes, density, assumptions)
+    unmetered = read_unmetered(run, grid, hydraulics, month.outages, month.gas, temperatures, assumptions)
+    flows = node_flows(grid, hydraulics, month.layout, metered, unmetered)
     schedule = FlowSchedule(
         seconds=(grid.seconds - grid.seconds[0]).astype(float),
-        gas=gas.gas,
-        temperatures=temperatures.of_pipes,
-        pressures=np.full(at_nodes.inflows.shape, np.nan),
-        inflows=at_nodes.inflows,
-        modes=layout.modes,
-        set_pressures=controls.set_pressures,
-        ratios=controls.ratios,
-        in_use=outages.in_use,
-        shut_pressures=outages.pressures,
+        gas=month.gas.gas,
+        temperatures=temperatures,
+        pressures=np.full(flows.inflows.shape, np.nan),
+        inflows=flows.inflows,
+        modes=month.layout.modes,
+        set_pressures=month.controls.set_pressures,
+        ratios=month.controls.ratios,
+        in_use=month.outages.in_use,
+        shut_pressures=month.outages.pressures,
     )
-    examined = slice(grid.warm_up_days, None)
-    evidence = Evidence(
+    return Evidence(
         hydraulics=hydraulics,
         schedule=schedule,
-        day_starts=grid.day_starts[examined],
-        z=gas.z,
-        gauges=gauges,
+        day_starts=grid.day_starts[grid.warm_up_days :],
+        z=month.gas.z,
+        gauges=as_gauges(hydraulics, month.pressures, assumptions),
         meters=metered.meters,
-        pipe_meters=pipe_meters,
-        zones=temperatures.zones,
-        doubts=at_nodes.doubts[examined],
+        pipe_meters=read_pipe_meters(run, grid, hydraulics, month.outages.in_use, density, assumptions),
+        zones=month.temperatures.zones,
+        doubts=flows.doubts[grid.warm_up_days :],
     )
-    return Gathered(
-        evidence=evidence,
-        times=grid.times,
-        days=grid.examined_days,
-        gauges=pressures.names,
-        meters=volumes.meters,
-        pipe_meters=hydraulics.pipes["pipe"].gather(pipe_meters.pipes),
-        zones=temperatures.names,
-        gas=gas.source,
-        standard_density=density,
-        linepack_model_percent=assumptions.stated("linepack_model_percent"),
-        assumed=assumptions.assumed,
-        substituted=substituted(run, grid, "pressure_bara", pressures.names)[examined],
-        missing_volumes=volumes.is_missing[examined],
-        losses=reported_terms(run),
-        rests_on=_sources(run, gas.source),
-    )
-
-
-def _at_nodes(grid: Grid, hydraulics: Hydraulics, layout: Layout, metered: Metered, unmetered: Unmetered) -> _AtNodes:
-    """A pipe's gas is drawn at its two ends. What falls to a node that is cut off goes to the nearest that is not."""
-    node_count = len(hydraulics.nodes)
-    ends = hydraulics.solver.network.pipe_ends
-    drawn = sum(_summed(unmetered.drawn / 2, end, node_count) for end in ends.T)
-    variances = _summed(metered.doubts**2, metered.meters.nodes, node_count)
-    variances += sum(_summed(unmetered.doubts**2 / 2, end, node_count) for end in ends.T)
-
-    inflows = _summed(metered.meters.inflows, metered.meters.nodes, node_count)
-    inflows -= _at_fed_nodes(hydraulics, grid.as_flows(np.asarray(drawn)), layout.is_fed)
-    is_fed_all_day = grid.by_day((~layout.is_fed).astype(float)) == 0
-    return _AtNodes(inflows, np.sqrt(_at_fed_nodes(hydraulics, variances, is_fed_all_day)))
-
-
-def _at_fed_nodes(hydraulics: Hydraulics, amounts: Array, is_fed: np.ndarray) -> Array:
-    moved = amounts.copy()
-    any_link = np.ones(len(hydraulics.links), bool)
-    for rows in unchanged_spans(is_fed):
-        fed = is_fed[rows.start]
-        if amounts[rows, ~fed].any():
-            nearest = nearest_of(hydraulics, np.flatnonzero(fed), any_link)
-            is_reached = nearest >= 0
-            moved[rows] = _summed(amounts[rows, is_reached], nearest[is_reached], len(fed))
-    return moved
-
-
-def _summed(amounts: Array, nodes: Index, node_count: int) -> Array:
-    """The columns, each added to that of its node."""
-    sums = np.zeros((node_count, len(amounts)))
-    np.add.at(sums, nodes, amounts.T)
-    return np.ascontiguousarray(sums.T)
 
 
 def _sources(run: Run, gas: GasSource) -> list[Operand]:

@@ -7,7 +7,16 @@ import polars as pl
 
 from compliance import Array, Rule, Run
 
+from . import findings
+
 LINEPACK = "anre-linepack"
+BALANCE = "gas-balance"
+_LOGS_OF_KIND = {
+    "pressure": {"pressures": "node"},
+    "temperature": {"temperatures": "sensor"},
+    "meter": {"quantities": "point", "flows": "pipe"},
+}
+"""By the first word of a column of `instruments`: each table that such instruments are in, and its column of names."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +44,10 @@ _DEFAULTS = {
     "gas": _Default("mean", "The gas is the mean of the month's daily gases."),
 }
 _UNCERTAINTIES = [name for name in _DEFAULTS if name.endswith(("_bar", "_delta_k", "_percent"))]
-_OPENING = "The cross-check assumes what the project does not state."
-_MEND = "State the standard uncertainties under [methods.{method}.uncertainty], or for single instruments in instruments.csv."
+_DEFAULTS_TAKEN = Rule(
+    "check-defaults", "info", "The cross-check assumes what the project does not state. {defaults:sentences}"
+)
+_MEND = "State the standard uncertainties under [{section}], and those of single instruments in instruments.csv."
 
 
 class Assumptions:
@@ -75,14 +86,28 @@ class Assumptions:
         return self.default(name) if value is None else value
 
     def report(self) -> None:
-        """One note, of as many sentences as there are defaults. Each is translated by itself."""
-        sentences = {name: _DEFAULTS[name].words for name in self.assumed}
-        if not sentences:
-            return
+        sentences: list[tuple[str, dict[str, str]]] = [(_DEFAULTS[name].words, {}) for name in self.assumed]
         if not self._used.isdisjoint(_UNCERTAINTIES):
-            sentences["mend"] = _MEND.format(method="gas-balance" if self._balance_is_the_place() else "cross-check")
-        message = " ".join(f"{{{name}:words}}" for name in ("opening", *sentences))
-        self._run.flag(Rule("check-defaults", "info", message), "cross-check", opening=_OPENING, **sentences)
+            sentences.append((_MEND, {"section": self._section()}))
+        if sentences:
+            self._run.flag(_DEFAULTS_TAKEN, "cross-check", defaults=sentences)
 
-    def _balance_is_the_place(self) -> bool:
-        return self._run.settings_of("gas-balance") is not None and self._run.settings.uncertainty is None
+    def _section(self) -> str:
+        has_balance = self._run.settings_of(BALANCE) is not None
+        method = BALANCE if has_balance and self._run.settings.uncertainty is None else "cross-check"
+        return f"methods.{method}.uncertainty"
+
+
+def flag_unknown_instruments(run: Run) -> None:
+    """An uncertainty for a name that has no readings would go unused. The gas balance, if it runs, refuses it."""
+    instruments = run.input("instruments").frame
+    if instruments.is_empty() or run.settings_of(BALANCE) is not None:
+        return
+    is_unused = pl.lit(False)
+    for kind, logs in _LOGS_OF_KIND.items():
+        known = pl.concat(run.input(table).frame[item].unique() for table, item in logs.items())
+        is_stated = pl.any_horizontal(pl.col(f"^{kind}_.*$").is_not_null())
+        is_unused |= is_stated & ~pl.col("item").is_in(known.implode())
+    unused = instruments.filter(is_unused)["item"]
+    if len(unused):
+        run.flag(findings.UNKNOWN_INSTRUMENTS, "instruments", **findings.named(unused))

@@ -60,8 +60,8 @@ NO_ZONES = _lack(
     "in temperatures.csv (time, sensor, zone, temperature_c)."
 )
 NO_VOLUMES = _lack(
-    "the month has no {direction:words} volumes. The model needs all the gas that enters and leaves: add it to "
-    "quantities.csv (gas_day, point, direction, volume_sm3, node)."
+    "the month has no volumes with the direction {direction}. The model needs all the gas that enters and leaves: add "
+    "it to quantities.csv (gas_day, point, direction, volume_sm3, node)."
 )
 FEW_VOLUMES = _lack(
     "most of the volumes are missing on every gas day. Add them to quantities.csv, with 0 where no gas flowed. Give a "
@@ -117,4 +117,10 @@ LOSSES_SPREAD = Rule(
     "info",
     "Reported losses and unmetered use of {volume:.0f} Sm³ name no pipe. The model spreads them over the network, and "
     "can see less on their days.",
+)
+UNKNOWN_INSTRUMENTS = Rule(
+    "check-instrument-unknown",
+    "warning",
+    "Some rows of instruments.csv state an uncertainty for a name that has no readings of that kind, so it is not used "
+    "(rows: {count}; {names}). Correct the names, or remove the rows.",
 )

@@ -7,23 +7,18 @@ import polars as pl
 
 from compliance import Array, Contribution, Hydraulics, Run, tables
 
-from ..arrays import Index
 from . import findings
 from .assumptions import Assumptions
 from .grid import Grid, numbers_among, seconds_of
 from .network import MonthGas
-from .outages import Outages, since_last_use
+from .outages import Outages
+from .shut_gas import shut_gas
 
 LEAK_DAYS = "leak_days"
 LEAK_LOSSES = "leak_losses"
-_TIMED_EVENTS = ("leak_events", "leak_emptyings")
-LOSS_TABLES = (LEAK_DAYS, LEAK_LOSSES, *_TIMED_EVENTS)
-_GAS_CONSTANT = 8314.0
-_SWITCHING_DOUBT = 0.05
-"""The share of a pipe's gas that is in doubt on a day on which it is shut off or opened, or its pressure is changed."""
+LEAK_EVENTS = "leak_events"
+LOSS_TABLES = (LEAK_DAYS, LEAK_LOSSES, LEAK_EVENTS)
 _ROUNDING = 1e-9
-_LEAST_SHARE_REPORTED = 1e-3
-"""Of the gas in the pipes, on some day. Less than that hides nothing when it is spread."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +60,7 @@ def read_unmetered(
     unplaced[: grid.warm_up_days] = 0
     unplaced[np.abs(unplaced) <= _ROUNDING * np.abs(reported)] = 0
 
-    shut = _shut_gas(grid, outages, gas, temperatures, sizes)
+    shut = shut_gas(grid, outages, gas, temperatures, sizes)
     # A venting that names no pipe is most likely that of a pipe whose outage releases gas that day.
     unbooked = np.maximum(shut.released - vented, 0).sum(axis=1)
     unplaced -= np.clip(unplaced, 0, unbooked)
@@ -81,8 +76,14 @@ def read_unmetered(
     variances += (stated**2).sum(axis=0)[:, None] * shares[grid.day_starts[1:]]
     if placed.any():
         variances += (grid.by_day(placed) * assumptions.uncertainty("loss_model_percent") / 100) ** 2
-    variances += (shut.released - vented) ** 2 + shut.doubts**2
+    variances += (shut.released - vented) ** 2 + shut.doubts**2 + _owed(grid, outages, vented - shut.released) ** 2
     return Unmetered(placed + spread + shut.filling, np.sqrt(variances))
+
+
+def _owed(grid: Grid, outages: Outages, surplus: Array) -> Array:
+    """Gas that was reported lost from a shut pipe, whose outage keeps it. The network makes it up when the pipe opens."""
+    opens = np.diff(outages.in_use.astype(float), axis=0, prepend=1) > 0
+    return np.where(grid.by_day(opens.astype(float)) > 0, np.maximum(np.cumsum(surplus, axis=0), 0), 0)
 
 
 def _daily(grid: Grid, terms: list[Contribution], column: str) -> Array:
@@ -100,14 +101,11 @@ def _events(run: Run, grid: Grid, pipes: pl.Series) -> pl.DataFrame:
     losses = run.result(LEAK_LOSSES).frame.select("gas_day", "event", "kind", "pipe", "volume_sm3")
     days = grid.examined_days.select("gas_day", since="start", until="end")
     rows = losses.filter(pl.col("pipe").is_in(pipes.implode())).join(days, on="gas_day", maintain_order="left")
-    times = [run.result(name).frame.select("event", "start", "end") for name in _TIMED_EVENTS if run.has_result(name)]
-    rows = rows.join(pl.concat(times), on="event", how="left", maintain_order="left")
-    # A section empties behind closed valves. The network gives the gas back at some time of that day.
-    is_leak = pl.col("kind") == "leak"
-    return rows.with_columns(
-        since=pl.max_horizontal("since", pl.when(is_leak).then("start")),
-        until=pl.min_horizontal("until", pl.when(is_leak).then("end")),
-    ).filter(pl.col("since") < pl.col("until"))
+    times = run.result(LEAK_EVENTS).frame.select("event", "start", "end")
+    rows = rows.join(times, on="event", how="left", maintain_order="left")
+    # Only a leak has times. A section empties behind closed valves, and is filled again at some time of that day.
+    rows = rows.with_columns(since=pl.max_horizontal("since", "start"), until=pl.min_horizontal("until", "end"))
+    return rows.filter(pl.col("since") < pl.col("until"))
 
 
 def _placed(run: Run, grid: Grid, pipes: pl.Series, outages: Outages) -> tuple[Array, Array]:
@@ -125,7 +123,7 @@ def _placed(run: Run, grid: Grid, pipes: pl.Series, outages: Outages) -> tuple[A
     # A leak that is older than the first day runs through the warm-up too.
     began = events["start"].dt.epoch("s").fill_null(grid.seconds[-1]).to_numpy()
     is_leak = (events["kind"] == "leak").to_numpy()
-    since = np.where(is_leak & (days == grid.warm_up_days), np.minimum(since, began), since)
+    since = np.where(days == grid.warm_up_days, np.minimum(since, began), since)
 
     elapsed = np.clip(grid.seconds[:, None], since, until)
     amounts = np.diff(elapsed, axis=0, prepend=elapsed[:1]) * rates
@@ -134,55 +132,3 @@ def _placed(run: Run, grid: Grid, pipes: pl.Series, outages: Outages) -> tuple[A
     np.add.at(placed.T, numbers, (amounts * is_drawn).T)
     np.add.at(vented.T, numbers, grid.by_day(amounts * ~is_drawn).T)
     return placed, vented
-
-
-@dataclass(frozen=True)
-class _ShutGas:
-    """For each pipe, in kg."""
-
-    filling: Array
-    """What the network gives it in each step while it is shut off."""
-    released: Array
-    """What leaves it on each day while it is shut off."""
-    doubts: Array
-
-
-def _shut_gas(grid: Grid, outages: Outages, gas: MonthGas, temperatures: Array, sizes: Array) -> _ShutGas:
-    """The solver sets a shut pipe's pressure without asking where the gas comes from, or where it goes."""
-    pressures = since_last_use(outages.pressures, outages.in_use)
-    pressures = np.where(np.isnan(pressures), outages.line_pressures, pressures)
-    is_set = np.isfinite(outages.pressures[1:]) & (pressures[1:] != pressures[:-1])
-    is_switched = outages.in_use[1:] != outages.in_use[:-1]
-    rows, pipes = np.nonzero((is_set | is_switched) & np.isfinite(pressures[1:] + pressures[:-1]))
-    rows += 1
-
-    def mass_at(pressure: Array) -> Array:
-        T = temperatures[rows, pipes]
-        density = pressure * gas.gas.molar_mass / (gas.z(pressure, T) * _GAS_CONSTANT * T) if len(rows) else pressure
-        masses: Array = sizes[pipes] * density
-        return masses
-
-    before = mass_at(pressures[rows - 1, pipes])
-    after = mass_at(pressures[rows, pipes])
-    gains = np.where(is_set[rows - 1, pipes], after - before, 0)
-    days = grid.day_of_row[rows]
-
-    def by_day(amounts: Array) -> Array:
-        sums = np.zeros((len(grid.days), len(sizes)))
-        np.add.at(sums, (days, pipes), amounts)
-        return sums
-
-    # A new pipe may have been filled from anywhere, and at any time.
-    from_network = np.maximum(gains, 0) * outages.in_service[rows, pipes]
-    doubts = by_day(np.maximum(gains, 0) + _SWITCHING_DOUBT * np.maximum(before, after))
-    filling = _over_the_hours_before(grid, outages, rows, pipes, from_network)
-    return _ShutGas(filling, by_day(np.maximum(-gains, 0)), doubts)
-
-
-def _over_the_hours_before(grid: Grid, outages: Outages, rows: Index, pipes: Index, amounts: Array) -> Array:
-    """Each amount, spread from the start of its gas day until its row."""
-    filling = np.zeros(outages.in_use.shape)
-    for row, pipe, amount in zip(rows, pipes, amounts, strict=True):
-        first = grid.day_starts[grid.day_of_row[row]] + 1
-        filling[first : row + 1, pipe] += amount / (row + 1 - first)
-    return filling

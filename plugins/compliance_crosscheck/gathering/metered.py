@@ -7,7 +7,7 @@ import polars as pl
 
 from compliance import Array, Hydraulics, Run
 
-from ..arrays import Index, Mask
+from ..arrays import Index, Mask, any_in_column, any_in_row
 from ..evidence import Meters
 from . import findings
 from .assumptions import Assumptions
@@ -38,7 +38,7 @@ def read_metered(
     nodes = layout.homes[hydraulics.numbers_of(volumes.meters["node"])]
     is_fed = layout.is_fed[:, nodes]
     daily, doubts = guess_missing(volumes)
-    is_stranded = ~is_fed.any(axis=0) & daily[grid.warm_up_days :].any(axis=0)
+    is_stranded = ~any_in_column(is_fed) & any_in_column(daily[grid.warm_up_days :] > 0)
     if is_stranded.any():
         run.flag(findings.NO_NODE, "quantities", **named(points.filter(is_stranded)))
         raise LackingError
@@ -111,6 +111,6 @@ def _is_hourly(grid: Grid, intervals: pl.DataFrame, has_course: Mask) -> Mask:
 def _report_cut_off(run: Run, grid: Grid, points: pl.Series, left_out: Array) -> None:
     is_left_out = left_out >= 1
     if is_left_out.any():
-        first = grid.examined_days["gas_day"].filter(is_left_out.any(axis=1))[0]
-        names = named(points.filter(is_left_out.any(axis=0)))
+        first = grid.examined_days["gas_day"].filter(any_in_row(is_left_out))[0]
+        names = named(points.filter(any_in_column(is_left_out)))
         run.flag(findings.CUT_OFF, "quantities", first=first, volume=float(left_out.sum()), **names)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from compliance import Array, CompressibilityModel, Gas, GasSource, Hydraulics, Rule, Run, tables
@@ -11,6 +12,8 @@ from .assumptions import LINEPACK, Assumptions
 from .findings import LackingError, named
 
 LINEPACK_GAS = "linepack_gas"
+_GAS_CONSTANT = 8314.0
+"""In J/(kmol K)."""
 _STANDARD_MOLAR_VOLUME = 22.414 * 288.15 / 273.15
 """In m³/kmol, as in Art. 37 and 40 of the Order: a standard cubic metre is one of ideal gas."""
 
@@ -28,6 +31,10 @@ class MonthGas:
     def z(self, pressures: Array, temperatures: Array) -> Array:
         return self.model(self.gas, pressures, temperatures)
 
+    def density(self, pressures: Array, temperatures: Array) -> Array:
+        molar_mass = float(self.gas.molar_mass)
+        return pressures * molar_mass / (self.z(pressures, temperatures) * _GAS_CONSTANT * temperatures)
+
 
 def pipes_of_month(run: Run) -> pl.DataFrame:
     """Those in service on some gas day. The closing day counts, since its start is the month's end."""
@@ -44,9 +51,8 @@ def flag_lacks(run: Run) -> bool:
         return True
     nodes = run.input("nodes").frame
     links = run.input("links").frame
-    no_size = pl.any_horizontal(pl.col("length_km", "diameter_mm").is_null()) & pl.col("pipe").is_in(
-        pipes["pipe"].implode()
-    )
+    serves = pl.col("pipe").is_in(pipes["pipe"].implode())
+    no_size = serves & pl.any_horizontal(pl.col("length_km", "diameter_mm").is_null())
     no_end = pl.any_horizontal(pl.col("from_node", "to_node").is_null())
     no_height = pl.col("height_m").is_null() & pl.col("height_m").is_not_null().any()
     has_drag = pl.col("drag_factor").is_not_null() & pl.col("diameter_mm").is_not_null()
@@ -102,3 +108,11 @@ def _mean_gas(run: Run) -> GasSource:
     for column in GasSource(daily).columns():
         table.add(column, daily.aggregate("mean", column, on=()))
     return GasSource(table)
+
+
+def check_range(run: Run, gas: MonthGas, nodes: pl.Series, pressures: Array, temperatures: Array) -> None:
+    """The prescribed line-pack checks its own model. Another plugin's need not use the one that is assumed here."""
+    if run.settings_of(LINEPACK) is None:
+        usual = np.nanmedian(pressures, axis=0)
+        coldest = np.full(len(nodes), temperatures.min())
+        run.compressibility(gas.model.name).check_range(gas.gas, usual, coldest, "cross-check", nodes)

@@ -7,7 +7,7 @@ import polars as pl
 
 from compliance import Array, Hydraulics, Run, tables
 
-from ..arrays import Mask
+from ..arrays import Mask, any_in_column
 from .grid import Grid, Sampled, filled_in_time, numbers_among, seconds_of
 from .layout import nearest_of, parts
 from .readings import PA_PER_BAR
@@ -34,30 +34,28 @@ class Outages:
 def read_outages(run: Run, grid: Grid, hydraulics: Hydraulics, gauges: Sampled) -> Outages:
     """A step has the state of its middle. At the start of a gas day, a pipe holds what line-pack's rules give it."""
     pipes = hydraulics.pipes
-    step_s = grid.step_s[:, 0]
-    middles = grid.seconds - step_s / 2
-    is_shut, stated = _states(run, pipes["pipe"], middles)
-    is_shut_then, stated_then = _states(run, pipes["pipe"], grid.seconds[grid.day_starts].astype(float))
-    in_service = _in_service(grid, pipes)
-    line = _line_pressures(hydraulics, gauges, (is_shut | ~in_service).any(axis=0) | is_shut_then.any(axis=0))
-
     starts = grid.day_starts
-    is_drawn_down = stated_then < _DRAWN_DOWN * line[starts]
-    is_shut[starts] = is_shut_then & (is_shut[starts] | is_drawn_down)
-    stated[starts] = np.where(is_shut[starts], stated_then, np.nan)
+    is_shut, stated = _states(run, pipes["pipe"], grid.seconds - grid.step_s[:, 0] / 2)
+    is_shut_at_start, stated_at_start = _states(run, pipes["pipe"], grid.seconds[starts].astype(float))
+    in_service = _in_service(grid, pipes)
+    is_ever_out = any_in_column(is_shut | ~in_service) | any_in_column(is_shut_at_start)
+    line = _line_pressures(hydraulics, gauges, is_ever_out)
+
+    is_drawn_down = stated_at_start < _DRAWN_DOWN * line[starts]
+    is_shut[starts] = is_shut_at_start & (is_shut[starts] | is_drawn_down)
+    stated[starts] = np.where(is_shut[starts], stated_at_start, np.nan)
     in_use = in_service & ~is_shut
-    # The replay starts from a steady state, which is that of its first step.
-    in_use[0] = in_use[1]
     pressures = np.where(in_service, stated, _EMPTY_PA)
+
+    # The replay starts from the steady state of its first step, in which a shut pipe has no gas yet to keep.
+    in_use[0] = in_use[1]
     pressures[0] = pressures[1]
     for first_known in (_prescribed_pressures(run, grid, pipes), line[0]):
         pressures[0] = np.where(np.isnan(pressures[0]), first_known, pressures[0])
 
-    # A pipe is filled before its valves are opened.
-    opens_next = np.vstack([~in_use[:-1] & in_use[1:], np.zeros((1, len(pipes)), bool)])
-    was_set = np.isfinite(since_last_use(pressures, in_use))
-    is_filled = opens_next & was_set
-    pressures[is_filled] = np.roll(line, -1, axis=0)[is_filled]
+    # A pipe that was drawn down is filled before its valves are opened.
+    is_filled = in_use[1:] & (since_last_use(pressures, in_use)[:-1] < _DRAWN_DOWN * line[1:])
+    pressures[:-1] = np.where(is_filled, line[1:], pressures[:-1])
     return Outages(in_use, in_service, np.where(in_use, np.nan, pressures), line)
 
 

@@ -5,20 +5,20 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
-from compliance import Run
+from compliance import Run, tables
 
-from ..arrays import Mask
+from ..arrays import Index, Mask
 from . import findings
 from .findings import LackingError
 from .grid import HALF_HOUR_S, Grid, gas_days, seconds_of
-from .volumes import Volumes, read_volumes
+from .volumes import METER, Volumes, read_volumes
 
 _MOST_WARM_UP_DAYS = 2
 _LEAST_SHARE_OF_GAUGES = 0.5
 """Of the usual number, on a day of the warm-up."""
 
 
-def choose_period(run: Run, meters: pl.DataFrame) -> tuple[Grid, Volumes]:
+def choose_period(run: Run, meters: pl.DataFrame, pipes: pl.Series) -> tuple[Grid, Volumes]:
     """The grid, and the volumes of its days. Raises `LackingError`."""
     calendar = run.calendar
     first_possible = calendar.first_day - timedelta(days=_MOST_WARM_UP_DAYS)
@@ -41,7 +41,7 @@ def choose_period(run: Run, meters: pl.DataFrame) -> tuple[Grid, Volumes]:
         run.flag(findings.DAYS_LEFT_OUT, "cross-check", first=days["gas_day"][first], last=days["gas_day"][last])
     is_gauged = gauges_by_day >= _LEAST_SHARE_OF_GAUGES * np.median(gauges_by_day[usable])
     is_complete = is_gauged & ~volumes.is_missing.any(axis=1) & _starts_with_a_reading(run, days)
-    warm_up = _days_in_a_row_before(first, is_complete)
+    warm_up = _days_in_a_row_before(first, is_complete & _is_same_system(run, days, meters, pipes))
     chosen = slice(first - warm_up, last + 1)
     return Grid.of(days[chosen], warm_up), volumes.on(chosen)
 
@@ -53,6 +53,15 @@ def _days_in_a_row_before(day: int, is_complete: Mask) -> int:
     return count
 
 
+def _is_same_system(run: Run, days: pl.DataFrame, meters: pl.DataFrame, pipes: pl.Series) -> Mask:
+    """For each day: whether no pipe served, and no meter turned, that the month does not have."""
+    other_meters = run.input("quantities").frame.filter(pl.col("volume_sm3") > 0).join(meters, on=METER, how="anti")
+    other_pipes = run.input("pipes").frame.filter(~pl.col("pipe").is_in(pipes.implode()))
+    serving = days.select("gas_day").join(other_pipes, how="cross").filter(tables.in_service(pl.col("gas_day")))
+    other_days = pl.concat([other_meters["gas_day"], serving["gas_day"]]).unique()
+    return ~days["gas_day"].is_in(other_days.implode()).to_numpy()
+
+
 def _readings(run: Run, days: pl.DataFrame) -> pl.DataFrame:
     """Each gauge's readings, with their time in `seconds`, put forward so that one just before a day counts in it."""
     seconds = pl.col("time").dt.epoch("s") + HALF_HOUR_S
@@ -61,7 +70,7 @@ def _readings(run: Run, days: pl.DataFrame) -> pl.DataFrame:
     return log.filter(within, pl.col("pressure_bara").is_not_null()).select("node", seconds=seconds)
 
 
-def _gauges_read(run: Run, days: pl.DataFrame) -> np.ndarray:
+def _gauges_read(run: Run, days: pl.DataFrame) -> Index:
     """How many gauges have a reading on each day."""
     readings = _readings(run, days)
     day = np.searchsorted(seconds_of(days["start"]), readings["seconds"].to_numpy(), side="right") - 1

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from compliance import Hydraulics, Run
+from compliance import Array, Hydraulics, Run
 
-from ..arrays import Mask
+from ..arrays import Mask, any_in_column
 from ..evidence import Gauges, PipeMeters
 from . import findings
 from .assumptions import LINEPACK, Assumptions
@@ -19,7 +19,7 @@ PA_PER_BAR = 1e5
 def sample_log(run: Run, grid: Grid, table: str, item: str, column: str) -> Sampled:
     """The readings that a substitute stands in for are left out, and no line is drawn across them."""
     log = run.input(table).frame
-    replaced = _substitutes(run, grid, column).rename({"item": item})
+    replaced = _entered(run, grid, column).select("start", pl.col("item").alias(item))
     if replaced.is_empty():
         return sample(grid, log, item, column)
     window_s = max(HALF_HOUR_S, 60 * getattr(run.settings_of(LINEPACK), "window_minutes", 0))
@@ -27,28 +27,27 @@ def sample_log(run: Run, grid: Grid, table: str, item: str, column: str) -> Samp
     near = near.filter((pl.col("time") - pl.col("start")).dt.total_seconds().abs() <= window_s)
     sampled = sample(grid, log.join(near, on=[item, "time"], how="anti"), item, column)
     is_valid = np.ones(sampled.values.shape, bool)
-    is_valid[grid.day_starts] = ~substituted(run, grid, column, sampled.names)
+    is_valid[grid.day_starts] = np.isnan(substitutes(run, grid, column, sampled.names))
     return sampled.where(is_valid)
 
 
-def _substitutes(run: Run, grid: Grid, column: str) -> pl.DataFrame:
-    """The `item`, `gas_day` and `start` of those that fall on the grid."""
+def _entered(run: Run, grid: Grid, column: str) -> pl.DataFrame:
+    """The substitutes that fall on the grid, each with the `start` of its gas day."""
     starts = grid.times.gather(grid.day_starts)
     days = pl.DataFrame({"gas_day": starts.dt.date(), "start": starts})
-    return run.input("substitutes").frame.drop_nulls(column).select("item", "gas_day").join(days, on="gas_day")
+    return run.input("substitutes").frame.drop_nulls(column).join(days, on="gas_day")
 
 
-def substituted(run: Run, grid: Grid, column: str, names: pl.Series) -> Mask:
-    """For each of the grid's day starts and each instrument: whether a substitute is entered."""
-    entered = _substitutes(run, grid, column).filter(pl.col("item").is_in(names.implode()))
-    is_entered = np.zeros((len(grid.day_starts), len(names)), bool)
-    is_entered[grid.day_numbers(entered["gas_day"]), numbers_among(entered["item"], names)] = True
-    return is_entered
+def substitutes(run: Run, grid: Grid, column: str, names: pl.Series) -> Array:
+    """For each of the grid's day starts and each instrument: the substitute that is entered, or NaN."""
+    entered = _entered(run, grid, column).filter(pl.col("item").is_in(names.implode()))
+    values = np.full((len(grid.day_starts), len(names)), np.nan)
+    values[grid.day_numbers(entered["gas_day"]), numbers_among(entered["item"], names)] = entered[column].to_numpy()
+    return values
 
 
 def is_read_in_month(grid: Grid, sampled: Sampled) -> Mask:
-    read: Mask = sampled.is_read[grid.day_starts[grid.warm_up_days] :].any(axis=0)
-    return read
+    return any_in_column(sampled.is_read[grid.day_starts[grid.warm_up_days] :])
 
 
 def read_pressures(run: Run, grid: Grid) -> Sampled:
@@ -70,12 +69,12 @@ def on_the_line(run: Run, grid: Grid, hydraulics: Hydraulics, layout: Layout, pr
     return on_line.only(is_used)
 
 
-def require_gauges(run: Run, hydraulics: Hydraulics, in_use: Mask, gauges: Gauges) -> None:
+def require_gauges(run: Run, hydraulics: Hydraulics, in_use: Mask, gauges: pl.Series) -> None:
     """Nothing tells how much gas is in a part of the network that has no gauge. Raises `LackingError`."""
     network = hydraulics.solver.network
     is_used = in_use.any(axis=0)
     labels = parts(len(hydraulics.nodes), np.vstack([network.pipe_ends[is_used], network.link_ends]))
-    ungauged = is_used & ~np.isin(labels[network.pipe_ends[:, 0]], labels[gauges.nodes])
+    ungauged = is_used & ~np.isin(labels[network.pipe_ends[:, 0]], labels[hydraulics.numbers_of(gauges)])
     if ungauged.any():
         run.flag(findings.UNGAUGED, "pipes", **named(hydraulics.pipes["pipe"].filter(ungauged)))
         raise LackingError

@@ -11,11 +11,10 @@ from ..evidence import Zones
 from . import findings
 from .assumptions import Assumptions
 from .findings import LackingError, named
-from .grid import Grid, Sampled, filled_in_time, numbers_among
-from .readings import is_read_in_month, sample_log
+from .grid import Grid, Sampled, filled_in_time, numbers_among, sample
+from .readings import is_read_in_month, substitutes
+from .smoothing import smoothed
 
-_WIDTHS_H = (0.5, 1, 1.5, 2, 3, 4, 6)
-"""The standard deviations of the bell curves that may weigh the hours around an instant."""
 _SPIKE_K = 5
 _SPIKE_WINDOW_H = 7
 
@@ -34,7 +33,7 @@ class Temperatures:
 
 def read_temperatures(run: Run, grid: Grid, pipes: pl.DataFrame, assumptions: Assumptions) -> Temperatures:
     """Raises `LackingError`."""
-    sensors = sample_log(run, grid, "temperatures", "sensor", "temperature_k")
+    sensors = _with_substitutes(run, grid, sample(grid, run.input("temperatures").frame, "sensor", "temperature_k"))
     sensors = sensors.only(is_read_in_month(grid, sensors))
     zone_of_sensors = _zones_of_sensors(run, grid, sensors.names)
     zone_of_pipes = _zones_of_pipes(run, pipes, zone_of_sensors.unique())
@@ -47,7 +46,7 @@ def read_temperatures(run: Run, grid: Grid, pipes: pl.DataFrame, assumptions: As
     noises = assumptions.uncertainties("temperature_noise_delta_k", sensors.names)
 
     means = np.column_stack([mean_without_steps(sensors.values[:, numbers == zone]) for zone in range(len(names))])
-    smooth, noise_left = smoothed(means)
+    smooth, noise_left = smoothed(means, grid.day_starts)
     # Smoothing gains nothing from the hours between readings, which only repeat them.
     count = np.bincount(numbers)
     share_read = np.bincount(numbers, sensors.is_read.mean(axis=0)) / count
@@ -58,6 +57,17 @@ def read_temperatures(run: Run, grid: Grid, pipes: pl.DataFrame, assumptions: As
         noise=np.sqrt(np.bincount(numbers, noises**2)) / count * noise_left,
     )
     return Temperatures(names, smooth, zones)
+
+
+def _with_substitutes(run: Run, grid: Grid, sensors: Sampled) -> Sampled:
+    """Nothing here tests a temperature, so a person's value replaces the sensor's for half a day on either side."""
+    entered = substitutes(run, grid, "temperature_k", sensors.names)
+    is_entered = np.isfinite(entered)
+    nearest_start = np.abs(np.arange(len(grid))[:, None] - grid.day_starts).argmin(axis=1)
+    kept = sensors.where(~is_entered[nearest_start])
+    kept.values[grid.day_starts] = np.where(is_entered, entered, kept.values[grid.day_starts])
+    kept.is_read[grid.day_starts] |= is_entered
+    return kept
 
 
 def _zones_of_sensors(run: Run, grid: Grid, sensors: pl.Series) -> pl.Series:
@@ -97,42 +107,3 @@ def mean_without_steps(sensors: Array) -> Array:
     course = np.concatenate([[0], np.cumsum(common)])
     mean: Array = course + filled_in_time(sensors - course[:, None]).mean(axis=1)
     return mean
-
-
-def smoothed(series: Array) -> tuple[Array, Array]:
-    """Each column by local straight lines, and the share of its noise that is left.
-
-    Each takes the width that best predicts an hour from its neighbours: a wide one for noise on a slow change, and a
-    narrow one for a real daily swing.
-    """
-    fits = [_local_lines(series, width) for width in _WIDTHS_H]
-    errors = [np.mean(((series - fit) / (1 - own_weight)) ** 2, axis=0) for fit, own_weight in fits]
-    best = np.argmin(errors, axis=0)
-    smooth = np.column_stack([fits[choice][0][:, column] for column, choice in enumerate(best)])
-    noise_left = np.array([np.linalg.norm(_bell(width)) for width in _WIDTHS_H])
-    return smooth, noise_left[best]
-
-
-def _bell(width: float) -> Array:
-    reach = int(np.ceil(4 * width))
-    weights: Array = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-    return weights / np.sum(weights)
-
-
-def _local_lines(series: Array, width: float) -> tuple[Array, Array]:
-    """The value at each row of a line that is fitted around it, and the weight that the row itself has in that."""
-    # Imported here, so that listing the plugins does not load SciPy.
-    from scipy.ndimage import correlate1d
-
-    bell = _bell(width)
-    middle = len(bell) // 2
-    offsets = np.arange(len(bell)) - middle
-
-    def moment(values: Array, power: int) -> Array:
-        sums: Array = correlate1d(values, bell * offsets**power, axis=0, mode="constant")
-        return sums
-
-    weight, centre, spread = (moment(np.ones((len(series), 1)), power) for power in range(3))
-    determinant = weight * spread - centre**2
-    fit = (spread * moment(series, 0) - centre * moment(series, 1)) / determinant
-    return fit, bell[middle] * spread / determinant

@@ -7,7 +7,7 @@ import polars as pl
 
 from compliance import Array, Run, tables
 
-from ..arrays import Mask
+from ..arrays import Mask, any_in_column, any_in_row
 from . import findings
 from .findings import LackingError, named
 from .grid import filled_in_time
@@ -46,7 +46,7 @@ class Volumes:
 
     def is_mostly_metered(self) -> Mask:
         """For each day: whether the meters that have a volume usually carry most of the entries, and of the exits."""
-        sides = np.column_stack([self.usual * (self.signs > 0), self.usual * (self.signs < 0)])
+        sides = np.column_stack([np.where(self.signs == sign, self.usual, 0) for sign in (1, -1)])
         is_enough: Mask = (~self.is_missing @ sides >= _LEAST_SHARE_METERED * sides.sum(axis=0)).all(axis=1)
         return is_enough
 
@@ -116,7 +116,7 @@ def guess_missing(volumes: Volumes) -> tuple[Array, Array]:
     """
     is_missing = volumes.is_missing
     usual = volumes.usual
-    doubts = is_missing * usual
+    doubts = np.where(is_missing, usual, 0)
     if not is_missing.any():
         return volumes.known, doubts
     guessed = filled_in_time(volumes.known)
@@ -135,8 +135,8 @@ def report_guesses(run: Run, volumes: Volumes, guessed: Array) -> None:
     points = volumes.meters["point"]
     is_missing = volumes.is_missing
     if is_missing.any():
-        first = volumes.days["gas_day"].filter(is_missing.any(axis=1))[0]
-        names = named(points.filter(is_missing.any(axis=0)))
+        first = volumes.days["gas_day"].filter(any_in_row(is_missing))[0]
+        names = named(points.filter(any_in_column(is_missing)))
         run.flag(findings.VOLUMES_GUESSED, "quantities", first=first, volume=float(guessed[is_missing].sum()), **names)
     if volumes.is_idle.any():
-        run.flag(findings.TAKEN_AS_IDLE, "quantities", **named(points.filter(volumes.is_idle.any(axis=0))))
+        run.flag(findings.TAKEN_AS_IDLE, "quantities", **named(points.filter(any_in_column(volumes.is_idle))))
