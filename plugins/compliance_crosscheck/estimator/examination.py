@@ -1,11 +1,59 @@
-"""Replays the month, fits the ordinary errors, and takes out one fault after another."""
+"""The estimator from end to end."""
 
 from collections.abc import Callable
 
+import numpy as np
+
+from compliance import Array
+
 from ..evidence import Evidence
-from ..verdict import Verdict
+from ..verdict import Fitted, Verdict
+from . import corrections, screening, spells, suspects
+from .faults import Kind
+from .fit import Fit
+from .linepack import best_linepack
+from .month import BAR, Month
+from .noise import Source
+from .search import Search
 
 
 def examine(evidence: Evidence, progress: Callable[[str], None]) -> Verdict:
     """Raises `NoReplayError`."""
-    raise NotImplementedError
+    month = Month(evidence)
+    doubtful = screening.doubtful_spells(month)
+    search = Search(month, screening.set_aside(month, doubtful), progress)
+    pressures = _at_gauges(search.fit)
+    wrong = [spell for spell in doubtful if spells.is_wrong(search.fit, pressures, spell)]
+    if len(wrong) < len(doubtful):
+        search.set_aside = screening.set_aside(month, wrong)
+        search.replay_until_settled()
+    is_complete = search.run()
+
+    fit = search.fit
+    pressures = _at_gauges(fit)
+    faults = [[gauge] for gauge in spells.dead_gauges(fit, pressures, wrong)]
+    faults += [suspects.explanations(month, rivals) for rivals in search.rivals if suspects.is_gross(fit, rivals[0])]
+    linepack = best_linepack(fit)
+    gauge_bias = corrections.biases(fit, Kind.GAUGE, evidence.gauges.bias / BAR)
+    shown = (Source.GAUGES, Source.METERS, Source.TEMPERATURES)
+    return Verdict(
+        linepack=linepack.hourly,
+        linepack_deviation=linepack.deviation,
+        change_deviation=linepack.change_deviation,
+        pipe_linepack=linepack.of_pipes,
+        gauge_pressures=pressures,
+        set_aside=search.set_aside,
+        faults=faults,
+        has_more_faults=not is_complete,
+        friction=corrections.friction(fit),
+        gauge_bias=Fitted(gauge_bias.values * BAR, gauge_bias.deviations * BAR),
+        meter_bias=corrections.biases(fit, Kind.METER, evidence.meters.bias),
+        reach=suspects.reach(fit),
+        scatter={str(source): float(np.sqrt(fit.levels[source])) for source in shown},
+        replay=fit.model.state.history,
+        replays=search.replays,
+    )
+
+
+def _at_gauges(fit: Fit) -> Array:
+    return corrections.best_pressures(fit)[:, fit.model.month.layout.gauges]

@@ -19,10 +19,9 @@ _LINK_LENGTH_M = 1.0
 
 
 class Layout:
-    def __init__(self, evidence: Evidence) -> None:
+    def __init__(self, evidence: Evidence, modes: Index) -> None:
         solver = evidence.hydraulics.solver
         network = solver.network
-        modes = evidence.modes
         is_joint = (modes == LinkMode.OPEN).all(axis=0)
         groups = solver.groups(np.where(is_joint, int(LinkMode.OPEN), int(LinkMode.CLOSED)))
         self.of_nodes: Index = np.unique(groups, return_inverse=True)[1]

@@ -1,0 +1,75 @@
+"""A supposed fault: where it is, how it runs in time, and what it does to the equations."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from compliance import Array
+
+from . import noise
+from .month import Month
+
+
+class Kind(Enum):
+    GAUGE = auto()
+    METER = auto()
+    PIPE_METER = auto()
+    LOSS = auto()
+
+
+_UNEVENNESS = 0.05
+"""A real fault is never quite even, so each of its days may differ by this share of its size."""
+_FREEDOM = 10.0
+"""A fault that is in the model may take this many times its size at little cost."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    kind: Kind
+    number: int
+    """Of the gauge or meter, or of the loss's place."""
+    drifts: bool
+    first_row: int
+    last_row: int
+    size: float
+    """In bar for a gauge, in kg/s for a loss, and as a share of the reading for a meter."""
+    deviation: float
+    score: float
+    weight: float
+    """The logarithm of its probability, up to a constant."""
+
+    def is_at(self, other: "Fault") -> bool:
+        return self.kind == other.kind and self.number == other.number
+
+    def differs_from(self, other: "Fault") -> bool:
+        """Whether a replay that is corrected for the one would be wrong for the other."""
+        if not self.is_at(other):
+            return Kind.GAUGE in (self.kind, other.kind)
+        if self.kind != Kind.GAUGE:
+            return False
+        moves = max(abs(self.first_row - other.first_row), abs(self.last_row - other.last_row))
+        return self.drifts != other.drifts or (moves > 1 and not self.drifts)
+
+    def course(self, month: Month) -> Array:
+        """The share of its size that it has at each row."""
+        return courses(month, self.drifts, np.array([self.first_row]), np.array([self.last_row]))[:, 0]
+
+    def covariance(self, month: Month, scale: Array) -> Array:
+        """What it adds to the errors of its equation, which then tells nothing of the fault's size."""
+        signature = (self.size * scale * month.days.mean(self.course(month)))[:, None]
+        edges = [row for row in (self.first_row, self.last_row) if month.days.first_row < row < month.days.last_row]
+        # It starts and ends at some hour that is not known exactly.
+        is_edge = np.isin(np.arange(month.days.count), [] if self.drifts else month.days.of_rows[edges])
+        uneven = np.abs(signature) * _UNEVENNESS + np.where(is_edge, np.abs(self.size * scale) / 2, 0)[:, None]
+        return (noise.lasting(signature * _FREEDOM) + noise.daily(uneven))[0]
+
+
+def courses(month: Month, drifts: bool, first_rows: Array, last_rows: Array) -> Array:
+    """A column for each fault of size 1. A step that is there when the month starts was there before it too."""
+    days = month.days
+    rows = days.rows[:, None]
+    if drifts:
+        return np.clip((rows - first_rows) / (last_rows - first_rows), 0, 1)
+    has_begun = (rows > first_rows) | (first_rows <= days.first_row)
+    return 1.0 * (has_begun & (rows <= last_rows))

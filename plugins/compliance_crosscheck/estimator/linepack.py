@@ -1,0 +1,68 @@
+"""The best line-pack: the last replay's, moved by the fit and by what the gauges show at each hour."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from compliance import Array
+
+from .fit import Fit
+from .layout import add_up
+from .month import BAR
+from .noise import Source
+from .replay import territories
+
+
+@dataclass(frozen=True)
+class Linepack:
+    """In kg."""
+
+    hourly: Array
+    deviation: Array
+    change_deviation: Array
+    of_pipes: Array
+    """At each day's start, and the last day's end."""
+
+
+def best_linepack(fit: Fit) -> Linepack:
+    month = fit.model.month
+    state = fit.model.state
+    days = month.days
+    pressures = days.interpolation @ fit.pressures + _lag(fit)
+    capacities = state.pipe_capacities[days.of_rows] * month.in_use
+    of_pipes = state.history.masses + capacities * month.layout.mean_of_pipes(pressures)
+
+    zones = month.evidence.zones
+    expansions = days.interpolation @ add_up(state.expansions, zones.of_pipes, len(zones.bias))
+    of_bias = expansions * zones.bias
+    fresh = (expansions**2 @ zones.noise**2) * fit.levels[Source.TEMPERATURES] + _variance_of_hour(fit)
+    of_fit = days.interpolation @ fit.linepack_covariance
+    variances = (of_fit * days.interpolation).sum(axis=1) + (of_bias**2).sum(axis=1) + fresh
+
+    changes = np.diff(days.interpolation[days.starts], axis=0)
+    change_variances = (changes @ fit.linepack_covariance * changes).sum(axis=1)
+    change_variances += (np.diff(of_bias[days.starts], axis=0) ** 2).sum(axis=1)
+    change_variances += fresh[days.starts[:-1]] + fresh[days.starts[1:]]
+    return Linepack(of_pipes.sum(axis=1), np.sqrt(variances), np.sqrt(change_variances), of_pipes[days.starts])
+
+
+def _lag(fit: Fit) -> Array:
+    """For each row and place, in bar: how far the replay trails the nearest gauge, beyond that day's mean."""
+    month = fit.model.month
+    state = fit.model.state
+    layout = month.layout
+    residuals = (state.corrections.readings - state.history.pressures[:, month.evidence.gauges.nodes]) / BAR
+    lags = residuals - month.days.interpolation @ np.nan_to_num(month.days.mean_of_known(residuals))
+    counts = add_up(1.0 * ~np.isnan(lags), layout.gauges, layout.count)
+    at_places = add_up(np.nan_to_num(lags), layout.gauges, layout.count) / np.maximum(counts, 1)
+    nearest = territories(month, state.corrections.readings)
+    # Where the meters give the course of the day, what is left is mostly the gauges' noise.
+    return np.where(nearest >= 0, at_places[:, nearest], 0) * month.daily_share
+
+
+def _variance_of_hour(fit: Fit) -> Array:
+    """That of line-pack at each row, from the noise of single readings."""
+    model = fit.model
+    of_days = model.groups["balances"].scaled[Source.STORAGE].sum(axis=0).diagonal() * model.month.days.lengths**2
+    # A day's balance has two such errors, at its start and at its end.
+    return model.month.days.interpolation @ of_days / 2 * fit.levels[Source.STORAGE]

@@ -1,0 +1,127 @@
+"""The month replayed with its metered flows, and pulled toward its gauges.
+
+No gauge is held exactly, so none has to be chosen, a gap needs no care, and gauges that disagree do not drive huge
+flows. What the pulls feed in is gas that the meters do not account for, and the fit takes it from there.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compliance import Array, FlowHistory, FlowStatus, LinkMode
+
+from ..arrays import Index, Mask
+from ..verdict import NoReplayError
+from .layout import add_up
+from .month import GAS_CONSTANT, HOUR, Month
+
+_CELL_M = 10e3
+_PULL_TIME_S = HOUR / 4
+"""A pull alone would bring the pipes around its gauge to the reading in about this time."""
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """What the fit has learnt so far. The next replay starts from it."""
+
+    friction: Array
+    """The logarithm of what multiplies each pipe's Darcy factor."""
+    readings: Array
+    """At each row and gauge: the reading less its fitted error, in Pa, or NaN if it is not to be followed."""
+    inflows: Array
+    """At each row and node: what the faults add to the metered inflow, in kg/s."""
+    pressures: Array | None = None
+    """The best estimate so far at each row and place, in Pa. It sets the outlets of stations that have no reading."""
+
+
+def territories(month: Month, readings: Array) -> Index:
+    """For each place, the place of the nearest gauge that has readings, or a negative number."""
+    return month.layout.nearest(month.layout.gauges[~np.isnan(readings).all(axis=0)])
+
+
+def replay(month: Month, corrections: Corrections) -> FlowHistory:
+    schedule = month.evidence.schedule
+    pressures, pulls = _pulls(month, corrections.readings)
+    outlets = _outlet_pressures(month, corrections)
+    measured = ~np.isnan(outlets) & (month.modes >= LinkMode.REGULATING)
+    corrected = replace(
+        schedule,
+        pressures=pressures,
+        pulls=pulls,
+        inflows=schedule.inflows + corrections.inflows,
+        set_pressures=np.where(measured, outlets, month.set_pressures),
+        measured=measured,
+        friction_factors=np.exp(corrections.friction),
+    )
+    history = month.evidence.hydraulics.solver.simulate(corrected, cell_m=_CELL_M)
+    if history.status != FlowStatus.SOLVED:
+        raise NoReplayError(history)
+    return history
+
+
+def _pulls(month: Month, readings: Array) -> tuple[Array, Array]:
+    """For each row and node: the pressure toward which it is pulled, and how firmly."""
+    layout = month.layout
+    schedule = month.evidence.schedule
+    gas_constant = GAS_CONSTANT / schedule.gas.molar_mass
+    capacities = layout.halves(month.volumes / (gas_constant * schedule.temperatures.mean(axis=0)))
+    nearest = territories(month, readings)
+    around = np.bincount(nearest[nearest >= 0], capacities[nearest >= 0], layout.count)
+    # A gauge with no pipes around it, as between two stations, has to supply whatever they draw.
+    around = np.where(around > 0, around, capacities.sum())
+    gauges_at_place = np.bincount(layout.gauges, minlength=layout.count)
+
+    pressures = np.full(schedule.inflows.shape, np.nan)
+    pulls = np.zeros(schedule.inflows.shape[1])
+    nodes = month.evidence.gauges.nodes
+    pressures[:, nodes] = readings
+    pulls[nodes] = around[layout.gauges] / gauges_at_place[layout.gauges] / _PULL_TIME_S
+    # The first state is steady, so it needs a pressure in every section, even if the readings begin later.
+    pressures[0, nodes] = _bridged(month, readings)[0]
+
+    adrift = _nodes_adrift(month, nearest)
+    pressures[:, adrift] = np.nanmedian(readings)
+    pulls[adrift] = capacities.sum() / _PULL_TIME_S
+    return pressures, pulls[None, :]
+
+
+def _nodes_adrift(month: Month, nearest: Index) -> Index:
+    """One node of each section whose pressure neither a gauge nor a station settles. The fit leaves that pressure open."""
+    layout = month.layout
+    sections = layout.sections[layout.of_nodes]
+    is_fed = np.isin(sections, layout.sections[layout.link_ends[layout.is_station, 1]])
+    adrift = np.flatnonzero((nearest[layout.of_nodes] < 0) & ~is_fed)
+    return adrift[np.unique(sections[adrift], return_index=True)[1]]
+
+
+def _outlet_pressures(month: Month, corrections: Corrections) -> Array:
+    """For each row and link: the pressure at which a station's outlet is held, or NaN if it keeps its stated setting."""
+    layout = month.layout
+    stations = layout.links[layout.is_station]
+    outlets = layout.link_ends[layout.is_station, 1]
+    nearest = territories(month, corrections.readings)[outlets]
+    is_read = ~np.isnan(corrections.readings)
+    counts = add_up(is_read.astype(float), layout.gauges, layout.count)
+    sums = add_up(np.nan_to_num(corrections.readings), layout.gauges, layout.count)
+    read = sums / np.where(counts > 0, counts, np.nan)
+
+    if corrections.pressures is not None:
+        unread = corrections.pressures[:, outlets]
+    else:
+        has_setting = ~np.isnan(month.set_pressures[:, stations]) | ~np.isnan(month.ratios[:, stations])
+        unread = np.where(has_setting & (nearest != outlets), np.nan, _bridged(month, read[:, nearest]))
+    held = np.full(month.set_pressures.shape, np.nan)
+    read_or_not = np.where(np.isnan(read[:, outlets]), unread, read[:, outlets])
+    held[:, stations] = np.where(nearest >= 0, read_or_not, np.nan)
+    return held
+
+
+def _bridged(month: Month, series: Array) -> Array:
+    """Each column with straight lines over its gaps. They only start the model, and are never taken as evidence."""
+    seconds = month.days.seconds
+    bridged = series.copy()
+    is_gap: Mask = np.isnan(series)
+    for column in np.flatnonzero(is_gap.any(axis=0) & ~is_gap.all(axis=0)):
+        known = ~is_gap[:, column]
+        bridged[:, column] = np.interp(seconds, seconds[known], series[known, column])
+    return bridged

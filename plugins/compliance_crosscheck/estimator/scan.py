@@ -1,0 +1,171 @@
+"""Tests every single fault, at every site and time, by its likelihood ratio."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import logsumexp
+
+from compliance import Array
+
+from ..arrays import Index
+from .faults import Fault, Kind, courses
+from .fit import Fit
+from .month import Month
+
+_STEP_GRID_ROWS = 6
+_FINE_REACH_ROWS = 24
+_LEAST_DRIFT_ROWS = 72
+_ORDINARY_SIZE = {Kind.GAUGE: 1.0, Kind.METER: 0.05, Kind.PIPE_METER: 0.05}
+"""Faults are taken as likely up to this size, in bar or as a share, and as ever rarer beyond it."""
+_ORDINARY_LOSS = 0.01
+"""The same, as a share of the throughput."""
+_ODDS_OF_GAIN = 0.02
+"""Gas that comes in unmetered is much rarer than gas that goes out."""
+_ODDS_OF_DRIFT = {Kind.GAUGE: 1.0, Kind.METER: 0.3, Kind.PIPE_METER: 0.3, Kind.LOSS: 0.1}
+_LEAST_INFORMATION = 1e-9
+_MEDIAN_OF_SQUARED_NORMAL = 0.455
+
+
+@dataclass(frozen=True)
+class _Shapes:
+    """Courses in time."""
+
+    drifts: Index
+    first_rows: Index
+    last_rows: Index
+    log_priors: Array
+    signatures: Array
+    """Their means on each day."""
+
+
+def _shapes(month: Month, drifts: bool, first_rows: Index, last_rows: Index | int) -> _Shapes:
+    """A family of courses, all equally likely."""
+    firsts, lasts = np.broadcast_arrays(first_rows, last_rows)
+    signatures = month.days.mean(courses(month, drifts, firsts, lasts)).T
+    log_priors = np.full(len(firsts), -np.log(max(len(firsts), 1)))
+    return _Shapes(np.full(len(firsts), int(drifts)), firsts, lasts, log_priors, signatures)
+
+
+def _all_shapes(month: Month) -> _Shapes:
+    days = month.days
+    starts, ends = np.triu_indices(days.count, k=1)
+    families = [
+        _shapes(month, False, days.starts[:1], days.last_row),
+        _shapes(month, False, np.arange(days.first_row, days.last_row, _STEP_GRID_ROWS)[1:], days.last_row),
+        _shapes(month, False, days.starts[starts], days.starts[ends]),
+        _shapes(month, True, days.starts[days.starts <= days.last_row - _LEAST_DRIFT_ROWS], days.last_row),
+    ]
+    return _Shapes(
+        np.concatenate([family.drifts for family in families]),
+        np.concatenate([family.first_rows for family in families]),
+        np.concatenate([family.last_rows for family in families]),
+        np.concatenate([family.log_priors for family in families]),
+        np.concatenate([family.signatures for family in families]),
+    )
+
+
+def seen_at(fit: Fit, kind: Kind, numbers: Index | slice = slice(None)) -> tuple[Array, Array]:
+    """The tensions and information of these sites, for a fault of size 1."""
+    sites = fit.model.sites[kind]
+    scales = sites.scales[numbers]
+    equations = sites.equations[numbers]
+    information = fit.estimate.information[equations] * scales[:, :, None] * scales[:, None, :]
+    return fit.estimate.tensions[equations] * scales, information
+
+
+def sizes_of(tensions: Array, information: Array, signatures: Array) -> tuple[Array, Array]:
+    """For each site and signature: the fault's likeliest size, and the deviation of that."""
+    pairs = signatures[:, :, None] * signatures[:, None, :]
+    known = np.maximum(np.tensordot(information, pairs, axes=([1, 2], [1, 2])), _LEAST_INFORMATION)
+    return tensions @ signatures.T / known, known**-0.5
+
+
+def _log_weights(month: Month, kind: Kind, shapes: _Shapes, sizes: Array, deviations: Array) -> Array:
+    """The logarithm of each fault's probability: how well it fits, and how likely such a fault is to begin with."""
+    ordinary = _ORDINARY_SIZE.get(kind, _ORDINARY_LOSS * month.throughput)
+    spread = np.hypot(ordinary, deviations)
+    of_size = np.log(deviations / spread) - np.log1p((sizes / spread) ** 2)
+    weights = (sizes / deviations) ** 2 / 2 + of_size + shapes.log_priors
+    weights += shapes.drifts * np.log(_ODDS_OF_DRIFT[kind])
+    if kind == Kind.LOSS:
+        weights += np.where(sizes < 0, np.log(_ODDS_OF_GAIN), 0)
+    if kind == Kind.METER:
+        # No more than the whole reading can be too much.
+        weights -= (np.maximum(sizes - 1, 0) / deviations) ** 2 / 2
+    return weights
+
+
+def candidates(fit: Fit, most: int) -> list[Fault]:
+    """The likeliest fault of each site, likeliest first, and at most this many of each kind."""
+    month = fit.model.month
+    shapes = _all_shapes(month)
+    found = []
+    for kind in Kind:
+        sizes, deviations = sizes_of(*seen_at(fit, kind), shapes.signatures)
+        if not len(sizes):
+            continue
+        weights = _log_weights(month, kind, shapes, sizes, deviations)
+        of_sites = logsumexp(weights, axis=1) - np.log(len(sizes))
+        for number in np.argsort(-of_sites, kind="stable")[:most]:
+            best = weights[number].argmax()
+            size = float(sizes[number, best])
+            deviation = float(deviations[number, best])
+            fault = Fault(
+                kind=kind,
+                number=int(number),
+                drifts=bool(shapes.drifts[best]),
+                first_row=int(shapes.first_rows[best]),
+                last_row=int(shapes.last_rows[best]),
+                size=size,
+                deviation=deviation,
+                score=abs(size) / deviation,
+                weight=float(of_sites[number]),
+            )
+            found.append(fault)
+    return sorted(found, key=lambda fault: -fault.weight)
+
+
+def timed(fit: Fit, fault: Fault) -> Fault:
+    """The fault with its start and end moved to the hours that fit best."""
+    days = fit.model.month.days
+    near = np.arange(-_FINE_REACH_ROWS, _FINE_REACH_ROWS + 1)
+    if fault.first_row > days.first_row:
+        firsts = np.clip(fault.first_row + near, days.first_row + 1, fault.last_row - 1)
+        fault = _best_of(fit, fault, _shapes(fit.model.month, fault.drifts, firsts, fault.last_row))
+    if fault.last_row < days.last_row:
+        lasts = np.clip(fault.last_row + near, fault.first_row + 1, days.last_row)
+        fault = _best_of(fit, fault, _shapes(fit.model.month, fault.drifts, np.array([fault.first_row]), lasts))
+    return fault
+
+
+def _best_of(fit: Fit, fault: Fault, shapes: _Shapes) -> Fault:
+    sizes, deviations = sizes_of(*seen_at(fit, fault.kind, np.array([fault.number])), shapes.signatures)
+    scores = np.abs(sizes[0]) / deviations[0]
+    # Within one day, a short and large fault fits as well as a long and small one. The smaller is likelier.
+    best = (scores**2 / 2 - np.log(np.abs(sizes[0]) + deviations[0])).argmax()
+    return replace(
+        fault,
+        first_row=int(shapes.first_rows[best]),
+        last_row=int(shapes.last_rows[best]),
+        size=float(sizes[0, best]),
+        deviation=float(deviations[0, best]),
+        score=float(scores[best]),
+    )
+
+
+def against_own_scatter(fit: Fit, fault: Fault) -> Fault:
+    """The fault, judged by the scatter that remains at its own site, if that is more than the network's.
+
+    The model fits some places worse than others, and that is no fault of their instruments.
+    """
+    month = fit.model.month
+    tensions, information = (each[0] for each in seen_at(fit, fault.kind, np.array([fault.number])))
+    explained = information @ month.days.mean(fault.course(month))
+    remaining = tensions - explained * fault.size
+    variances = information.diagonal() - (explained * fault.deviation) ** 2
+    tells = variances > 1e-3 * information.diagonal().max()
+    if not tells.any():
+        return fault
+    squared = np.median(remaining[tells] ** 2 / variances[tells]) / _MEDIAN_OF_SQUARED_NORMAL
+    scatter = float(np.sqrt(max(squared, 1)))
+    return replace(fault, deviation=fault.deviation * scatter, score=fault.score / scatter)

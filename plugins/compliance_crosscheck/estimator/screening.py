@@ -1,0 +1,118 @@
+"""Readings that are too far out for a linear model. They are set aside first, and judged when there is an estimate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from scipy import ndimage
+
+from compliance import Array
+
+from ..arrays import Index, Mask
+from .month import ATMOSPHERE, BAR, Month
+
+_VENTED_PA = ATMOSPHERE + 0.3 * BAR
+_UNDER_PRESSURE_PA = ATMOSPHERE + 1.5 * BAR
+_FAR_FACTOR = 2.5
+"""A gauge is far out if it reads this many times more or less than most in its section."""
+_SPIKE_PA = 3 * BAR
+_SPIKE_WINDOW_ROWS = 9
+_STUCK_ROWS = 12
+_LEAST_STUCK_READINGS = 4
+
+
+@dataclass(frozen=True)
+class Spell:
+    """The rows from `first_row` to `last_row` at which a gauge's readings are in doubt."""
+
+    gauge: int
+    first_row: int
+    last_row: int
+    is_stuck: bool
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.first_row, self.last_row + 1)
+
+
+def doubtful_spells(month: Month) -> list[Spell]:
+    gauges = month.evidence.gauges
+    readings = np.where(gauges.is_read, gauges.readings, np.nan)
+    is_wild = _is_far_out(month, readings) | _is_spike(gauges.readings, readings)
+    is_stuck = _is_stuck(month, np.where(is_wild, np.nan, readings))
+    return [*_spells(month, is_wild, is_stuck=False), *_spells(month, is_stuck, is_stuck=True)]
+
+
+def set_aside(month: Month, spells: list[Spell]) -> Mask:
+    """The spells' rows, and those interpolated from their readings."""
+    is_read = month.evidence.gauges.is_read
+    flags = np.zeros(is_read.shape, bool)
+    for spell in spells:
+        flags[spell.rows, spell.gauge] = True
+    before, after = _nearest_read(is_read)
+    return flags | np.take_along_axis(flags, before, axis=0) | np.take_along_axis(flags, after, axis=0)
+
+
+def _nearest_read(is_read: Mask) -> tuple[Index, Index]:
+    """For each row and gauge: the last row up to it that has a reading, and the first from it on."""
+    rows = np.arange(len(is_read))[:, None]
+    before = np.maximum.accumulate(np.where(is_read, rows, 0), axis=0)
+    after = np.minimum.accumulate(np.where(is_read, rows, len(rows) - 1)[::-1], axis=0)[::-1]
+    return before, after
+
+
+def _is_far_out(month: Month, readings: Array) -> Mask:
+    sections = month.layout.sections[month.layout.gauges]
+    is_far = np.zeros(readings.shape, bool)
+    for section in np.unique(sections):
+        own = readings[:, sections == section]
+        if np.isnan(own).all():
+            continue
+        is_pressurised = np.nanquantile(own, 0.9) > _UNDER_PRESSURE_PA
+        is_far[:, sections == section] = (own < _VENTED_PA) & is_pressurised
+        # Of two gauges, neither can outvote the other.
+        ordinary = (
+            np.nanmedian(own if own.shape[1] > 2 else np.where(own < _VENTED_PA, np.nan, own))
+            if is_pressurised
+            else np.nan
+        )
+        is_far[:, sections == section] |= (own > ordinary * _FAR_FACTOR) | (own < ordinary / _FAR_FACTOR**2)
+    return is_far
+
+
+def _is_spike(interpolated: Array, readings: Array) -> Mask:
+    filled = pl.DataFrame(interpolated).fill_nan(None).fill_null(strategy="forward").fill_null(strategy="backward")
+    around = ndimage.median_filter(filled.to_numpy(), size=(_SPIKE_WINDOW_ROWS, 1), mode="mirror")
+    return np.abs(readings - around) > _SPIKE_PA
+
+
+def _is_stuck(month: Month, readings: Array) -> Mask:
+    """A station's outlet may well be constant, and so may every gauge of a quiet section."""
+    layout = month.layout
+    before, _ = _nearest_read(~np.isnan(readings))
+    latest = np.take_along_axis(readings, before, axis=0)
+    starts_anew = np.diff(latest, axis=0, prepend=np.nan) != 0
+    runs = np.cumsum(starts_anew.T.ravel()).reshape(readings.shape[::-1]).T
+    is_read = ~np.isnan(readings)
+    is_long = np.bincount(runs.ravel()) >= _STUCK_ROWS
+    is_repeated = np.bincount(runs.ravel(), is_read.ravel()) >= _LEAST_STUCK_READINGS
+    is_stuck = (is_long & is_repeated)[runs] & is_read
+    is_stuck &= ~np.isin(layout.gauges, layout.link_ends[layout.is_station, 1])
+
+    sections = layout.sections[layout.gauges]
+    moving_in_section = (1.0 * (is_read & ~is_stuck)) @ (sections[:, None] == np.unique(sections))
+    stuck_in_section = (1.0 * is_stuck) @ (sections[:, None] == np.unique(sections))
+    is_outvoted = moving_in_section >= stuck_in_section
+    return is_stuck & is_outvoted[:, np.unique(sections, return_inverse=True)[1]]
+
+
+def _spells(month: Month, flags: Mask, *, is_stuck: bool) -> list[Spell]:
+    """Flagged readings with no sound one between them are one spell."""
+    is_read = month.evidence.gauges.is_read
+    spells = []
+    for gauge in np.flatnonzero(flags.any(axis=0)):
+        rows = np.flatnonzero(is_read[:, gauge])
+        labels, _ = ndimage.label(flags[rows, gauge])
+        for (span,) in ndimage.find_objects(labels):
+            spells.append(Spell(int(gauge), int(rows[span.start]), int(rows[span.stop - 1]), is_stuck))
+    return spells

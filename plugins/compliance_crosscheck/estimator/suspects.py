@@ -1,0 +1,132 @@
+"""From the fit's faults to the suspects that are reported, and the least faults that would have been."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from compliance import Array
+
+from ..verdict import Place, Reach, Shape, Suspect
+from . import scan
+from .faults import Fault, Kind, courses
+from .fit import Fit
+from .month import ATMOSPHERE, BAR, Month
+from .search import LEAST_SCORE
+
+_GROSS = 2.0
+"""An error is gross if it is this many times the stated bias. A smaller one is within the instrument's 95 % interval."""
+_MOST_RIVALS = 5
+_LEAST_ODDS = 0.01
+_MODEL_ERROR = 0.03
+"""How well the model knows a fault's effects, as a share of them. It limits how surely a large fault is placed."""
+_SAME_PLACE_SHARE = 0.02
+"""Losses that lie closer together than this share of the network's length are one explanation."""
+_SAME_PLACE_MOST_M = 100e3
+_ABSOLUTE_WITHIN_BAR = 0.15
+_NINE_IN_TEN = 1.28
+_UNCHECKED = {Kind.GAUGE: 10.0, Kind.METER: 1.0, Kind.PIPE_METER: 1.0}
+"""If only a fault beyond this would be seen, in bar or as a share, nothing checks the instrument."""
+
+
+def least_gross(fit: Fit, kind: Kind) -> Array:
+    """For each site: the least size that is a fault, and no ordinary error."""
+    month = fit.model.month
+    evidence = month.evidence
+    if kind == Kind.GAUGE:
+        return _GROSS * evidence.gauges.bias / BAR
+    if kind == Kind.METER:
+        return _GROSS * evidence.meters.bias
+    if kind == Kind.PIPE_METER:
+        return _GROSS * evidence.pipe_meters.bias
+    # A loss is set against the bias of a meter for all the gas that passes its place.
+    passing = np.zeros(month.layout.count)
+    flows = fit.model.state.flow_sizes.mean(axis=0)[month.layout.pipes]
+    np.maximum.at(passing, month.layout.ends, flows[:, None])
+    return passing * np.median(evidence.meters.bias)
+
+
+def is_gross(fit: Fit, fault: Fault) -> bool:
+    return abs(fault.size) >= least_gross(fit, fault.kind)[fault.number]
+
+
+def explanations(month: Month, rivals: list[Fault]) -> list[Suspect]:
+    """Those that fit nearly as well as the best. A meter and a loss at one place are both kept."""
+    best = rivals[0]
+    caution = 1 + (_MODEL_ERROR * best.score) ** 2
+    radius = min(_SAME_PLACE_SHARE * month.layout.lengths.sum(), _SAME_PLACE_MOST_M)
+    is_covered = np.zeros(month.layout.count, bool)
+    listed = []
+    for fault in rivals:
+        odds = float(np.exp((fault.weight - best.weight) / caution))
+        is_twin = best.kind == Kind.METER and fault.kind == Kind.LOSS and not is_covered.any() and fault.size > 0
+        if odds < _LEAST_ODDS and not (is_twin and odds > _LEAST_ODDS**2):
+            continue
+        if fault.kind == Kind.LOSS:
+            if is_covered[fault.number]:
+                continue
+            is_covered |= month.layout.distances_from(fault.number) < radius
+        # The best was judged by its own scatter, and its rivals explain the same residuals.
+        score = min(fault.score, best.score)
+        listed.append(_suspect(month, replace(fault, score=score, deviation=abs(fault.size) / score), odds))
+    return listed[:_MOST_RIVALS]
+
+
+def _suspect(month: Month, fault: Fault, odds: float) -> Suspect:
+    place, number = _place(month, fault)
+    unit = BAR if fault.kind == Kind.GAUGE else 1.0
+    return Suspect(
+        place=place,
+        number=number,
+        shape=_shape(fault),
+        first_row=fault.first_row,
+        last_row=fault.last_row,
+        size=fault.size * unit,
+        size_deviation=fault.deviation * unit,
+        score=fault.score,
+        odds=odds,
+        unaccounted=_unaccounted(month, fault),
+    )
+
+
+def _place(month: Month, fault: Fault) -> tuple[Place, int]:
+    layout = month.layout
+    if fault.kind != Kind.LOSS:
+        return Place[fault.kind.name], fault.number
+    if fault.number < layout.junction_count:
+        return Place.NODE, month.node_of(fault.number)
+    return Place.PIPE, int(layout.pipes[layout.inner_stretches[fault.number - layout.junction_count]])
+
+
+def _shape(fault: Fault) -> Shape:
+    if fault.drifts:
+        return Shape.DRIFT
+    is_one_atmosphere = abs(abs(fault.size) - ATMOSPHERE / BAR) < _ABSOLUTE_WITHIN_BAR
+    return Shape.ABSOLUTE if fault.kind == Kind.GAUGE and is_one_atmosphere else Shape.STEP
+
+
+def _unaccounted(month: Month, fault: Fault) -> Array:
+    error = fault.size * fault.course(month)
+    if fault.kind == Kind.METER:
+        error = error * month.evidence.meters.inflows[:, fault.number]
+    elif fault.kind != Kind.LOSS:
+        return np.zeros(month.days.count)
+    return month.days.mean(error) * month.days.lengths
+
+
+def reach(fit: Fit) -> Reach:
+    month = fit.model.month
+    days = month.days
+    middle = days.starts[[days.count // 2]]
+    signature = days.mean(courses(month, False, middle, days.starts[-1:])).T
+
+    def least(kind: Kind) -> Array:
+        _, deviations = scan.sizes_of(*scan.seen_at(fit, kind), signature)
+        seen = np.maximum(LEAST_SCORE * deviations[:, 0], least_gross(fit, kind)) + _NINE_IN_TEN * deviations[:, 0]
+        return np.where(seen < _UNCHECKED.get(kind, month.throughput), seen, np.inf)
+
+    return Reach(
+        gauges=least(Kind.GAUGE) * BAR,
+        meters=least(Kind.METER),
+        pipe_meters=least(Kind.PIPE_METER),
+        losses=least(Kind.LOSS)[month.layout.of_nodes],
+    )
