@@ -7,6 +7,7 @@ import numpy as np
 
 from compliance import Array
 
+from ..arrays import Index
 from . import noise
 from .month import Month
 
@@ -65,11 +66,11 @@ class Fault:
         return (noise.lasting(signature * _FREEDOM) + noise.daily(uneven))[0]
 
 
-def courses(month: Month, drifts: bool, first_rows: Array, last_rows: Array) -> Array:
+def courses(month: Month, drifts: bool, first_rows: Index, last_rows: Index) -> Array:
     """A column for each fault of size 1. A step that is there when the month starts was there before it too."""
     days = month.days
     rows = days.rows[:, None]
     if drifts:
         return np.clip((rows - first_rows) / (last_rows - first_rows), 0, 1)
     has_begun = (rows > first_rows) | (first_rows <= days.first_row)
-    return 1.0 * (has_begun & (rows <= last_rows))
+    return (has_begun & (rows <= last_rows)).astype(float)

@@ -8,6 +8,7 @@ import numpy as np
 
 from compliance import Array, LinkMode
 
+from ..arrays import Mask
 from . import noise
 from .elimination import Equation
 from .layout import add_up
@@ -119,7 +120,7 @@ def stretch_friction(month: Month, state: State) -> Array:
     return np.where(_always_in_use(month), state.losses, 0) * friction_scatter(month)
 
 
-def _always_in_use(month: Month) -> Array:
+def _always_in_use(month: Month) -> Mask:
     return month.days.always(month.in_use)[:, month.layout.pipes]
 
 
@@ -165,11 +166,13 @@ def links(month: Month, state: State, unknowns: Unknowns) -> Group:
     flows = days.mean(np.abs(np.nan_to_num(state.history.link_flows[:, layout.links])))
     has_drag = ~np.isnan(month.network.drags[layout.links]) if len(layout.links) else False
     resistances = np.where(has_drag, 2 * np.abs(losses) / (flows + _LEAST_FLOW_SHARE * month.throughput), 0)
+    of_inlets = np.where(joins, 1.0, 0.0)
+    of_outlets = np.where(joins | is_trusted, -1.0, 0.0)
     of_flows = np.where(is_closed, 1, -resistances)
     equations = [
         Equation(
             (int(inlet), int(outlet), int(unknowns.links[at])),
-            side_by_side(1.0 * joins[:, at], -1.0 * (joins | is_trusted)[:, at], of_flows[:, at]),
+            side_by_side(of_inlets[:, at], of_outlets[:, at], of_flows[:, at]),
             np.zeros(days.count),
         )
         for at, (inlet, outlet) in enumerate(layout.link_ends)

@@ -54,7 +54,7 @@ class Layout:
         self.is_station = (modes >= LinkMode.REGULATING).any(axis=0)[self.links]
         """For each of `links`: whether it ever sets a pressure."""
 
-        is_passive = ~self.is_station & (modes != LinkMode.CLOSED).any(axis=0)[self.links]
+        is_passive = ~self.is_station & np.any(modes[:, self.links] != int(LinkMode.CLOSED), axis=0)
         self._within_sections = self._graph(self.link_ends[is_passive])
         self._whole = self._graph(self.link_ends)
         self.sections: Index = connected_components(self._within_sections, directed=False)[1]
