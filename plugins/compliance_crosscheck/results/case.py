@@ -25,6 +25,8 @@ _DECIMALS = {"kg": 0, "Sm3": 0, "Sm3/d": 0, "Sm3/h": 0, "bar": 3, "bara": 3, "%"
 """The last digits of a fit depend on the machine and its number of threads, so they are not stored."""
 
 
+_STATED_ERROR = "Error common to all line-pack, as the project states it in linepack_model_percent"
+_NO_STATED_ERROR = "The project states no linepack_model_percent, so the pipes' volume and Z are taken as exact"
 _DESCRIPTION = (
     "Replays of the month by the unsteady model. It follows the metered flows hour by hour, is drawn toward every "
     "gauge, and is fitted for friction, biases and faults"
@@ -130,8 +132,9 @@ def open_case(run: Run, gathered: Gathered, verdict: Verdict) -> Case:
         cites=ORDER_72.at("Art. 37"),
         rests_on=[molar_mass],
     )
-    meaning = "Error common to all line-pack, as the project states it in linepack_model_percent"
-    basis.add("model_error_percent", fixed(gathered.linepack_model_percent or 0, "%", meaning, GUM))
+    stated = gathered.linepack_model_percent
+    meaning = _STATED_ERROR if stated else _NO_STATED_ERROR
+    basis.add("model_error_percent", fixed(stated or 0, "%", meaning, GUM))
     return Case(run, gathered, verdict, basis)
 
 
