@@ -91,7 +91,8 @@ class Month:
             "flows": self._flows(),
         }
         for name, table in tables.items():
-            if len(table):
+            # Ventings are booked by the method that needs the register of leaks, even an empty one.
+            if len(table) or (name == "leaks" and self._events(Venting)):
                 table.write_csv(folder / f"{name}.csv")
         (folder / "compliance.toml").write_text(self._settings(), "utf-8")
         return compliance.Project(folder)
