@@ -14,6 +14,7 @@ from compliance.physics.readings import solve_measured
 from compliance.physics.recent import Recent
 from compliance.physics.schedule import FlowHistory, FlowSchedule
 from compliance.physics.set_points import with_set_points
+from compliance.physics.slopes import FlowSlopes
 from compliance.physics.steady import Steady
 from compliance.physics.unsteady.run import Unsteady
 
@@ -101,6 +102,13 @@ class NetworkSolver:
         and then with the row that has been reached. A schedule that does not fit the network raises `ValueError`.
         """
         return self._unsteady.simulate(schedule, cell_m, progress)
+
+    def slopes(self, conditions: FlowConditions, state: FlowState) -> FlowSlopes:
+        """How a `state` moves with its readings, inflows, temperatures and friction, to first order.
+
+        It must be the solved state that `solve(conditions, measured=True)` gave. No state is solved for this.
+        """
+        return FlowSlopes(self.network, self._physics, conditions, state)
 
     def _checked(self, given: FlowConditions, holders: Mask) -> FlowState:
         state, met = self._steady.solve(given, holders)

@@ -16,7 +16,7 @@ from compliance.physics.gas import Array, Mask
 from compliance.physics.iteration import Solution
 from compliance.steps.base import Operand, Step, any_estimated, resolve, series
 from compliance.steps.base_table import BaseTable
-from compliance.steps.lineage import Lineage, NotDifferentiableError, Parent, diagonal
+from compliance.steps.lineage import Lineage, NotDifferentiableError, Parent, SolvedFrom, diagonal
 from compliance.steps.values import Description, Values
 
 # To find a slope, an input is moved by this share of its size.
@@ -137,6 +137,8 @@ class Procedure(Step):
     meaning: str
     cites: Citation | None
     rests_on: Sequence[Operand]
+    solved_from: Sequence[SolvedFrom] | None = None
+    """None if it gives no slopes."""
 
     def evaluate(self, table: BaseTable, rows: Mask) -> Values:
         self._check_data(table)
@@ -156,8 +158,13 @@ class Procedure(Step):
             meaning=self.meaning,
             estimated=any_estimated(operands, len(table)),
             step=step,
-            lineage=Lineage([Parent(values.lineage, self._no_slopes) for values in operands]),
+            lineage=self._lineage(operands),
         )
+
+    def _lineage(self, operands: Sequence[Values]) -> Lineage:
+        if self.solved_from is None:
+            return Lineage([Parent(values.lineage, self._no_slopes) for values in operands])
+        return Lineage(solved_from=self.solved_from, height=len(self.data))
 
     def _check_data(self, table: BaseTable) -> None:
         if len(self.data) != len(table):

@@ -12,8 +12,8 @@ from compliance.basics.errors import ComplianceError
 class NotDifferentiableError(ComplianceError):
     """A figure depends on a source through a step that gives no slopes.
 
-    `Sensitivities.of` raises it where the way to the source leads through the `rests_on` of `Table.record`. The
-    message is the `meaning` of the recorded column.
+    `Sensitivities.of` raises it where the way to the source leads through the `rests_on` of a `Table.record` that was
+    given no `slopes`. The message is the `meaning` of the recorded column.
     """
 
 
@@ -30,10 +30,23 @@ class Parent:
 
 
 @dataclass(frozen=True, eq=False)
+class SolvedFrom:
+    """Earlier values that a solver read. Each of its results may depend on each, so its matrix is never formed."""
+
+    lineage: "Lineage"
+    weighted_slopes: Callable[[Any], Any]
+    """Takes a sparse matrix with a column for each row of the step's result, and gives its product with the slopes."""
+
+
+@dataclass(frozen=True, eq=False)
 class Lineage:
     """Stands for one set of values, by its identity. A reading or a setting has no parents."""
 
     parents: Sequence[Parent] = ()
+    solved_from: Sequence[SolvedFrom] = ()
+    """A step has these or `parents`, and never both."""
+    height: int = 0
+    """The number of values, if they are `solved_from` others."""
 
 
 def matrix(slopes: Any, here: Any, there: Any, shape: tuple[int, int]) -> Any:

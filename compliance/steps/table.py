@@ -22,6 +22,7 @@ from compliance.steps.aggregates import Aggregate, Function
 from compliance.steps.base import Operand, Step, resolve
 from compliance.steps.base_table import BaseTable, Selection, check_name
 from compliance.steps.calculations import Input, Procedure, RowWise
+from compliance.steps.lineage import SolvedFrom
 from compliance.steps.references import Link, Lookup, On, Rows, Where
 
 
@@ -169,6 +170,7 @@ class Table(BaseTable):
         unit: str | None = None,
         cites: Citation | None = None,
         rests_on: Sequence[Operand] = (),
+        slopes: Mapping[tuple["Table", str], Callable[[Any], Any]] | None = None,
     ) -> None:
         """Add the column `name`, with labels or numbers that the method worked out by a rule of its own.
 
@@ -176,11 +178,19 @@ class Table(BaseTable):
         states the rule, and `cites` is its source. Numbers need a `unit`, which is `"1"` if they have none, and other
         values cannot have one. `rests_on` lists what the rule read: operands, or the `rows` of other tables.
 
-        The trail holds no equation for such a column, and `Sensitivities` cannot pass through it, so prefer `compute`
-        or `solve` where they fit. Raises `NoResultError` if a number is infinite.
+        The trail holds no equation for such a column, so prefer `compute` or `solve` where they fit. Raises
+        `NoResultError` if a number is infinite.
+
+        `Sensitivities` passes through the column only if it has `slopes`: a function for each `(table, column)` that
+        the values move with. Whatever is not named there is taken as fixed. Let J have the slope of each value here,
+        in `unit`, by each row of that column, in its own unit. The function gets a SciPy sparse array W, and returns
+        the sparse array W @ J, so a solver need never form J. It is called only when slopes are asked for.
         """
         data = self.frame.with_columns(_new=values)["_new"] if isinstance(values, pl.Expr) else pl.Series(values)
-        self.add(name, Procedure(data=data, unit=unit, meaning=meaning, cites=cites, rests_on=rests_on))
+        solved_from = None
+        if slopes is not None:
+            solved_from = [SolvedFrom(table.column(column).lineage, each) for (table, column), each in slopes.items()]
+        self.add(name, Procedure(data, unit, meaning, cites, rests_on, solved_from))
 
 
 def _column_unit(name: str, unit: Unit | None) -> Unit | None:
