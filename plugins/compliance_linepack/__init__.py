@@ -10,6 +10,7 @@ from .coverage import cover
 from .directions import direction_problems
 from .entries import closing_gas_is_known, entry_problems, entry_table, system_gas
 from .hydraulic import modelled_states
+from .model_slopes import FRICTION
 from .monitoring import monitor
 from .network import describe_network
 from .pipes import measured_states, pipe_records
@@ -120,6 +121,7 @@ LINEPACK = Method(
             key=("gas_day", "node"),
             optional=True,
         ),
+        FRICTION,
         OUTAGE_RESULTS,
         ResultTable("linepack_models", "The month under each compressibility model", key=("model",), optional=True),
     ],

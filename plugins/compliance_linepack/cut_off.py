@@ -10,6 +10,7 @@ from compliance_sources import ORDER_72
 
 from .frames import END_NODES, days_by, end_nodes
 from .outages import shut_spells
+from .solved_day import joined
 
 METERED_WHILE_CUT_OFF = Rule(
     "linepack-point-cut-off",
@@ -44,14 +45,8 @@ def _links_not_closed(run: Run, day: date) -> pl.DataFrame:
 
 def _parts(nodes: pl.Series, edges: pl.DataFrame) -> pl.DataFrame:
     """Each `node`, with a number `part` that it shares with all that the `edges` join to it."""
-    # Imported here, so that the model from the pipes' own ends does not load SciPy.
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    ends = tuple(edges[end].cast(pl.Enum(nodes)).to_physical().to_numpy().astype(np.int64) for end in END_NODES)
-    graph = coo_array((np.ones(len(edges)), ends), shape=(len(nodes), len(nodes)))
-    _count, labels = connected_components(graph, directed=False)
-    return pl.DataFrame({"node": nodes, "part": labels.astype(np.int64)})
+    ends = [edges[end].cast(pl.Enum(nodes)).to_physical().to_numpy().astype(np.int64) for end in END_NODES]
+    return pl.DataFrame({"node": nodes, "part": joined(len(nodes), np.column_stack(ends))})
 
 
 def _changes(run: Run) -> pl.DataFrame:

@@ -6,13 +6,24 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from compliance import FlowState, FlowStatus, Hydraulics, InputError, LinkMode, Problem, Run, Table
+from compliance import (
+    Array,
+    FlowConditions,
+    FlowState,
+    FlowStatus,
+    Hydraulics,
+    InputError,
+    LinkMode,
+    Problem,
+    Run,
+    Table,
+)
 
-from . import order
+from . import order, zero_gauges
 from .coverage import Coverage
 from .frames import PA_PER_BAR, SECONDS_PER_HOUR, days_by, days_in_service, is_among
 from .network import Network
-from .odd_links import report_odd_links
+from .solved_day import Index, SolvedDay
 
 WORKING_MODES = (LinkMode.REGULATING, LinkMode.COMPRESSING)
 """The modes in which a link sets the pressure at its outlet."""
@@ -114,12 +125,16 @@ def _missing_days(rows: pl.DataFrame, days: pl.DataFrame, file: str) -> list[Pro
 
 
 def solve_days(
-    run: Run, network: Network, coverage: Coverage, daily: list[Hydraulics], states: Table, gauges: Table, draws: Table
-) -> list[FlowState]:
+    run: Run,
+    network: Network,
+    coverage: Coverage,
+    daily: list[Hydraulics],
+    states: Table,
+    gauges: Table,
+    inflows: pl.DataFrame,
+) -> list[SolvedDay]:
     """Raises InputError with every day that has no solution."""
-    # Whatever a point that is cut off has over the day, it has no flow when the day starts.
-    boundaries = _boundaries(network, gauges, draws)
-    boundaries = boundaries.join(coverage.cut_off, on=["gas_day", "node"], how="anti", maintain_order="left")
+    boundaries = _boundaries(coverage, gauges, inflows)
     link_changes = run.input("link_states").frame.sort("first_day")
     gases = network.gas.of(states)
     temperatures = states.numbers("temperature_k", "K")
@@ -127,29 +142,45 @@ def solve_days(
     day_of_row = states.frame["gas_day"]
     first_rows = day_of_row.is_first_distinct().arg_true()
     in_use = ~states.mask(is_among(coverage.shut.select("gas_day", "pipe")))
+    highest = _highest_readings(daily[0], gauges)
 
-    solved: list[FlowState] = []
+    solved: list[SolvedDay] = []
     problems: list[Problem] = []
     for hydraulics, first_row in zip(daily, first_rows, strict=True):
         day = day_of_row[first_row]
-        pipe_temperatures = temperatures[in_use & (day_of_row == day).to_numpy()]
-        if not len(pipe_temperatures):
-            solved.append(_all_shut(hydraulics))
-            continue
+        rows = np.flatnonzero(in_use & (day_of_row == day).to_numpy())
         link_states = link_changes.filter(pl.col("first_day") <= day).unique("link", keep="last")
         link_states = _with_idle_links_closed(hydraulics, link_states, coverage.cut_off.filter(gas_day=day)["node"])
-        conditions = hydraulics.conditions(
-            gases.take(first_row), pipe_temperatures, boundaries.filter(gas_day=day), link_states
+        given = hydraulics.conditions(
+            gases.take(first_row), temperatures[rows], boundaries.filter(gas_day=day), link_states
         )
-        state = hydraulics.solver.solve(conditions, measured=True)
-        if problem := _failure(day, hydraulics, state, _shut_on(coverage, day)):
+        if not len(rows):
+            solved.append(SolvedDay(day, hydraulics, given, _all_shut(hydraulics), rows, np.zeros(len(highest), bool)))
+            continue
+        found = _solve_day(day, hydraulics, given, rows, highest)
+        if problem := _failure(found, _shut_on(coverage, day)):
             problems.append(problem)
-        else:
-            report_odd_links(run, hydraulics, conditions, state)
-            solved.append(state)
+        solved.append(found)
     if problems:
         raise InputError(problems)
     return solved
+
+
+def _highest_readings(hydraulics: Hydraulics, gauges: Table) -> Array:
+    """For each node: the highest of the month's daily readings, in Pa, or 0."""
+    highest = np.zeros(len(hydraulics.nodes))
+    np.maximum.at(highest, hydraulics.numbers_of(gauges.frame["node"]), gauges.numbers("pressure_bara", "Pa"))
+    return highest
+
+
+def _solve_day(day: date, hydraulics: Hydraulics, given: FlowConditions, rows: Index, highest: Array) -> SolvedDay:
+    """A gauge at zero is left out only if there is no solution with it."""
+    at_zero = zero_gauges.at_zero(hydraulics, given, highest)
+    state = hydraulics.solver.solve(given, measured=True)
+    if at_zero.any() and _status(hydraulics, state) != FlowStatus.SOLVED:
+        given = zero_gauges.without(given, at_zero)
+        state = hydraulics.solver.solve(given, measured=True)
+    return SolvedDay(day, hydraulics, given, state, rows, at_zero)
 
 
 def _all_shut(hydraulics: Hydraulics) -> FlowState:
@@ -178,24 +209,50 @@ def _with_idle_links_closed(hydraulics: Hydraulics, link_states: pl.DataFrame, c
     return pl.concat([link_states.join(idle, on="link", how="anti"), idle], how="diagonal")
 
 
-def _boundaries(network: Network, gauges: Table, draws: Table) -> pl.DataFrame:
-    """For each day, the mass flow into the network at each point, and the pressure at each gauge."""
+def inflows_of(network: Network, coverage: Coverage, draws: Table) -> pl.DataFrame:
+    """The mass flow into the network for each `row` of `draws`, and the `scale` from its flow in Sm³/h to that."""
     sign = pl.when(pl.col("direction") == "entry").then(1).otherwise(-1)
     density = draws.numbers(network.gas.lookup("standard_density_kg_m3"), "kg/m3")
-    inflow = sign * pl.col("flow_sm3_h") / SECONDS_PER_HOUR * density
-    drawn = draws.frame.select("gas_day", "node", inflow_kg_s=inflow)
+    rows = draws.frame.with_row_index("row").select(
+        "row",
+        "gas_day",
+        "point",
+        "node",
+        scale=sign / SECONDS_PER_HOUR * density,
+        inflow_kg_s=sign * pl.col("flow_sm3_h") / SECONDS_PER_HOUR * density,
+    )
+    # Whatever a point that is cut off has over the day, it has no flow when the day starts.
+    return rows.join(coverage.cut_off, on=["gas_day", "node"], how="anti", maintain_order="left")
+
+
+def _boundaries(coverage: Coverage, gauges: Table, inflows: pl.DataFrame) -> pl.DataFrame:
+    """For each day, the mass flow into the network at each point, and the pressure at each gauge."""
     held = gauges.frame.select("gas_day", "node", pressure_pa=pl.col("pressure_bara") * PA_PER_BAR)
-    return pl.concat([drawn, held], how="diagonal")
+    held = held.join(coverage.cut_off, on=["gas_day", "node"], how="anti", maintain_order="left")
+    return pl.concat([inflows.select("gas_day", "node", "inflow_kg_s"), held], how="diagonal")
 
 
-def _failure(day: date, hydraulics: Hydraulics, state: FlowState, shut: list[str]) -> Problem | None:
-    status = state.status
+def _status(hydraulics: Hydraulics, state: FlowState) -> FlowStatus:
+    """The solver accepts a shut-in part with no known pressure, but the gas in its pipes has to be counted."""
+    end_pressures = state.pressures[hydraulics.solver.network.pipe_ends]
+    if state.status == FlowStatus.SOLVED and np.isnan(end_pressures).any():
+        return FlowStatus.NO_REFERENCE
+    return state.status
+
+
+def _failure(solved: SolvedDay, shut: list[str]) -> Problem | None:
+    day = solved.gas_day
+    hydraulics = solved.hydraulics
+    state = solved.state
+    status = _status(hydraulics, state)
     if status == FlowStatus.SOLVED:
-        # The solver accepts a shut-in part with no known pressure, but the gas in its pipes has to be counted.
-        end_pressures = state.pressures[hydraulics.solver.network.pipe_ends]
-        if not np.isnan(end_pressures).any():
-            return None
-        status = FlowStatus.NO_REFERENCE
+        return None
+    if solved.at_zero.any():
+        names = _listed(hydraulics.nodes.filter(solved.at_zero).to_list())
+        message = (
+            f"on {day}, the gauge at {names} reads about zero, and the model has no solution with it or without it"
+        )
+        return Problem("gauge-at-zero", message, zero_gauges.MEND)
     at_fault = hydraulics.nodes.gather(state.culprits)
     failure = _FAILURES[status]
     mend = failure.mend

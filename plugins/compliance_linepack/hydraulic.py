@@ -13,14 +13,17 @@ from compliance_sources import ORDER_72
 from . import findings, order
 from .coverage import Coverage
 from .cut_off import report_cut_off_points, unsettled_gauges
-from .daily_flow import WORKING_MODES, daily_networks, draw_table, solve_days
+from .daily_flow import WORKING_MODES, daily_networks, draw_table, inflows_of, solve_days
 from .frames import days_by, is_among
 from .joined_gauges import check_joined_gauges
+from .model_slopes import ModelSlopes, Slopes, friction_table
 from .network import Network
+from .odd_links import report_odd_links
 from .pipes import ENDS, add_mean_state, basis_of, finish_states, start_states
 from .profile import mean_density
 from .readings import GAUGES, MODELLED, tabulate
 from .shut_pipes import ShutPipes, shut_pipes
+from .zero_gauges import report_zero_gauges
 
 _MODEL = ORDER_72.at("Art. 34")
 _UNSETTLED = Rule(
@@ -50,8 +53,12 @@ def modelled_states(run: Run, network: Network, coverage: Coverage) -> Table:
     gauges = tabulate(run, GAUGES, coverage.pressures)
     states = start_states(run, network, coverage)
     draws = draw_table(run, daily[0].nodes, coverage.days)
-    solved_days = solve_days(run, network, coverage, daily, states, gauges, draws)
+    inflows = inflows_of(network, coverage, draws)
+    days = solve_days(run, network, coverage, daily, states, gauges, inflows)
+    solved_days = [day.state for day in days]
 
+    report_zero_gauges(run, days)
+    report_odd_links(run, days)
     report_cut_off_points(run, coverage.cut_off, draws.frame)
     check_joined_gauges(run, coverage, daily[0], solved_days, gauges)
 
@@ -60,7 +67,10 @@ def modelled_states(run: Run, network: Network, coverage: Coverage) -> Table:
     rests_on = [*inputs, solutions.lookup("iterations"), solutions.lookup("residual_kpa")]
     solved = _SolvedMonth(hydraulics=daily[0], days=solved_days, rests_on=rests_on)
 
-    nodes = _node_table(run, coverage, solved)
+    slopes = ModelSlopes(days).of_pressures(
+        gauges=gauges, draws=draws, inflows=inflows, states=states, friction=friction_table(run)
+    )
+    nodes = _node_table(run, coverage, solved, slopes)
     shut = shut_pipes(run, network, coverage, states, partial(_end_pressure, gauges=gauges, nodes=nodes))
     _add_end_pressures(states, gauges, nodes, shut)
     add_mean_state(network, states)
@@ -95,7 +105,7 @@ def _solution_table(run: Run, coverage: Coverage, solved_days: list[FlowState], 
     return table
 
 
-def _node_table(run: Run, coverage: Coverage, solved: _SolvedMonth) -> Table:
+def _node_table(run: Run, coverage: Coverage, solved: _SolvedMonth, slopes: Slopes) -> Table:
     days = coverage.days.select("gas_day")
     rows = days.join(solved.hydraulics.nodes.to_frame(), how="cross", maintain_order="left_right")
     nodes = run.table("linepack_nodes", rows, key=["gas_day", "node"], meaning="Modelled pressures")
@@ -106,6 +116,7 @@ def _node_table(run: Run, coverage: Coverage, solved: _SolvedMonth) -> Table:
         meaning="Pressure, modelled and not measured",
         cites=_MODEL,
         rests_on=solved.rests_on,
+        slopes=slopes,
     )
     return nodes
 

@@ -5,6 +5,7 @@ import numpy as np
 from compliance import FlowConditions, FlowState, Hydraulics, LinkMode, Run
 
 from . import findings
+from .solved_day import SolvedDay
 
 _NO_SET_POINT = "has no set point, or an open bypass, and is taken as open"
 _NO_SET_POINT_AND_SHUT = "has no set point, and is taken as shut, since gas would pass it backwards"
@@ -13,7 +14,14 @@ _IMPOSSIBLE = "would have to change the pressure the wrong way, or run backwards
 _TOLERANCE_PA = 1e3
 
 
-def report_odd_links(run: Run, hydraulics: Hydraulics, conditions: FlowConditions, state: FlowState) -> None:
+def report_odd_links(run: Run, days: list[SolvedDay]) -> None:
+    """A gauge at zero makes the stations near it look odd, and has a warning of its own."""
+    for day in days:
+        if len(day.state_rows) and not day.at_zero.any():
+            _report_day(run, day.hydraulics, day.conditions, day.state)
+
+
+def _report_day(run: Run, hydraulics: Hydraulics, conditions: FlowConditions, state: FlowState) -> None:
     """A standby that is shut, and a check valve in either position, are ordinary."""
     solver = hydraulics.solver
     is_unit = conditions.modes >= LinkMode.REGULATING

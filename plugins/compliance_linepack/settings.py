@@ -61,6 +61,9 @@ class LinepackSettings(Settings):
     mismatch_percent: float = Field(
         5, gt=0, description="Flow mismatch at a gauge, as a share of the entries, that is reported"
     )
+    friction_uncertainty_percent: float = Field(
+        7.5, ge=0, le=50, description="Standard uncertainty of a pipe's friction in the hydraulic model"
+    )
     compressibility: str = Field("aga", description="Compressibility model. The Order prescribes aga")
     friction: str = Field("hofer", description="Friction model. The Order prescribes hofer")
     gas: Literal["settings", "entries"] = Field(
