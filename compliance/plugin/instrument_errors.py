@@ -23,3 +23,7 @@ class InstrumentErrors(Settings):
     """As a share of the reading."""
     meter_noise_percent: float = Field(default=0, ge=0, description="Noise of each metered volume or flow")
     """As a share of the reading."""
+    gcv_bias_percent: float = Field(default=0, ge=0, description="Bias of the calorific value at each point")
+    """As a share of the value."""
+    gcv_noise_percent: float = Field(default=0, ge=0, description="Noise of each calorific value")
+    """As a share of the value."""

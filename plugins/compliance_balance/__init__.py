@@ -3,6 +3,7 @@
 from compliance import InputError, Method, Problem, ResultTable, Run, Section, hookimpl, tables
 
 from .balance import draw_up
+from .instruments import FRICTION
 from .outages import LEAK_LOSSES, OUTAGES, check_outages
 from .section import context
 from .settings import BalanceSettings, inputs
@@ -36,7 +37,7 @@ BALANCE = Method(
     settings=BalanceSettings,
     inputs=inputs,
     reads=["linepack_system"],
-    reads_if_present=[LEAK_DAYS, LEAK_LOSSES, OUTAGES, *LINEPACK_TABLES],
+    reads_if_present=[LEAK_DAYS, LEAK_LOSSES, OUTAGES, FRICTION, *LINEPACK_TABLES],
     collects=[tables.BALANCE_TERM],
     results=[
         ResultTable("balance_days", "The balance of each gas day", ("gas_day",), _METERED),

@@ -10,6 +10,7 @@ from compliance import Contribution, Operand, Run, Table, fixed
 from . import equations
 from .equations import BALANCING, MEASURES, Measure
 from .metered import metered_gas
+from .steady_error import flag_unaccounted
 from .terms import LEAK_DAYS, daily_terms, monthly_terms
 
 METERED = {"entries": "Entries", "exits": "Exits", "fuel": "Fuel"}
@@ -30,7 +31,7 @@ def draw_up(run: Run, terms: list[Contribution]) -> Balance:
     days = _daily_balance(run, metered, day_terms)
     _flag_days(run, days)
     month = _monthly_balance(run, days)
-    run.flag(equations.MONTH_OUT, "balance", _beyond(month, run.settings.month_tolerance_percent))
+    flag_unaccounted(run, equations.MONTH_OUT, "balance", _beyond(month, run.settings.month_tolerance_percent), days)
     return Balance(days, month, day_terms, monthly_terms(run, day_terms))
 
 
@@ -44,6 +45,8 @@ def _daily_balance(run: Run, metered: Table, day_terms: Table) -> Table:
     rows = run.calendar.days().select("gas_day", next_day=pl.col("gas_day").dt.offset_by("1d"))
     days = run.table("balance_days", rows)
     days.add("linepack_sm3", system.lookup("linepack_sm3"))
+    held = system.lookup("energy_mwh") if "energy_mwh" in system.columns else fixed(None, "MWh", "Not known", BALANCING)
+    days.add("linepack_mwh", held)
     for measure in MEASURES:
         for term, meaning in METERED.items():
             # A day with no row has passed the check of completeness, so none means no gas.
@@ -82,7 +85,7 @@ def _add_linepack_change(days: Table, system: Table, measure: Measure) -> None:
 
 
 def _flag_days(run: Run, days: Table) -> None:
-    run.flag(equations.DAY_OUT, "gas day {gas_day}", _beyond(days, run.settings.tolerance_percent))
+    flag_unaccounted(run, equations.DAY_OUT, "gas day {gas_day}", _beyond(days, run.settings.tolerance_percent), days)
     not_closed = days.frame.filter(pl.col("linepack_change_sm3").is_null())
     # The last day so far may have to wait for the next. If that is a fault, the line-pack's method says so.
     is_latest = pl.col("gas_day").eq_missing(pl.lit(run.calendar.through, pl.Date))

@@ -25,6 +25,7 @@ class Measure:
     """The meaning of a term's column."""
     unaccounted: Formula
     difference: Formula
+    interval: Formula
 
 
 def _unaccounted_in(unit: str) -> Formula:
@@ -47,6 +48,17 @@ def _change_in(unit: str) -> Formula:
     return change
 
 
+def _interval_in(unit: str) -> Formula:
+    @formula("U_95", unit=unit, cites=GUM, takes={"u": unit})
+    def interval(u: Array) -> Array:
+        """Half-width of the 95 % interval."""
+        return 1.96 * u
+
+    return interval
+
+
+interval = _interval_in("Sm3")
+ENERGY_INTERVAL = _interval_in("MWh")
 UNACCOUNTED_VOLUME = _unaccounted_in("Sm3")
 VOLUME_CHANGE = _change_in("Sm3")
 UNACCOUNTED_ENERGY = _unaccounted_in("MWh")
@@ -61,6 +73,7 @@ MEASURES = (
         taken_out="Volume taken out",
         unaccounted=UNACCOUNTED_VOLUME,
         difference=VOLUME_CHANGE,
+        interval=interval,
     ),
     Measure(
         unit="MWh",
@@ -71,8 +84,10 @@ MEASURES = (
         taken_out="Energy taken out",
         unaccounted=UNACCOUNTED_ENERGY,
         difference=ENERGY_CHANGE,
+        interval=ENERGY_INTERVAL,
     ),
 )
+VOLUME, ENERGY = MEASURES
 
 
 @formula("E", unit="MWh", cites=BALANCING, takes={"V": "Sm3", "H_S": "MWh/Sm3"})
@@ -85,12 +100,6 @@ def energy(V: Array, H_S: Array) -> Array:
 def share(U: Array, V_in: Array) -> Array:
     """Unaccounted gas as a share of the entries."""
     return 100 * (U / V_in)
-
-
-@formula("U_95", unit="Sm3", cites=GUM, takes={"u": "Sm3"})
-def interval(u: Array) -> Array:
-    """Half-width of the 95 % interval."""
-    return 1.96 * u
 
 
 DAY_OUT = Rule(
@@ -117,6 +126,31 @@ SIGNIFICANT = Rule(
 )
 NO_INTERVALS = Rule(
     "balance-no-intervals", "warning", "There are no intervals, because a step gives no slopes: {step}.", GUM
+)
+NO_ENERGY_INTERVALS = Rule(
+    "balance-no-energy-intervals", "info", "Energies have no intervals, because a step gives no slopes: {step}.", GUM
+)
+GCV_LEFT_OUT = Rule(
+    "balance-gcv-uncertainty",
+    "info",
+    "The intervals of energies do not include the error of the calorific values, since none is stated. Set "
+    "gcv_bias_percent and gcv_noise_percent under [methods.gas-balance.uncertainty].",
+    GUM,
+)
+SOME_GCV_LEFT_OUT = Rule(
+    "balance-gcv-uncertainty",
+    "info",
+    "The intervals of energies include the error of the calorific values in quantities. They do not include that of "
+    "the values which are computed, assumed or entered in their place.",
+    GUM,
+)
+FRICTION_TAKEN = Rule(
+    "balance-friction-uncertainty",
+    "info",
+    "The intervals of the modelled line-pack take each pipe's friction as uncertain by {percent:g} %, and all pipes' "
+    "together by as much again (friction_uncertainty_percent). They do not include the error of taking the flow as "
+    "steady.",
+    GUM,
 )
 OPEN_END = Rule(
     "balance-not-closed",

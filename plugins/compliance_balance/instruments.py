@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from compliance import InputError, Run, Sensitivities
+from compliance import InputError, Run, Sensitivities, Table
 
-from .settings import INSTRUMENT_KINDS, METER, PRESSURE, TEMPERATURE, InstrumentKind
+from .settings import CALORIFIC, INSTRUMENT_KINDS, METER, PRESSURE, TEMPERATURE, InstrumentKind
+
+FRICTION = "linepack_friction"
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ _READINGS = (
     _Readings("flows", "flow_sm3_h", METER, item="pipe"),
     _Readings("quantities", "volume_sm3", METER, item="point", told_apart_by=("direction",)),
 )
+_CALORIFIC_VALUES = _Readings("quantities", "gcv_kwh_sm3", CALORIFIC, item="point")
 _BOUNDARY_READINGS = (
     _Readings("boundary_volumes", "volume_sm3", METER, item="meter"),
     _Readings("hourly_boundary_volumes", "volume_sm3", METER, item="meter"),
@@ -48,16 +51,34 @@ class ReadingErrors:
 
 
 def reading_errors(run: Run) -> Iterator[ReadingErrors]:
+    """All that can move a volume: the readings, and the friction of a line-pack that is modelled."""
     for readings in _readings(run):
-        table = run.input(readings.table)
-        instruments = run.input("instruments").frame
-        rows = table.frame.join(instruments, left_on=readings.item, right_on="item", how="left", maintain_order="left")
-        bias = _sizes(run, rows, readings, readings.kind.bias)
-        noise = _sizes(run, rows, readings, readings.kind.noise)
-        if bias.any() or noise.any():
-            instrument = pl.struct(readings.item, *readings.told_apart_by).rank("dense") - 1
-            causes = _causes(rows.select(instrument).to_series().to_numpy(), bias, noise)
-            yield ReadingErrors(Sensitivities(table, readings.column), causes)
+        yield from _errors_of(run, readings)
+    if run.has_result(FRICTION):
+        yield _friction_errors(run.result(FRICTION))
+
+
+def calorific_errors(run: Run) -> list[ReadingErrors]:
+    """They move only energies. There are none if none is stated."""
+    return list(_errors_of(run, _CALORIFIC_VALUES))
+
+
+def _errors_of(run: Run, readings: _Readings) -> Iterator[ReadingErrors]:
+    table = run.input(readings.table)
+    instruments = run.input("instruments").frame
+    rows = table.frame.join(instruments, left_on=readings.item, right_on="item", how="left", maintain_order="left")
+    bias = _sizes(run, rows, readings, readings.kind.bias)
+    noise = _sizes(run, rows, readings, readings.kind.noise)
+    if bias.any() or noise.any():
+        instrument = pl.struct(readings.item, *readings.told_apart_by).rank("dense") - 1
+        causes = _causes(rows.select(instrument).to_series().to_numpy(), bias, noise)
+        yield ReadingErrors(Sensitivities(table, readings.column), causes)
+
+
+def _friction_errors(pipes: Table) -> ReadingErrors:
+    """Each pipe has an error of its own, and all share one as large, since their roughness is mostly one guess."""
+    size = pipes.numbers("uncertainty_percent", "%") / 100
+    return ReadingErrors(Sensitivities(pipes, "factor"), _causes(np.zeros(len(pipes), int), size, size))
 
 
 def _sizes(run: Run, rows: pl.DataFrame, readings: _Readings, setting: str) -> Any:
@@ -85,7 +106,7 @@ def check_instruments(run: Run) -> None:
     """An uncertainty given for a name that has no readings would go unused."""
     problems = []
     for kind in INSTRUMENT_KINDS:
-        of_kind = [each for each in _readings(run) if each.kind == kind]
+        of_kind = [each for each in (*_readings(run), _CALORIFIC_VALUES) if each.kind == kind]
         known = pl.concat(run.input(each.table).frame[each.item].unique() for each in of_kind)
         is_given = pl.col(kind.bias).is_not_null() | pl.col(kind.noise).is_not_null()
         unknown = is_given & ~pl.col("item").is_in(known.implode())

@@ -50,7 +50,8 @@ class InstrumentKind:
 PRESSURE = InstrumentKind("pressure", bias="pressure_bias_bar", noise="pressure_noise_bar")
 TEMPERATURE = InstrumentKind("temperature", bias="temperature_bias_delta_k", noise="temperature_noise_delta_k")
 METER = InstrumentKind("meter", bias="meter_bias_percent", noise="meter_noise_percent", in_percent=True)
-INSTRUMENT_KINDS = (PRESSURE, TEMPERATURE, METER)
+CALORIFIC = InstrumentKind("calorific value", bias="gcv_bias_percent", noise="gcv_noise_percent", in_percent=True)
+INSTRUMENT_KINDS = (PRESSURE, TEMPERATURE, METER, CALORIFIC)
 
 
 def inputs(settings: BalanceSettings) -> list[InputTable]:

@@ -14,10 +14,11 @@ import polars as pl
 from compliance import Array, Contribution, NotDifferentiableError, Operand, Run, Table
 
 from . import equations
-from .balance import Balance
-from .equations import GUM
-from .instruments import ReadingErrors, check_instruments, reading_errors
+from .balance import METERED, Balance
+from .equations import ENERGY, GUM, VOLUME, Measure
+from .instruments import FRICTION, ReadingErrors, calorific_errors, check_instruments, reading_errors
 from .settings import Uncertainty
+from .steady_error import flag_unaccounted
 from .terms import LEAK_DAYS
 
 _OWN_UNCERTAINTY = "uncertainty_sm3"
@@ -25,45 +26,99 @@ _OWN_UNCERTAINTY = "uncertainty_sm3"
 
 @dataclass(frozen=True)
 class _Figure:
-    """A column in Sm³, and the start of the names of its uncertainty and its interval."""
+    """A column of volumes or of energies, and the start of the names of its uncertainty and its interval."""
 
     column: str
     prefix: str
+    measure: Measure
 
     @classmethod
-    def named(cls, name: str) -> "_Figure":
-        return cls(f"{name}_sm3", f"{name}_")
-
-
-_TERM = _Figure("volume_sm3", prefix="")
+    def named(cls, name: str, measure: Measure) -> "_Figure":
+        return cls(f"{name}_{measure.suffix}", f"{name}_", measure)
 
 
 def add_intervals(run: Run, balance: Balance, terms: list[Contribution]) -> None:
     check_instruments(run)
     readings = list(reading_errors(run))
     term_errors = {term.table.name: _model_error(run, term, balance) for term in terms}
+    basis = _basis(run, terms)
     try:
-        covariances = {
-            figure: _covariance([*_effects(readings, balance.days, f"{figure}_sm3"), of_models])
-            for figure, of_models in _effects_of_models(run, balance.days, list(term_errors.values())).items()
-        }
-        term_covariances = _covariances_of_terms(readings, balance.day_terms, term_errors)
+        of_unaccounted = _add_intervals_in(VOLUME, run, balance, readings, term_errors, basis)
     except NotDifferentiableError as error:
         run.flag(equations.NO_INTERVALS, "balance", step=str(error))
         return
+    _add_interval(balance.days, _Figure.named("cumulative", VOLUME), _variance_of_running_total(of_unaccounted), basis)
+    _judge_significance(run, balance)
+    if run.has_result(FRICTION):
+        percent = run.result(FRICTION).frame["uncertainty_percent"].max()
+        run.flag(equations.FRICTION_TAKEN, "balance", percent=percent)
 
+    calorific = calorific_errors(run)
+    in_energy = {term: error * _energy_per_volume(balance, term) for term, error in term_errors.items()}
+    try:
+        _add_intervals_in(ENERGY, run, balance, [*readings, *calorific], in_energy, basis)
+    except NotDifferentiableError as error:
+        run.flag(equations.NO_ENERGY_INTERVALS, "balance", step=str(error))
+        return
+    _name_calorific_values_left_out(run, balance, is_stated=bool(calorific))
+
+
+def _basis(run: Run, terms: list[Contribution]) -> list[Operand]:
+    """What the trail names as the source of each uncertainty."""
     basis: list[Operand] = [run.setting(f"uncertainty.{name}") for name in Uncertainty.model_fields]
     basis.append(run.input("instruments").rows("item"))
     basis += [term.table.rows(_OWN_UNCERTAINTY) for term in terms if _OWN_UNCERTAINTY in term.table.columns]
-    for figure, covariance in covariances.items():
-        _add_interval(balance.days, _Figure.named(figure), np.diag(covariance), basis)
+    if run.has_result(FRICTION):
+        basis.append(run.result(FRICTION).rows("uncertainty_percent"))
+    return basis
+
+
+def _add_intervals_in(
+    measure: Measure,
+    run: Run,
+    balance: Balance,
+    readings: Sequence[ReadingErrors],
+    term_errors: dict[str, Array],
+    basis: list[Operand],
+) -> Array:
+    """Adds all the intervals in volume or in energy, or none. Gives the covariance of the days' unaccounted gas."""
+    covariances = {
+        figure: _covariance([*_effects(readings, balance.days, f"{figure}_{measure.suffix}"), of_models])
+        for figure, of_models in _effects_of_models(run, balance.days, list(term_errors.values()), measure).items()
+    }
+    term = _Figure(measure.amount, prefix="", measure=measure)
+    term_covariances = _covariances_of_terms(readings, balance.day_terms, term, term_errors)
+
+    for name, covariance in covariances.items():
+        figure = _Figure.named(name, measure)
+        _add_interval(balance.days, figure, np.diag(covariance), basis)
         # Line-pack is a stock, so the month has no sum of it.
-        if figure != "linepack":
-            _add_interval(balance.month, _Figure.named(figure), [_variance_of_total(covariance)], basis)
-    running = _variance_of_running_total(covariances["unaccounted"])
-    _add_interval(balance.days, _Figure.named("cumulative"), running, basis)
-    _add_intervals_of_terms(balance, term_covariances, basis)
-    _judge_significance(run, balance)
+        if name != "linepack":
+            _add_interval(balance.month, figure, [_variance_of_total(covariance)], basis)
+    _add_intervals_of_terms(balance, term, term_covariances, basis)
+    return covariances["unaccounted"]
+
+
+def _energy_per_volume(balance: Balance, term: str) -> Array:
+    """Of a term's gas on each gas day, in MWh/Sm³. A day with none takes that of the month."""
+    energy = pl.col("energy_mwh")
+    volume = pl.col("volume_sm3")
+    of_month = energy.sum() / volume.filter(energy.is_not_null()).sum()
+    ratio = pl.when(volume != 0).then(energy / volume).otherwise(of_month)
+    return np.nan_to_num(balance.day_terms.frame.filter(term=term).select(ratio).to_series().to_numpy(), posinf=0)
+
+
+def _name_calorific_values_left_out(run: Run, balance: Balance, *, is_stated: bool) -> None:
+    if balance.days.frame.select(pl.col("linepack_mwh", "entries_mwh").is_null().all()).row(0) == (True, True):
+        return
+    if not is_stated:
+        run.flag(equations.GCV_LEFT_OUT, "balance")
+        return
+    entries = run.input("quantities").frame.filter(pl.col("volume_sm3") > 0, direction="entry")
+    lacks_one = entries.join(balance.days.frame, on="gas_day", how="semi")["gcv_kwh_sm3"].has_nulls()
+    is_entered = balance.days.estimated("linepack_mwh") & ~balance.days.estimated("linepack_sm3")
+    if lacks_one or is_entered.any():
+        run.flag(equations.SOME_GCV_LEFT_OUT, "balance")
 
 
 def _model_error(run: Run, term: Contribution, balance: Balance) -> Array:
@@ -81,17 +136,18 @@ def _model_error(run: Run, term: Contribution, balance: Balance) -> Array:
     return np.nan_to_num(volumes) * (percent / 100)
 
 
-def _effects_of_models(run: Run, days: Table, term_errors: list[Array]) -> dict[str, Array]:
+def _effects_of_models(run: Run, days: Table, term_errors: list[Array], measure: Measure) -> dict[str, Array]:
     """For each figure, the effects of the line-pack's model and of each term's."""
     share = run.settings.uncertainty.linepack_model_percent / 100
     # A day with a gap gets no interval in the end, and must not spoil those of the others.
-    held = np.nan_to_num(days.numbers("linepack_sm3", "Sm3")) * share
-    change = np.nan_to_num(days.numbers("linepack_change_sm3", "Sm3")) * share
+    held = np.nan_to_num(days.numbers(f"linepack_{measure.suffix}", measure.unit)) * share
+    change = np.nan_to_num(days.numbers(f"linepack_change_{measure.suffix}", measure.unit)) * share
     return {
         "linepack": np.column_stack([held]),
         "linepack_change": np.column_stack([change]),
         "losses": np.column_stack(term_errors or [np.zeros(len(days))]),
         "unaccounted": -np.column_stack([change, *term_errors]),
+        **dict.fromkeys(METERED, np.zeros((len(days), 1))),
     }
 
 
@@ -106,9 +162,9 @@ def _covariance(effects: Sequence[Any]) -> Array:
 
 
 def _covariances_of_terms(
-    readings: Sequence[ReadingErrors], day_terms: Table, term_errors: dict[str, Array]
+    readings: Sequence[ReadingErrors], day_terms: Table, figure: _Figure, term_errors: dict[str, Array]
 ) -> dict[str, Array]:
-    of_readings = _effects(readings, day_terms, _TERM.column) if term_errors else []
+    of_readings = _effects(readings, day_terms, figure.column) if term_errors else []
     covariances = {}
     for term, of_model in term_errors.items():
         rows = np.flatnonzero(day_terms.mask(pl.col("term") == term))
@@ -125,29 +181,32 @@ def _variance_of_running_total(covariance: Array) -> Array:
     return np.diag(np.cumsum(np.cumsum(covariance, axis=0), axis=1))
 
 
-def _add_intervals_of_terms(balance: Balance, covariances: dict[str, Array], basis: list[Operand]) -> None:
+def _add_intervals_of_terms(
+    balance: Balance, figure: _Figure, covariances: dict[str, Array], basis: list[Operand]
+) -> None:
     of_days = np.full(len(balance.day_terms), np.nan)
     for term, covariance in covariances.items():
         of_days[balance.day_terms.mask(pl.col("term") == term)] = np.diag(covariance)
-    _add_interval(balance.day_terms, _TERM, of_days, basis)
+    _add_interval(balance.day_terms, figure, of_days, basis)
     of_month = [_variance_of_total(covariances[term]) for term in balance.month_terms.frame["term"]]
-    _add_interval(balance.month_terms, _TERM, of_month, basis)
+    _add_interval(balance.month_terms, figure, of_month, basis)
 
 
 def _add_interval(table: Table, figure: _Figure, variance: Array | list[float], basis: list[Operand]) -> None:
     # Where errors cancel, rounding may leave a variance just below zero.
     deviation = np.sqrt(np.maximum(variance, 0))
-    is_gap = np.isnan(table.numbers(figure.column, "Sm3"))
-    uncertainty = f"{figure.prefix}uncertainty_sm3"
+    measure = figure.measure
+    is_gap = np.isnan(table.numbers(figure.column, measure.unit))
+    uncertainty = f"{figure.prefix}uncertainty_{measure.suffix}"
     table.record(
         uncertainty,
         np.where(is_gap, np.nan, deviation),
-        unit="Sm3",
+        unit=measure.unit,
         meaning="Standard uncertainty, from each instrument's bias and noise through every step to this figure",
         cites=GUM,
         rests_on=[figure.column, *basis],
     )
-    table.compute(f"{figure.prefix}interval_sm3", equations.interval, u=uncertainty)
+    table.compute(f"{figure.prefix}interval_{measure.suffix}", measure.interval, u=uncertainty)
 
 
 def _judge_significance(run: Run, balance: Balance) -> None:
@@ -157,4 +216,4 @@ def _judge_significance(run: Run, balance: Balance) -> None:
         table.record("significant", beyond, meaning=meaning, rests_on=["unaccounted_sm3", "unaccounted_interval_sm3"])
     significant = balance.month.frame.filter("significant")
     figures = significant.select(volume="unaccounted_sm3", interval="unaccounted_interval_sm3")
-    run.flag(equations.SIGNIFICANT, "balance", figures)
+    flag_unaccounted(run, equations.SIGNIFICANT, "balance", figures, balance.days)

@@ -112,6 +112,8 @@ COLUMNS = {
     "gas_samples.date": "data; data prelevării; data și ora prelevării",
     "gas_samples.point": "punct de prelevare; loc de prelevare",
     "gcv": "PCS; putere calorifică superioară; puterea calorifică superioară; putere calorică superioară",
+    "gcv_bias": "eroare sistematică PCS",
+    "gcv_noise": "eroare aleatoare PCS",
     "h2s": "hidrogen sulfurat",
     "head": "înălțime politropică",
     "height": "cotă; altitudine",

@@ -1,0 +1,43 @@
+"""Unaccounted gas that may be only the error of a line-pack formula for steady flow."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from compliance import Rule, Run, Table
+
+from . import equations
+
+_HINT = (
+    "This may be only the error of the line-pack formula, which takes the flow as steady. The method cross-check can "
+    "tell."
+)
+_GREATEST_SHARE = 0.02
+"""Of the line-pack. On a real pipe in unsteady flow, the formula's error in a day's change reached a third of this."""
+
+
+def _with_hint(rule: Rule) -> Rule:
+    return replace(rule, message=f"{rule.message} {_HINT}", so_far=rule.so_far and f"{rule.so_far} {_HINT}")
+
+
+DAY_OUT = _with_hint(equations.DAY_OUT)
+MONTH_OUT = _with_hint(equations.MONTH_OUT)
+SIGNIFICANT = _with_hint(equations.SIGNIFICANT)
+_HINTED = {rule.code: rule for rule in (DAY_OUT, MONTH_OUT, SIGNIFICANT)}
+
+
+def flag_unaccounted(run: Run, rule: Rule, about: str, rows: pl.DataFrame, days: Table) -> None:
+    """Raises `rule` for each of `rows`, and says so where the formula could account for its `volume`.
+
+    The formula's error is a small share of the line-pack, and one day takes back what another gave. So it does not
+    explain a figure of which most is what the month's usual day leaves unaccounted for.
+    """
+    held, usual = days.frame.select(pl.median("linepack_sm3", "unaccounted_sm3")).row(0)
+    if rows.is_empty() or held is None:
+        run.flag(rule, about, rows)
+        return
+    volume = pl.col("volume")
+    lasting = usual if "gas_day" in rows.columns else usual * len(days)
+    may_be_formula = (volume.abs() <= _GREATEST_SHARE * held) & (lasting / volume < 0.5)
+    for row in rows.with_columns(may_be_formula=may_be_formula).to_dicts():
+        run.flag(_HINTED[rule.code] if row.pop("may_be_formula") else rule, about, **row)
