@@ -155,12 +155,8 @@ def _findings(record: Record, language: Language) -> Iterator[dict[str, Any]]:
             "code": code,
             "count": len(group),
             "clause": language.of(shown[0]["method"]).clause(source, clause),
-            "messages": [_worded(finding, language) for finding in shown],
+            "messages": [language.finding(finding) for finding in shown],
         }
-
-
-def _worded(finding: Mapping[str, Any], language: Language) -> str:
-    return language.of(finding["method"]).text(finding["_template"], **json.loads(finding["_values"]))
 
 
 def _settings_by_section(settings: dict[str, Any], path: str = "") -> Iterator[tuple[str, dict[str, str]]]:

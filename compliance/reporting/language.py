@@ -1,9 +1,10 @@
 """A report's words, numbers and dates in its language."""
 
 import copy
+import json
 import tomllib
 from collections import ChainMap
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from importlib.resources import files
@@ -100,6 +101,10 @@ class Language:
             raise PluginError(
                 f'The text "{translated}" has the placeholder {error}, which is given no value.'
             ) from None
+
+    def finding(self, row: Mapping[str, Any]) -> str:
+        """The message of a stored finding, in the words of the method that raised it."""
+        return self.of(row["method"]).text(row["_template"], **json.loads(row["_values"]))
 
     def clause(self, source: str, clause: str = "") -> str:
         """Numbers of articles and equations need no translation, so a missing one is not noted."""

@@ -113,6 +113,18 @@ class Report:
         units = {name: unit_label(about["unit"]) for name, about in self._record.about(table)["columns"].items()}
         return [_figures(table, row, units) for row in frame[:limit].iter_rows(named=True)]
 
+    def findings(self, where: pl.Expr | None = None) -> list[str]:
+        """The messages of this section's method, in the report's language. Outside a section, those of the whole run.
+
+        `where` chooses among them by the columns of the table `findings`, such as `code` and `severity`.
+        """
+        frame = self._record.frame("findings", hidden=True)
+        if self._method is not None:
+            frame = frame.filter(method=self._method)
+        if where is not None:
+            frame = frame.filter(where)
+        return [self._language.finding(row) for row in frame.iter_rows(named=True)]
+
     def text(self, template: str, /, **values: Any) -> str:
         """An English text in the report's language. Placeholders are as in a finding's message."""
         return self._language.text(template, **values)
