@@ -1,10 +1,11 @@
 """`cross-check`: whether the month's readings can be true, by the physics of unsteady flow."""
 
-from compliance import Method, Run, hookimpl, tables
+from compliance import Method, Run, Section, hookimpl, tables
 
 from . import results
 from .estimator.examination import examine
 from .gathering import READS_IF_PRESENT, gather
+from .section import context
 from .settings import INPUTS, CrossCheckSettings
 from .verdict import NoReplayError
 
@@ -34,6 +35,7 @@ CROSS_CHECK = Method(
     reads_if_present=READS_IF_PRESENT,
     collects=[tables.BALANCE_TERM],
     results=results.TABLES,
+    section=Section(__name__, context=context),
 )
 
 
