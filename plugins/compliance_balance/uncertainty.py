@@ -25,7 +25,7 @@ _OWN_UNCERTAINTY = "uncertainty_sm3"
 
 
 @dataclass(frozen=True)
-class _Figure:
+class Figure:
     """A column of volumes or of energies, and the start of the names of its uncertainty and its interval."""
 
     column: str
@@ -33,21 +33,21 @@ class _Figure:
     measure: Measure
 
     @classmethod
-    def named(cls, name: str, measure: Measure) -> "_Figure":
+    def named(cls, name: str, measure: Measure) -> "Figure":
         return cls(f"{name}_{measure.suffix}", f"{name}_", measure)
 
 
 def add_intervals(run: Run, balance: Balance, terms: list[Contribution]) -> None:
     check_instruments(run)
     readings = list(reading_errors(run))
-    term_errors = {term.table.name: _model_error(run, term, balance) for term in terms}
-    basis = _basis(run, terms)
+    term_errors = {term.table.name: model_error(run, term, balance) for term in terms}
+    basis = basis_of(run, terms)
     try:
         of_unaccounted = _add_intervals_in(VOLUME, run, balance, readings, term_errors, basis)
     except NotDifferentiableError as error:
         run.flag(equations.NO_INTERVALS, "balance", step=str(error))
         return
-    _add_interval(balance.days, _Figure.named("cumulative", VOLUME), _variance_of_running_total(of_unaccounted), basis)
+    add_interval(balance.days, Figure.named("cumulative", VOLUME), _variance_of_running_total(of_unaccounted), basis)
     _judge_significance(run, balance)
     if run.has_result(FRICTION):
         percent = run.result(FRICTION).frame["uncertainty_percent"].max()
@@ -63,7 +63,7 @@ def add_intervals(run: Run, balance: Balance, terms: list[Contribution]) -> None
     _name_calorific_values_left_out(run, balance, is_stated=bool(calorific))
 
 
-def _basis(run: Run, terms: list[Contribution]) -> list[Operand]:
+def basis_of(run: Run, terms: list[Contribution]) -> list[Operand]:
     """What the trail names as the source of each uncertainty."""
     basis: list[Operand] = [run.setting(f"uncertainty.{name}") for name in Uncertainty.model_fields]
     basis.append(run.input("instruments").rows("item"))
@@ -86,15 +86,15 @@ def _add_intervals_in(
         figure: _covariance([*_effects(readings, balance.days, f"{figure}_{measure.suffix}"), of_models])
         for figure, of_models in _effects_of_models(run, balance.days, list(term_errors.values()), measure).items()
     }
-    term = _Figure(measure.amount, prefix="", measure=measure)
+    term = Figure(measure.amount, prefix="", measure=measure)
     term_covariances = _covariances_of_terms(readings, balance.day_terms, term, term_errors)
 
     for name, covariance in covariances.items():
-        figure = _Figure.named(name, measure)
-        _add_interval(balance.days, figure, np.diag(covariance), basis)
+        figure = Figure.named(name, measure)
+        add_interval(balance.days, figure, np.diag(covariance), basis)
         # Line-pack is a stock, so the month has no sum of it.
         if name != "linepack":
-            _add_interval(balance.month, figure, [_variance_of_total(covariance)], basis)
+            add_interval(balance.month, figure, [_variance_of_total(covariance)], basis)
     _add_intervals_of_terms(balance, term, term_covariances, basis)
     return covariances["unaccounted"]
 
@@ -121,7 +121,7 @@ def _name_calorific_values_left_out(run: Run, balance: Balance, *, is_stated: bo
         run.flag(equations.SOME_GCV_LEFT_OUT, "balance")
 
 
-def _model_error(run: Run, term: Contribution, balance: Balance) -> Array:
+def model_error(run: Run, term: Contribution, balance: Balance) -> Array:
     """The standard error of a term's own model on each gas day. It is one cause, common to the whole month."""
     if _OWN_UNCERTAINTY in term.table.columns:
         stated = balance.days.numbers(term.table.lookup(_OWN_UNCERTAINTY, "gas_day"), "Sm3")
@@ -162,7 +162,7 @@ def _covariance(effects: Sequence[Any]) -> Array:
 
 
 def _covariances_of_terms(
-    readings: Sequence[ReadingErrors], day_terms: Table, figure: _Figure, term_errors: dict[str, Array]
+    readings: Sequence[ReadingErrors], day_terms: Table, figure: Figure, term_errors: dict[str, Array]
 ) -> dict[str, Array]:
     of_readings = _effects(readings, day_terms, figure.column) if term_errors else []
     covariances = {}
@@ -182,17 +182,17 @@ def _variance_of_running_total(covariance: Array) -> Array:
 
 
 def _add_intervals_of_terms(
-    balance: Balance, figure: _Figure, covariances: dict[str, Array], basis: list[Operand]
+    balance: Balance, figure: Figure, covariances: dict[str, Array], basis: list[Operand]
 ) -> None:
     of_days = np.full(len(balance.day_terms), np.nan)
     for term, covariance in covariances.items():
         of_days[balance.day_terms.mask(pl.col("term") == term)] = np.diag(covariance)
-    _add_interval(balance.day_terms, figure, of_days, basis)
+    add_interval(balance.day_terms, figure, of_days, basis)
     of_month = [_variance_of_total(covariances[term]) for term in balance.month_terms.frame["term"]]
-    _add_interval(balance.month_terms, figure, of_month, basis)
+    add_interval(balance.month_terms, figure, of_month, basis)
 
 
-def _add_interval(table: Table, figure: _Figure, variance: Array | list[float], basis: list[Operand]) -> None:
+def add_interval(table: Table, figure: Figure, variance: Array | list[float], basis: list[Operand]) -> None:
     # Where errors cancel, rounding may leave a variance just below zero.
     deviation = np.sqrt(np.maximum(variance, 0))
     measure = figure.measure

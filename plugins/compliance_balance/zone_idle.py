@@ -11,17 +11,21 @@ _SPAN = ("kind", "item", "start", "end")
 
 def idle_spans(run: Run) -> pl.DataFrame:
     """`kind` (pipe or link), `item`, `start` and `end`. The spans of one item are in order, and do not touch."""
-    days = run.calendar.days()
-    pipes = run.input("pipes").frame.drop_nulls("pipe").join(days, how="cross")
+    pipes = run.input("pipes").frame.join(run.calendar.days(), how="cross")
     out_of_service = pipes.filter(~tables.in_service(pl.col("gas_day")))
-    after_the_month = days["end"][-1] + timedelta(days=2)
-    outages = run.input("outages").frame.with_columns(pl.col("end").fill_null(after_the_month))
     spans = [
+        outage_spans(run),
         out_of_service.with_columns(kind=pl.lit("pipe"), item="pipe"),
-        outages.with_columns(kind=pl.lit("pipe"), item="pipe"),
         _closed_days(run).with_columns(kind=pl.lit("link"), item="link"),
     ]
-    return _merged(pl.concat(each.select(_SPAN) for each in spans).filter(pl.col("start") < pl.col("end")))
+    return _merged(pl.concat(each.select(_SPAN) for each in spans))
+
+
+def outage_spans(run: Run) -> pl.DataFrame:
+    """The idle spans of the outages alone."""
+    long_after = run.calendar.days()["end"][-1] + timedelta(days=2)
+    outages = run.input("outages").frame.with_columns(pl.col("end").fill_null(long_after))
+    return _merged(outages.with_columns(kind=pl.lit("pipe"), item="pipe").filter(pl.col("start") < pl.col("end")))
 
 
 def _closed_days(run: Run) -> pl.DataFrame:

@@ -9,13 +9,11 @@ import polars as pl
 
 from compliance import Array, Contribution, Operand, Run, Table
 
-from . import equations
-from .equations import GUM
+from .balance import Balance
+from .equations import VOLUME
 from .instruments import ReadingErrors, reading_errors
-from .settings import Uncertainty
+from .uncertainty import Figure, add_interval, basis_of, model_error
 from .zone_balance import ZoneBalance
-
-_OWN_UNCERTAINTY = "uncertainty_sm3"
 
 
 @dataclass(frozen=True)
@@ -26,41 +24,38 @@ class Spread:
     """A sparse matrix, with a row for each row of the figure's table, and a column for each error."""
 
     def of_rows(self) -> Array:
-        """The standard uncertainty of each row."""
-        return np.sqrt(self.effects.power(2).sum(axis=1))
+        """The variance of each row."""
+        return self.effects.power(2).sum(axis=1)
 
     def of_sums(self, members: Array) -> Array:
-        """The standard uncertainty of some sums. `members` has a row for each, with 1 for each figure in it."""
+        """The variance of some sums. `members` has a row for each, with 1 for each figure in it."""
         return Spread(_sparse(members) @ self.effects).of_rows()
 
     def interval_of_sum(self, members: Array) -> float:
-        return float(equations.interval(self.of_sums(members[np.newaxis]))[0])
+        [variance] = self.of_sums(members[np.newaxis])
+        return float(VOLUME.interval(np.sqrt(variance)))
 
 
 def add_zone_intervals(
-    run: Run, balance: ZoneBalance, terms: list[Contribution], boundary_days: Table, boundary_month: Table
+    run: Run, system: Balance, zones: ZoneBalance, terms: list[Contribution], meter_days: Table, meter_month: Table
 ) -> Spread:
     """Gives the spread of the zones' daily unaccounted gas."""
     readings = list(reading_errors(run))
-    basis: list[Operand] = [run.setting(f"uncertainty.{name}") for name in Uncertainty.model_fields]
-    basis.append(run.input("instruments").rows("item"))
-    basis += [term.table.rows(_OWN_UNCERTAINTY) for term in terms if _OWN_UNCERTAINTY in term.table.columns]
-
-    days = balance.days
+    basis = basis_of(run, terms)
+    days = zones.days
     share = run.settings.uncertainty.linepack_model_percent / 100
     of_linepack = [np.nan_to_num(days.numbers("linepack_change_sm3", "Sm3")) * share]
-    of_losses = [_effect_of_model(run, term, balance) for term in terms]
+    of_losses = [_effect_of_model(run, term, system, zones) for term in terms]
     of_models = {"losses": of_losses, "linepack_change": of_linepack, "unaccounted": of_linepack + of_losses}
     spreads = {name: _spread(readings, days, f"{name}_sm3", effects) for name, effects in of_models.items()}
     for name, spread in spreads.items():
-        _add_daily_and_monthly(days, balance.month, name, spread, basis)
-    net = _spread(readings, boundary_days, "net_sm3", [])
-    _add_daily_and_monthly(boundary_days, boundary_month, "net", net, basis)
-    _add_interval(days, "cumulative", _of_running_totals(days, spreads["unaccounted"]), basis)
+        _add_daily_and_monthly(days, zones.month, name, spread, basis)
+    _add_daily_and_monthly(meter_days, meter_month, "net", _spread(readings, meter_days, "net_sm3", []), basis)
+    add_interval(days, Figure.named("cumulative", VOLUME), _of_running_totals(days, spreads["unaccounted"]), basis)
 
     beyond = pl.col("unaccounted_sm3").abs() > pl.col("unaccounted_interval_sm3")
     meaning = "Whether the unaccounted gas is outside its 95 % interval"
-    for table in (days, balance.month):
+    for table in (days, zones.month):
         table.record("significant", beyond, meaning=meaning, rests_on=["unaccounted_sm3", "unaccounted_interval_sm3"])
     return spreads["unaccounted"]
 
@@ -81,42 +76,28 @@ def _spread(readings: Sequence[ReadingErrors], table: Table, column: str, of_mod
     return Spread(hstack([*of_readings, models], format="csr"))
 
 
-def _effect_of_model(run: Run, term: Contribution, balance: ZoneBalance) -> Array:
+def _effect_of_model(run: Run, term: Contribution, system: Balance, zones: ZoneBalance) -> Array:
     """A term's own error is one cause for the whole month. Each zone has the share of it that it has of the term."""
+    of_system = system.days.frame.select("gas_day", error=model_error(run, term, system))
     volume = pl.col("volume_sm3")
-    rows = balance.losses.frame.filter(term=term.table.name).group_by("gas_day", "zone").agg(volume.sum())
-    error = volume * run.settings.uncertainty.loss_model_percent / 100
-    if _OWN_UNCERTAINTY in term.table.columns:
-        rows = rows.join(term.table.frame.select("gas_day", _OWN_UNCERTAINTY, whole="volume_sm3"), on="gas_day")
-        error = pl.col(_OWN_UNCERTAINTY) * (volume / pl.col("whole")).fill_nan(1)
-    errors = rows.select("gas_day", "zone", error=error)
-    by_row = balance.days.frame.join(errors, on=["gas_day", "zone"], how="left", maintain_order="left")
+    parts = zones.losses.frame.filter(term=term.table.name).group_by("gas_day", "zone", maintain_order=True)
+    shares = parts.agg(volume.sum()).with_columns(share=(volume / volume.sum()).fill_nan(1 / pl.len()).over("gas_day"))
+    errors = shares.join(of_system, on="gas_day").select("gas_day", "zone", error=pl.col("error") * pl.col("share"))
+    by_row = zones.days.frame.join(errors, on=["gas_day", "zone"], how="left", maintain_order="left")
     return by_row["error"].fill_null(0).to_numpy()
 
 
-def _add_daily_and_monthly(days: Table, month: Table, figure: str, spread: Spread, basis: list[Operand]) -> None:
+def _add_daily_and_monthly(days: Table, month: Table, name: str, spread: Spread, basis: list[Operand]) -> None:
     [item] = month.key
     members = month.frame[item].to_numpy()[:, np.newaxis] == days.frame[item].to_numpy()
-    _add_interval(days, figure, spread.of_rows(), basis)
-    _add_interval(month, figure, spread.of_sums(members), basis)
+    figure = Figure.named(name, VOLUME)
+    add_interval(days, figure, spread.of_rows(), basis)
+    add_interval(month, figure, spread.of_sums(members), basis)
 
 
 def _of_running_totals(days: Table, spread: Spread) -> Array:
-    deviations = np.full(len(days), np.nan)
+    variances = np.full(len(days), np.nan)
     for zone in days.frame["zone"].unique():
         rows = np.flatnonzero(days.mask((pl.col("zone") == zone) & pl.col("unaccounted_sm3").is_not_null()))
-        deviations[rows] = Spread(spread.effects[rows]).of_sums(np.tri(len(rows)))
-    return deviations
-
-
-def _add_interval(table: Table, figure: str, deviations: Array, basis: list[Operand]) -> None:
-    column = f"{figure}_sm3"
-    table.record(
-        f"{figure}_uncertainty_sm3",
-        np.where(np.isnan(table.numbers(column, "Sm3")), np.nan, deviations),
-        unit="Sm3",
-        meaning="Standard uncertainty, from each instrument's bias and noise through every step to this figure",
-        cites=GUM,
-        rests_on=[column, *basis],
-    )
-    table.compute(f"{figure}_interval_sm3", equations.interval, u=f"{figure}_uncertainty_sm3")
+        variances[rows] = Spread(spread.effects[rows]).of_sums(np.tri(len(rows)))
+    return variances

@@ -103,6 +103,7 @@ def _branches(run: Run, kind: str, idle: pl.DataFrame, volumes: pl.DataFrame) ->
     if kind == "pipe":
         metered |= set(run.input("flows").frame["pipe"].unique())
         meter_ends = _named(run.input(ZONES.name), "pipe", "meter_at")
+        always_idle -= metered & meter_ends.keys()
     return [
         Branch(kind, name, start, end, name in metered, name in always_idle, meter_ends.get(name))
         for start, end, name in rows.iter_rows()

@@ -9,7 +9,7 @@ from compliance import Array, InputError, Run, Table, first_of, fixed
 from . import zone_rules
 from .equations import BALANCING
 from .zone_flows import reading_weights
-from .zone_idle import idle_throughout
+from .zone_idle import idle_throughout, outage_spans
 from .zone_inputs import DAILY_VOLUMES, HOURLY_VOLUMES
 from .zone_layout import Layout
 
@@ -134,9 +134,11 @@ def _weighted_readings(run: Run, layout: Layout) -> pl.DataFrame:
     flows = run.input("flows").frame.filter(pl.col("pipe").is_in(pipes.implode()), is_near)
     flows = flows.drop_nulls("flow_sm3_h").sort("time").select("time", meter="pipe")
 
+    # Service dates are left out, since the gas that fills a new pipe passes its meter before its first day.
+    outages = outage_spans(run)
     found = [flows.clear().with_columns(gas_day=pl.lit(None, pl.Date), hours=0.0, is_estimate=False)]
     for (pipe,), readings in flows.group_by("meter", maintain_order=True):
-        spans = layout.idle.filter(kind="pipe", item=pipe)
+        spans = outages.filter(item=pipe)
         idle = pl.DataFrame({edge: in_hours(spans[edge]) for edge in ("start", "end")}).to_numpy()
         weights = reading_weights(in_hours(readings["time"]), in_hours(days["start"]), idle, step)
         gas_days = days["gas_day"].gather(weights["day"])

@@ -18,6 +18,8 @@ _CANCELS_WITHIN = 0.25
 """Two imbalances are equal and opposite if their sum is within this share of the larger."""
 _CANCELS_AT_MOST = 0.5
 """The same, where measurement error explains their sum."""
+_QUIET_SHARE = 1 / 3
+"""An imbalance belongs to one run of days if the other days have less than this share of it."""
 _SIGN_WITHIN = 0.1
 """An imbalance this near to twice the metered gas is that of a meter whose sign is wrong."""
 
@@ -28,10 +30,14 @@ class _Excess:
 
     zone: int
     days: Any
-    """A mask: all the days that have a balance, or else only the worst one."""
+    """A mask of the gas days."""
     limit: float
     days_beyond: int
-    is_of_one_day: bool
+    """How many of the zone's days are beyond the limit of a day."""
+
+    @property
+    def is_of_one_day(self) -> bool:
+        return self.days.sum() == 1
 
 
 class _Judge:
@@ -40,6 +46,7 @@ class _Judge:
     def __init__(self, run: Run, days: Table, boundaries: Table, spread: Spread | None) -> None:
         self.run = run
         self.boundaries = boundaries.frame
+        self.neighbours = set(map(frozenset, self.boundaries.select("from_zone", "to_zone").iter_rows()))
         self.spread = spread
         self.zones = days.frame["zone"].unique(maintain_order=True).to_list()
         self.real_zones = [number for number, name in enumerate(self.zones) if name != NOT_PLACED]
@@ -80,18 +87,26 @@ class _Judge:
         return float(limit) if abs(total) > limit else None
 
     def excess(self, zone: int) -> _Excess | None:
+        """Over the month or the part of it in which the imbalance arose, or else on the worst day."""
         settings = self.run.settings
-        known = ~np.isnan(self.unaccounted[:, zone])
-        limit = self.limit_passed(zone, known, settings.month_tolerance_percent, 1) if known.sum() > 1 else None
-        if limit:
-            return _Excess(zone, known, limit, days_beyond=0, is_of_one_day=False)
+        daily = self.unaccounted[:, zone]
+        known = ~np.isnan(daily)
         single_days = np.eye(len(known), dtype=bool)[known]
         limits = [(day, self.limit_passed(zone, day, settings.tolerance_percent, _DAY_WIDENING)) for day in single_days]
         beyond = [(day, limit) for day, limit in limits if limit]
+
+        of_month = self.limit_passed(zone, known, settings.month_tolerance_percent, 1) if known.sum() > 1 else None
+        if of_month:
+            spell = _spell(daily)
+            of_spell = self.limit_passed(zone, spell, settings.month_tolerance_percent, 1)
+            if spell.sum() > 1 and of_spell:
+                return _Excess(zone, spell, of_spell, len(beyond))
+            if spell.sum() > 1 or not beyond:
+                return _Excess(zone, known, of_month, len(beyond))
         if not beyond:
             return None
-        day, limit = max(beyond, key=lambda each: abs(self.unaccounted[each[0], zone].sum()))
-        return _Excess(zone, day, limit, days_beyond=len(beyond), is_of_one_day=True)
+        day, limit = max(beyond, key=lambda each: abs(daily[each[0]].sum()))
+        return _Excess(zone, day, limit, len(beyond))
 
     def between(self, first: int, second: int) -> pl.DataFrame:
         """The days of the meters between two zones, with `net_sm3` from the first to the second."""
@@ -107,7 +122,8 @@ class _Judge:
         left_over = {}
         for other in self.real_zones:
             days = self.shared_days(excess, other)
-            if not days.any() or self.is_told[days, other].any() or self.between(excess.zone, other).is_empty():
+            is_neighbour = {self.zones[excess.zone], self.zones[other]} in self.neighbours
+            if not is_neighbour or not days.any() or self.is_told[days, other].any():
                 continue
             totals = self.unaccounted[np.ix_(days, [excess.zone, other])].sum(axis=0)
             larger = abs(totals).max()
@@ -151,7 +167,7 @@ class _Judge:
         total = float(volumes.sum())
         worst = int(np.argmax(volumes * np.sign(total)))
         advice = zone_rules.GAS_MISSING if total > 0 else zone_rules.GAS_GAINED
-        if excess.is_of_one_day and self._returns(daily, int(np.argmax(excess.days))):
+        if excess.is_of_one_day and _returns(daily, int(np.argmax(excess.days))):
             advice = zone_rules.GAS_RETURNS
         self.run.flag(
             zone_rules.ZONE_DAY_OUT if excess.is_of_one_day else zone_rules.ZONE_OUT,
@@ -167,11 +183,32 @@ class _Judge:
             advice=advice,
         )
 
-    @staticmethod
-    def _returns(daily: Array, day: int) -> bool:
-        """Whether the day before or after has the opposite imbalance, as one wrong line-pack gives it."""
-        beside = daily[max(day - 1, 0) : day + 2]
-        return bool((abs(beside + daily[day]) <= _CANCELS_AT_MOST * abs(daily[day])).any())
+
+def _spell(daily: Array) -> Any:
+    """The run of days in which the month's imbalance arose, as a mask. All that are known, if none stands out."""
+    known = ~np.isnan(daily)
+    volumes = daily[known] * np.sign(daily[known].sum())
+    running = np.append(0, np.cumsum(volumes))
+    starts, ends = np.triu_indices(len(running), 1)
+    # With the same noise on each day, this is the likeliest run of days for a constant fault.
+    best = np.argmax((running[ends] - running[starts]) / np.sqrt(ends - starts))
+    inside = np.zeros(len(volumes), bool)
+    inside[starts[best] : ends[best]] = True
+    if inside.all():
+        return known
+    # The other days must be quiet one by one, and hold little between them.
+    others = volumes[~inside]
+    if max(others.mean() / volumes[inside].mean(), others.sum() / volumes[inside].sum()) > _QUIET_SHARE:
+        return known
+    spell = known.copy()
+    spell[known] = inside
+    return spell
+
+
+def _returns(daily: Array, day: int) -> bool:
+    """Whether the day before or after has the opposite imbalance, as one wrong line-pack gives it."""
+    beside = daily[max(day - 1, 0) : day + 2]
+    return bool((abs(beside + daily[day]) <= _CANCELS_AT_MOST * abs(daily[day])).any())
 
 
 def judge_zones(run: Run, days: Table, boundaries: Table, spread: Spread | None) -> None:

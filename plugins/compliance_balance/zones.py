@@ -44,7 +44,7 @@ def balance_zones(run: Run, system: Balance, terms: list[Contribution]) -> None:
     spread = None
     # Where the system has no intervals though uncertainties are stated, a finding has said why.
     if "unaccounted_interval_sm3" in system.days.columns:
-        spread = add_zone_intervals(run, zones, terms, meter_days, meter_month)
+        spread = add_zone_intervals(run, system, zones, terms, meter_days, meter_month)
     judge_zones(run, zones.days, meter_days, spread)
 
 

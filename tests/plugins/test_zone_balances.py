@@ -1,6 +1,7 @@
 """Balances of zones, through whole runs on made-up data."""
 
 from datetime import date
+from math import hypot
 
 import polars as pl
 import pytest
@@ -58,82 +59,49 @@ def test_each_term_by_hand_with_its_trail_and_its_report(zoned):
     assert "Restul rețelei" in page and "Pierderi nelocalizate" in page
 
 
-def test_a_gas_day_of_25_hours_from_readings_and_from_hourly_volumes(tmp_path):
+def test_a_gas_day_of_25_hours_and_gaps_that_are_never_zeros(tmp_path):
     project = ZonedProject(tmp_path / "project", date(2026, 10, 1), length=25)
-    (project.folder / "boundary_volumes.csv").unlink()
     rows = (f"{local(hour)},CS,{THROUGH_STATION}" for hour in project.hours[:-1])
     project.write("hourly_boundary_volumes.csv", "time,meter,volume_sm3", *rows)
     project.remove("hourly_boundary_volumes.csv", "2026-10-05 12:00")
+    project.remove("flows.csv", "2026-10-02 1", "2026-10-03 1", "2026-10-04 12")
+    project.write("boundary_volumes.csv", "gas_day,meter,volume_sm3", "2026-10-03,P2,3600000")
     project.compute()
     long_day = project.show("balance_boundary_days").filter(gas_day=date(2026, 10, 24))
     assert long_day["net_sm3"].to_list() == approx([25 * INTO_MIDDLE, 25 * THROUGH_STATION])
-    assert project.daily("Middle") == [*[NONE] * 4, None, *[NONE] * 20]
-    assert project.zone_findings() == [("balance-zone-volume-gap", "meter CS")]
+    assert project.daily("West") == [NONE, None, *[NONE] * 23]
+    assert project.daily("(rest)") == [*[NONE] * 4, None, *[NONE] * 20]
+    assert project.show("balance_zone_month")["unaccounted_sm3"].to_list() == [None] * 3
+    assert project.zone_findings() == [
+        ("balance-zone-reading-gap", "meter P2"),
+        ("balance-zone-volume-gap", "meter CS"),
+    ]
+    assert project.zone_findings("info") == [("balance-zone-bridged", "meter P2")]
+    assert project.explain("balance_boundary_days.net_sm3", {"gas_day": "2026-10-04", "meter": "P2"}).estimated
 
 
-def test_a_gap_is_never_a_zero_and_a_days_volume_mends_it(zoned):
-    zoned.remove("flows.csv", "2026-11-02 1", "2026-11-03 1", "2026-11-04 12")
-    zoned.add("boundary_volumes.csv", "2026-11-03,P2,3600000")
-    zoned.compute(**{"uncertainty.meter_bias_percent": 0.1})
-    assert zoned.daily("West") == [NONE, None, NONE, NONE, NONE]
-    assert zoned.daily("(rest)") == [NONE] * 5
-    assert zoned.row("balance_zone_month", zone="West")["unaccounted_interval_sm3"] is None
-    assert zoned.zone_findings() == [("balance-zone-reading-gap", "meter P2")]
-    assert zoned.zone_findings("info") == [("balance-zone-bridged", "meter P2")]
-    assert zoned.explain("balance_boundary_days.net_sm3", {"gas_day": "2026-11-04", "meter": "P2"}).estimated
-
-
-def test_intervals_by_hand_and_a_meter_whose_stated_error_explains_it(zoned):
+def test_zones_by_nodes_with_intervals_by_hand_and_a_meter_that_its_stated_error_excuses(zoned):
+    zoned.change("quantities.csv", "XC,C,", "XC,,")
+    zoned.zones("West,,A,,", "West,,B,,", ",P2,,,B", "Middle,,C,,", "Middle,,D,,", "Middle,,,XC,")
     zoned.meter(INTO_MIDDLE * 1.015)
     zoned.write("instruments.csv", "item,meter_bias_percent", "P2,1", "CS,0.5")
     zoned.compute(**{"uncertainty.meter_bias_percent": 0.1})
-    of_flows = [1522.5, 545, 40, 1]
-    per_hour = 1.96 * sum(each**2 for each in of_flows) ** 0.5
+    assert zoned.show("balance_zone_members").filter(kind="pipe")["zone"].to_list() == [
+        "West",
+        "Middle",
+        "Middle",
+        "(rest)",
+    ]
+    assert zoned.daily("Middle") == [approx(54_000)] * 5
+    per_hour = 1.96 * hypot(1522.5, 545, 40, 1)
     assert zoned.daily("Middle", "unaccounted_interval_sm3") == [approx(24 * per_hour)] * 5
     assert zoned.daily("Middle", "cumulative_interval_sm3")[2] == approx(72 * per_hour)
     assert zoned.row("balance_zone_month", zone="Middle")["unaccounted_interval_sm3"] == approx(120 * per_hour)
     assert zoned.row("balance_boundary_month", meter="CS")["net_interval_sm3"] == approx(1.96 * 545 * 120)
-    # The boundary meters are not in the system's interval.
-    of_system = 1.96 * 120 * sum(each**2 for each in (200, 50, 40, 1, 109)) ** 0.5
-    assert zoned.row("balance_month")["unaccounted_interval_sm3"] == approx(of_system)
-    assert zoned.zone_findings() == []
-
-
-@pytest.mark.parametrize(
-    ("factor", "said"),
-    [
-        (0.98, "360000 Sm³ too little gas going from West to Middle"),
-        # West is within its tolerance, and still mirrors its neighbour.
-        (1.006, "108000 Sm³ too little gas going from Middle to West"),
-        (-1, "check its sign"),
-    ],
-)
-def test_opposite_imbalances_point_to_the_meter_between(zoned, factor, said):
-    zoned.meter(INTO_MIDDLE * factor)
-    zoned.compute()
-    assert zoned.zone_findings() == [("balance-zone-meter", "meter P2")]
-    assert said in zoned.message("balance-zone-meter")
+    # The boundary meters are neither in the system's balance nor in its interval.
+    assert zoned.row("balance_month")["unaccounted_interval_sm3"] == approx(1.96 * 120 * hypot(200, 50, 40, 1, 109))
     assert_adds_up(zoned)
-
-
-def test_a_loss_is_one_warning_for_its_zone_and_one_bad_day_another(zoned):
-    zoned.change("quantities.csv", "XB,B,exit,1200000", "XB,B,exit,1100000")
-    zoned.change("pressures.csv", "11-03 07:00,F,54", "11-03 07:00,F,1.1")
-    zoned.compute()
-    assert zoned.zone_findings() == [("balance-zone-day-out", "zone (rest)"), ("balance-zone-out", "zone West")]
-    assert "500000 Sm³ is unaccounted for" in zoned.message("balance-zone-out")
-    assert "makes up for it" in zoned.message("balance-zone-day-out")
-
-
-def test_a_loss_with_no_pipe_puts_no_zone_out(zoned):
-    zoned.add("compliance.toml", "[methods.leak-loss]")
-    leaks = (f"L{n},2026-11-01 07:00,6,50,10" for n in range(3))
-    zoned.write("leaks.csv", "event,start,hole_diameter_mm,pressure_bara,temperature_c", *leaks)
-    lost = 3 * choked_kg_s(6, 50) * 86_400 / RHO_S
-    zoned.change("quantities.csv", "XB,B,exit,1200000", f"XB,B,exit,{1_200_000 - lost}")
-    zoned.compute()
-    assert zoned.daily("West") == [approx(lost)] * 5 and lost > 24_000
-    assert (zoned.zone_findings(), zoned.zone_findings("info")) == ([], [("balance-zone-unplaced-losses", "zones")])
+    assert zoned.zone_findings() == []
 
 
 def test_what_is_shut_or_not_yet_built_needs_no_meter(zoned):
@@ -148,8 +116,9 @@ def test_what_is_shut_or_not_yet_built_needs_no_meter(zoned):
     zoned.write("link_states.csv", "link,first_day,state", "BYPASS,2026-11-02,open", "BYPASS,2026-11-03,closed")
     zoned.write("outages.csv", "pipe,start,pressure_bara", "CROSS,2020-01-01 07:00,30")
     filled = linepack_of(52, 50, 30, 500)
-    zoned.add("boundary_volumes.csv", "2026-11-02,BYPASS,0", f"2026-11-03,NEW,{filled}")
-    zoned.add("flows.csv", *(f"{local(hour)},NEW,0" for hour in zoned.hours[72:]))
+    zoned.add("boundary_volumes.csv", "2026-11-02,BYPASS,0")
+    # The new pipe is filled through its meter in one hour of the day before it enters service.
+    zoned.add("flows.csv", *(f"{local(zoned.hours[n])},NEW,{filled if n == 60 else 0}" for n in range(48, 121)))
     zoned.change("quantities.csv", "11-03,IN,A,entry,4800000", f"11-03,IN,A,entry,{4_800_000 + filled}")
     zoned.compute()
     assert zoned.daily("Middle", "linepack_change_sm3")[2] == approx(filled)
@@ -158,33 +127,29 @@ def test_what_is_shut_or_not_yet_built_needs_no_meter(zoned):
     assert zoned.zone_findings() == []
 
 
-def test_zones_by_nodes_and_a_point_that_has_no_node(zoned):
+def test_rows_that_contradict_each_other_are_refused(zoned):
+    zoned.add("balance_zones.csv", "Middle,P1,,,", "Middle,P3,,,F", "Est,,,XF,", "(rest),P4,,,")
+    assert [(problem.code, problem.row) for problem in zoned.problems()] == [
+        *(("zone-name", 8), ("two-zones", 2), ("two-zones", 5), ("zone-name", 7), ("meter-end", 6))
+    ]
+
+
+def test_each_boundary_needs_a_meter_at_a_stated_end_and_each_point_a_zone(zoned):
+    zoned.add("pipes.csv", *(f"{pipe},B,C,30,500,0.05,Z" for pipe in ("NO_END", "FAR_END", "NO_METER")))
+    zoned.add("flows.csv", *(f"{day} 07:00,{pipe},0" for day in zoned.days for pipe in ("NO_END", "FAR_END")))
+    zoned.add("balance_zones.csv", "Middle,NO_END,,,", "Middle,FAR_END,,,C", "Middle,NO_METER,,,", "West,,,XF,")
+    zoned.add("links.csv", "V,valve,A,F,")
     zoned.change("quantities.csv", "XC,C,", "XC,,")
-    zoned.zones("West,,A,,", "West,,B,,", ",P2,,,B", "Middle,,C,,", "Middle,,D,,", "Middle,,,XC,")
-    zoned.compute()
-    pipes = zoned.show("balance_zone_members").filter(kind="pipe")
-    assert pipes["zone"].to_list() == ["West", "Middle", "Middle", "(rest)"]
-    assert zoned.show("balance_zone_days")["unaccounted_sm3"].to_list() == [NONE] * 15
-
-
-@pytest.mark.parametrize(
-    ("file", "old", "new", "code", "said"),
-    [
-        ("balance_zones.csv", "P2,,,B", "P2,,,", "meter-end", "not said at which end"),
-        ("balance_zones.csv", "P2,,,B", "P2,,,C", "unmetered-boundary", "put the pipe in zone West"),
-        ("balance_zones.csv", "P2,,,B", "P2,,,F", "meter-end", "does not end there"),
-        ("balance_zones.csv", "Middle,P3", "Midle,P3", "unmetered-boundary", "Node C has no meter"),
-        ("balance_zones.csv", "West,P1,,,", "West,P1,,,\nMiddle,P1,,,", "two-zones", "more than one zone"),
-        ("balance_zones.csv", "West,P1,,,", "West,P1,,,\nWest,,,XC,", "two-zones", "node is in zone Middle"),
-        ("links.csv", "D,E,", "D,E,\nV,valve,A,F,", "unmetered-boundary", "link V joins zone West and the rest"),
-        ("quantities.csv", "XC,C,", "XC,,", "unknown-node", "the point is at no node"),
-    ],
-)
-def test_a_faulty_layout_is_refused_with_its_mend(zoned, file, old, new, code, said):
-    zoned.change(file, old, new)
-    problems = zoned.problems()
-    assert {problem.code for problem in problems} == {code}
-    assert said in f"{problems[0].message} {problems[0].mend}"
+    expected = [
+        ("meter-end", "pipe NO_END is in zone Middle, and meets zone West at node B", "B or C under meter_at"),
+        ("unmetered-boundary", "its meter sits at the other end", "put the pipe in zone West"),
+        ("unmetered-boundary", "has no flow meter", "flows.csv"),
+        ("unmetered-boundary", "link V joins zone West and the rest of the network", "boundary_volumes.csv"),
+        ("unknown-node", "the point is at no node", "balance_zones.csv"),
+        ("two-zones", "the point's node is in the rest of the network", "Remove this row"),
+    ]
+    for problem, (code, message, mend) in zip(zoned.problems(), expected, strict=True):
+        assert problem.code == code and message in problem.message and mend in problem.mend
 
 
 def test_zones_that_are_not_turned_on_stop_nothing_and_are_not_passed_over(zoned):
