@@ -58,6 +58,7 @@ class Line:
 
     def __post_init__(self):
         self.readings = true_pressures(self.days)
+        self.set_aside = np.zeros(self.readings.shape, bool)
         self.pipe_flows = np.full(24 * self.days + 1, FLOW_SM3_H)
         self.exits = np.full(self.days, 24 * FLOW_SM3_H)
         self.project = compliance.Project(self.folder)
@@ -102,7 +103,11 @@ class Line:
     def spoil_gauge(self, node, bar, first_row, last_row=None, *, shape=Shape.STEP):
         """Both in the readings and in the verdict."""
         suspect = self.suspect(Place.GAUGE, NODES.index(node), bar * 1e5, first_row, last_row, shape=shape)
-        self.readings[first_row : suspect.last_row + 1, suspect.number] += bar
+        # A step begins just after its first row, unless it was there already.
+        is_inclusive = shape is Shape.DEAD or first_row == 0
+        rows = slice(first_row if is_inclusive else first_row + 1, suspect.last_row + 1)
+        self.readings[rows, suspect.number] += bar
+        self.set_aside[rows, suspect.number] |= shape is Shape.DEAD
         self.faults.append([suspect])
 
     def examine(self, evidence, _progress):
@@ -118,7 +123,7 @@ class Line:
             change_deviation=np.full(len(evidence.day_starts) - 1, 300 * DENSITY),
             pipe_linepack=masses[evidence.day_starts],
             gauge_pressures=pressures,
-            set_aside=np.zeros(pressures.shape, bool),
+            set_aside=self.set_aside,
             faults=self.faults,
             has_more_faults=False,
             friction=Fitted(np.array([1.1, 0.9]), np.full(2, 0.05)),

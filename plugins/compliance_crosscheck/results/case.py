@@ -107,11 +107,6 @@ class Case:
         gas_day: date = self.days["gas_day"][int(np.clip(day, 0, len(self.days) - 1))]
         return gas_day
 
-    def starts_within(self, suspect: Suspect) -> Mask:
-        """For each day's start and the month's end: whether the fault is there."""
-        starts = self.evidence.day_starts
-        return (starts >= suspect.first_row) & (starts <= suspect.last_row)
-
     def daily_volumes(self, flows: Array) -> Array:
         """In Sm³, from a flow in kg/s over the hour before each instant."""
         masses = flows[1:] * np.diff(self.evidence.schedule.seconds)

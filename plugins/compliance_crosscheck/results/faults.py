@@ -11,7 +11,7 @@ import polars as pl
 from compliance import Array, Rule, Table
 
 from ..verdict import Place, Shape, Suspect
-from . import wording
+from . import courses, wording
 from .case import Case
 from .misreadings import Misreading
 from .wording import Filled, Say
@@ -72,9 +72,18 @@ def _course(case: Case, suspect: Suspect) -> list[Filled]:
         said = [Say.ABSOLUTE if suspect.size > 0 else Say.GAUGE_FOR_ABSOLUTE]
     elif suspect.shape is Shape.DRIFT or (suspect.place is Place.GAUGE and suspect.shape in _SHAPES):
         said = [_SHAPES[suspect.shape]]
+    if _is_on_and_off(case, suspect):
+        said.append(Say.AT_TIMES)
     if suspect.first_row <= case.evidence.day_starts[0]:
         said.append(Say.THERE_ALREADY)
     return [each.filled() for each in said]
+
+
+def _is_on_and_off(case: Case, suspect: Suspect) -> bool:
+    if not courses.tells_nothing(suspect):
+        return False
+    is_sound = courses.span(case, suspect) & ~courses.faulty_rows(case, suspect)
+    return bool((is_sound & case.evidence.gauges.is_read[:, suspect.number]).any())
 
 
 def _through_linepack(case: Case, days: pl.DataFrame, misreading: Misreading) -> list[Filled]:

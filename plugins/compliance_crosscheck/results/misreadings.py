@@ -1,6 +1,6 @@
 """The error that a faulty gauge or pipe meter puts into the prescribed line-pack.
 
-It is what the line-pack would lose if the faulty readings were replaced by the best estimate. So a reading that the
+It is what the line-pack would lose if the faulty readings were replaced by the proposed ones. So a reading that the
 prescribed method does not use, as on a day that has a substitute, has no effect.
 """
 
@@ -12,15 +12,14 @@ import polars as pl
 
 from compliance import Array, NotDifferentiableError, Sensitivities, Table
 
-from ..arrays import Mask
+from ..arrays import Index, Mask
 from ..verdict import Place, Suspect
+from . import courses
 from .case import PA_PER_BAR, Case
-from .traces import excess_share
 
 _GROSS = 0.1
 """Slopes do not hold for a pressure that is wrong by more than this share."""
 _ROUNDING = 1e-4
-_HALF_AN_HOUR_S = 1800
 
 
 @dataclass(frozen=True)
@@ -62,6 +61,8 @@ class _Faulty:
 def trace_misreadings(case: Case, days: Table) -> dict[int, Misreading]:
     """By the number of each fault whose likeliest explanation is a gauge or a pipe's meter."""
     likeliest = {fault: each for fault, rank, each in case.suspects if rank == 1}
+    # While a gauge is dead, its other faults do nothing.
+    likeliest = dict(sorted(likeliest.items(), key=lambda pair: not courses.tells_nothing(pair[1])))
     found = {}
     for place, log in LOGS.items():
         suspects = {fault: each for fault, each in likeliest.items() if each.place is place}
@@ -72,7 +73,7 @@ def trace_misreadings(case: Case, days: Table) -> dict[int, Misreading]:
 
 
 class _Tracer:
-    """Follows one log's faults. What one fault has been blamed for is not counted again for the next."""
+    """Follows one log's faults. What a dead gauge has been blamed for is not counted again for the next fault."""
 
     def __init__(self, case: Case, log: Log, days: Table) -> None:
         self._case = case
@@ -86,12 +87,14 @@ class _Tracer:
 
     def trace(self, suspect: Suspect) -> Misreading:
         case = self._case
-        is_within = case.starts_within(suspect)
-        is_mended = is_within & self._has_substitute(suspect)
+        starts = case.evidence.day_starts
+        is_mended = courses.span(case, suspect)[starts] & self._has_substitute(suspect)
+        is_open = courses.faulty_rows(case, suspect)[starts] & ~is_mended
         faulty = self._faulty(suspect)
-        self._blamed_readings |= faulty.rows
+        if courses.tells_nothing(suspect):
+            self._blamed_readings |= faulty.rows
         if self._slopes is None:
-            is_used = is_within & ~is_mended
+            is_used = is_open
             is_gross = is_used & faulty.is_gross.any()
             errors = np.where(is_used, np.nan, 0)
         else:
@@ -102,7 +105,7 @@ class _Tracer:
             errors = np.where(is_gross, self._beyond_the_best(faulty, is_gross), errors)
         if suspect.place is Place.PIPE_METER:
             # A pipe's flow is among the daily records, even where no line-pack rests on it.
-            is_used |= is_within & ~is_mended
+            is_used = is_used | is_open
         return Misreading(errors, is_used, is_mended)
 
     def _system_slopes(self) -> Any:
@@ -131,21 +134,16 @@ class _Tracer:
         grid = case.times.dt.epoch("s").to_numpy()
         seconds = frame["time"].dt.epoch("s").to_numpy()
         values = frame[self._log.column].to_numpy()
-        # A fault that reaches an end of the month also spoils a reading beyond it, which may stand for that end.
-        starts = case.evidence.day_starts
-        since = grid[suspect.first_row] - _HALF_AN_HOUR_S if suspect.first_row > starts[0] else -np.inf
-        until = grid[suspect.last_row] + _HALF_AN_HOUR_S if suspect.last_row < starts[-1] else np.inf
         rows = self._readings.mask(pl.col(self._log.item) == case.item(suspect))
-        rows = rows & (seconds >= since) & (seconds <= until) & ~np.isnan(values) & ~self._blamed_readings
+        rows = rows & ~np.isnan(values) & ~self._blamed_readings
+        # A reading goes with its nearest instant. So does one beyond the month's end, which may stand for that end.
+        instants = np.rint(np.interp(seconds[rows], grid, np.arange(len(grid)))).astype(int)
+        is_faulty = courses.faulty_rows(case, suspect)[instants]
+        rows[rows] = is_faulty
 
         errors = np.zeros(len(frame))
-        is_gross = np.zeros(len(frame), bool)
-        if suspect.place is Place.GAUGE:
-            truth = np.interp(seconds[rows], grid, case.verdict.gauge_pressures[:, suspect.number]) / PA_PER_BAR
-            errors[rows] = values[rows] - truth
-            is_gross[rows] = np.abs(errors[rows]) > _GROSS * truth
-        else:
-            errors[rows] = values[rows] * np.interp(seconds[rows], grid, excess_share(case, suspect))
+        errors[rows] = _errors(case, suspect, values[rows], instants[is_faulty])
+        is_gross = (suspect.place is Place.GAUGE) & (np.abs(errors) > _GROSS * (values - errors))
         return _Faulty(rows, errors, is_gross)
 
     def _beyond_the_best(self, faulty: _Faulty, is_gross: Mask) -> Array:
@@ -180,6 +178,14 @@ class _Tracer:
         apart[self._blamed_pipes[at]] = 0
         self._blamed_pipes[at] = True
         return np.bincount(at[0], apart, minlength=len(case.days)).astype(float)
+
+
+def _errors(case: Case, suspect: Suspect, readings: Array, instants: Index) -> Array:
+    """In the unit of the log."""
+    if courses.tells_nothing(suspect):
+        return readings - case.verdict.gauge_pressures[instants, suspect.number] / PA_PER_BAR
+    sizes = courses.sizes(case, suspect)[instants]
+    return sizes / PA_PER_BAR if suspect.place is Place.GAUGE else sizes * readings
 
 
 def _reach(slopes: Any, readings: Mask) -> Mask:

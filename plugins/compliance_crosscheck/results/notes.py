@@ -14,15 +14,17 @@ _SCATTERS = {"gauges": Say.GAUGE_SCATTER, "meters": Say.METER_SCATTER, "temperat
 
 def note_unchecked(case: Case) -> None:
     reach = case.verdict.reach
+    flows = np.abs(case.evidence.meters.inflows[case.month_rows]).sum(axis=0)
     # A meter through which nothing flowed has no share to be wrong by.
-    is_flowing = case.evidence.meters.inflows[case.month_rows].any(axis=0)
+    meters = ~np.isfinite(reach.meters) & (flows > 0)
+    percent = float(100 * flows[meters].sum() / flows.sum()) if meters.any() else 0.0
     unchecked = {
         Say.UNCHECKED_GAUGES: case.names(Place.GAUGE).filter(~np.isfinite(reach.gauges)),
-        Say.UNCHECKED_METERS: case.names(Place.METER).filter(~np.isfinite(reach.meters) & is_flowing),
+        Say.UNCHECKED_METERS: case.names(Place.METER).filter(meters),
         Say.UNCHECKED_PIPE_METERS: case.names(Place.PIPE_METER).filter(~np.isfinite(reach.pipe_meters)),
     }
     which = [
-        sentence.filled(count=len(names), items=wording.listed(names.to_list()))
+        sentence.filled(count=len(names), items=wording.listed(names.to_list()), percent=round(percent, 2))
         for sentence, names in unchecked.items()
         if len(names)
     ]

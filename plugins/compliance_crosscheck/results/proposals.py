@@ -6,10 +6,9 @@ import polars as pl
 from compliance import Array, Table
 
 from ..verdict import Place, Suspect
-from . import formulas, tables
+from . import courses, formulas, tables
 from .case import PA_PER_BAR, Case, Writer
 from .misreadings import Misreading
-from .traces import excess_share
 
 REASON = "Best estimate of the cross-check, which found the instrument faulty"
 _SECONDS_PER_HOUR = 3600
@@ -40,8 +39,8 @@ def _best_values(case: Case, suspect: Suspect) -> tuple[str, Array]:
     """The column of `substitutes`, and its value at each day's start."""
     starts = case.evidence.day_starts
     if suspect.place is Place.GAUGE:
-        return "pressure_bara", case.verdict.gauge_pressures[starts, suspect.number] / PA_PER_BAR
-    flows = case.evidence.pipe_meters.flows[:, suspect.number] * (1 - excess_share(case, suspect))
+        return "pressure_bara", courses.mended_pressures(case, suspect.number)[starts] / PA_PER_BAR
+    flows = courses.mended_flows(case, suspect.number)
     return "flow_sm3_h", flows[starts] * _SECONDS_PER_HOUR / case.density
 
 

@@ -5,8 +5,8 @@ import polars as pl
 
 from compliance import Array, Table, first_of
 
-from ..verdict import Place, Shape, Suspect
-from . import formulas, tables
+from ..verdict import Place, Suspect
+from . import courses, formulas, tables
 from .case import PA_PER_BAR, Case, Writer
 from .suspects import suspect_labels
 
@@ -45,15 +45,6 @@ def write_flows(case: Case) -> Table:
     return table.table
 
 
-def excess_share(case: Case, suspect: Suspect) -> Array:
-    """At each instant: the share of a meter's reading that is too much."""
-    rows = np.arange(len(case.times))
-    is_faulty = (rows >= suspect.first_row) & (rows <= suspect.last_row)
-    if suspect.shape is Shape.DRIFT:
-        return np.where(is_faulty, np.interp(rows, [suspect.first_row, suspect.last_row], [0, suspect.size]), 0)
-    return np.where(is_faulty, suspect.size, 0)
-
-
 def _pipe_volumes(case: Case, suspect: Suspect) -> Array:
     if suspect.place is Place.PIPE_METER:
         return case.daily_volumes(case.evidence.pipe_meters.flows[:, suspect.number])
@@ -63,7 +54,7 @@ def _pipe_volumes(case: Case, suspect: Suspect) -> Array:
 def _excess(case: Case, suspect: Suspect) -> Array:
     """What a meter reads too much on each day. That is unaccounted gas at an entry, and hides some at an exit."""
     if suspect.place is Place.PIPE_METER:
-        return case.daily_volumes(case.evidence.pipe_meters.flows[:, suspect.number] * excess_share(case, suspect))
+        return case.daily_volumes(case.evidence.pipe_meters.flows[:, suspect.number] * courses.sizes(case, suspect))
     if suspect.place is Place.METER:
         sign = 1 if case.direction(suspect) == "entry" else -1
         return sign * suspect.unaccounted / case.density

@@ -86,6 +86,7 @@ class Say(StrEnum):
     GAUGE_FOR_ABSOLUTE = "That is one atmosphere, as if gauge pressure were entered as absolute pressure."
     DEAD = "That is far from the line's pressure, as if it were dead, isolated or vented."
     STUCK = "That is its mean error: it is stuck at one value while the pressure moves."
+    AT_TIMES = "It fails several times, and is sound in between."
     THERE_ALREADY = "The fault may have begun before the month."
 
     LINEPACK_ERROR = (
@@ -135,7 +136,7 @@ class Say(StrEnum):
     )
 
     UNCHECKED_GAUGES = "Gauges ({count}): {items}."
-    UNCHECKED_METERS = "Meters ({count}): {items}."
+    UNCHECKED_METERS = "Meters ({count}, with {percent:.2f} % of the metered gas): {items}."
     UNCHECKED_PIPE_METERS = "Flow meters of pipes ({count}): {items}."
     GAUGE_SCATTER = "Gauges: {times:.1f} times as much."
     METER_SCATTER = "Meters: {times:.1f} times as much."

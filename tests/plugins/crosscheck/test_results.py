@@ -47,7 +47,7 @@ def troubled(tmp_path_factory):
     loss = line.suspect(Place.NODE, 2, 0.01 * FLOW_SM3_H * DENSITY / 3600, 48, sm3_d=0.01 * DAY_SM3)
     line.faults.append([meter, replace(loss, odds=0.8)])
     line.faults.append([line.suspect(Place.PIPE, 1, -0.2, 36, 72, sm3_d=-24_000)])
-    line.pipe_flows[60:] *= 1.25
+    line.pipe_flows[61:] *= 1.25
     line.faults.append([line.suspect(Place.PIPE_METER, 0, 0.2, 60)])
     line.spoil_gauge("A", 2, 26, 44)
     unseen = Reach(np.array([np.inf, 2e4, np.inf]), np.array([0.004, np.inf]), np.full(1, 0.01), np.full(3, np.inf))
@@ -148,10 +148,14 @@ def test_dead_gauges_are_beyond_slopes_and_overlaps_count_once(line, sound):
     line.spoil_gauge("B", -50, 40, 59, shape=Shape.DEAD)
     line.spoil_gauge("C", -45, 40, 59, shape=Shape.DEAD)
     line.spoil_gauge("A", -58, 110, shape=Shape.DEAD)
+    line.spoil_gauge("A", -58, 5, 10, shape=Shape.DEAD)
+    line.faults[2:] = [[replace(line.faults[2][0], first_row=5)]]
     line.spoil_gauge("B", 1.013, 0, shape=Shape.ABSOLUTE)
     messages = warnings(line.run())
     assert len(messages) == 4
     assert "dead, isolated or vented" in messages[0]
+    assert ["sound in between" in message for message in messages] == [False, False, True, False]
+    assert line.project.show("check_substitutes").filter(item="A")["gas_day"].to_list() == [date(2026, 11, 6)]
     assert "as if absolute pressure were entered as gauge pressure. The fault may have begun before" in messages[3]
     caused = column(line.project, "check_days", "gauge_faults_sm3")
     assert caused == pytest.approx(damage(line, sound, "balance_days", "unaccounted_sm3"), rel=0.01, abs=200)
@@ -206,7 +210,9 @@ def test_a_pipes_meter_gets_substitutes_of_flow(troubled):
 
 
 def test_what_was_not_seen_is_said_once(troubled):
-    assert "Gauges (2): A, C. Meters (1): Out." in said(troubled, "check-unchecked-instruments")
+    assert "Gauges (2): A, C. Meters (1, with 49.85 % of the metered gas): Out." in said(
+        troubled, "check-unchecked-instruments"
+    )
     assert "Gauges: 4.2 times as much. Meters: 2.5 times as much. Either" in said(troubled, "check-scatter")
     assert "stopped after 4 faults" in said(troubled, "check-more-faults")
     gauges = troubled.show("check_gauges")
