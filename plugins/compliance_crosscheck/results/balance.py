@@ -64,7 +64,7 @@ def _add_metered(case: Case, days: Writer) -> None:
     counts_as_zero = case.run.settings_of("gas-balance") is not None
     for column, direction in _DIRECTIONS.items():
         its_meters = (case.gathered.meters["direction"] == direction).to_numpy()
-        is_complete = ~case.gathered.missing_volumes[:, its_meters].any(axis=1)
+        is_complete = case.gathered.missing_volumes[:, its_meters].sum(axis=1) == 0
         total = case.run.input("quantities").aggregate("sum", "volume_sm3", where={"direction": direction}, empty=0)
         days.add(column, total, where=is_complete | counts_as_zero)
 

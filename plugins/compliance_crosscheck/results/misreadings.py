@@ -63,7 +63,7 @@ def trace_misreadings(case: Case, days: Table) -> dict[int, Misreading]:
     likeliest = {fault: each for fault, rank, each in case.suspects if rank == 1}
     # While a gauge is dead, its other faults do nothing.
     likeliest = dict(sorted(likeliest.items(), key=lambda pair: not courses.tells_nothing(pair[1])))
-    found = {}
+    found: dict[int, Misreading] = {}
     for place, log in LOGS.items():
         suspects = {fault: each for fault, each in likeliest.items() if each.place is place}
         if suspects:

@@ -18,7 +18,7 @@ def write_pressures(case: Case) -> None:
     labels = nodes.join(case.times[rows].to_frame("time"), how="cross", maintain_order="left_right")
     table = Writer(case, tables.PRESSURES, labels)
 
-    def by_gauge(values: Array) -> Array:
+    def by_gauge(values: np.ndarray) -> np.ndarray:
         return values[rows, gauges].T.ravel()
 
     readings = np.where(by_gauge(case.evidence.gauges.is_read), by_gauge(case.evidence.gauges.readings), np.nan)
