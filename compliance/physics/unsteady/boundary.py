@@ -42,6 +42,8 @@ class Block:
         self.steps = rows.steps[chosen]
         self.pressures = rows.pressures[chosen]
         self.has_pressure = rows.is_exact[chosen] | rows.is_pulled[chosen]
+        self._roles = rows.roles[chosen]
+        self._is_exact = rows.is_exact[chosen]
         self.inflows = sums(rows.inflows[chosen], grid.group, grid.count)
         """For each group."""
         self.pulled_nodes = np.flatnonzero(rows.is_pulled[chosen].any(axis=0))
@@ -77,6 +79,18 @@ class Block:
         warmth = Warmth(starts[row], shares[row], capacities[row], drags[row], climbs[row])
         aims = Aims(self.set_points[row], self._gains[row], self._no_losses, self._droops)
         return Boundary(warmth, self._held[row], self._fed[row], self.pulls[row], aims, self._link_temperatures[row])
+
+    def shares_without_pipes(self) -> Array:
+        """For each node in a part that has no pipe: its share in evening out the part's inflows.
+
+        The nodes that have a pressure, and whose role allows it, share equally.
+        """
+        grid = self._grid
+        part = grid.part[grid.group]
+        surplus = sums(self.inflows, grid.part, grid.count)[:, part]
+        is_barred = self._is_exact & (self._roles * surplus > 0)
+        takes_part = (self.has_pressure & ~is_barred & ~grid.live[grid.group]).astype(float)
+        return takes_part / np.maximum(sums(takes_part, part, grid.count), 1)[:, part]
 
     def _set_pressures(self, asked: Array) -> Array:
         """The readings of holders into one group are averaged."""

@@ -17,8 +17,8 @@ from compliance.physics.unsteady.tables import FrictionTable, ZTable
 
 _LEAST_CLIMB_M = 1e-20
 """A level cell climbs by this, since (e^s − 1)/s cannot be computed at 0."""
-_RESISTOR_REYNOLDS_PER_FLOW = 1e6
-"""A resistor has no Reynolds number. With this one, its loss is a straight line below 0.000001 kg/s."""
+_RESISTOR_REYNOLDS_PER_FLOW = 1e3
+"""A resistor has no Reynolds number. With this one, its loss is a straight line below 0.001 kg/s."""
 _TYPICAL_FRICTION = 0.008
 _RESISTOR_AREA = 0.1
 """In m². It only sets how closely a resistor's flow is found."""

@@ -24,7 +24,8 @@ class Banded:
     def __init__(self, rows: Index, columns: Index, order: Index) -> None:
         self.order = order
         """For each unknown: its place in the matrix."""
-        rows, columns = order[rows], order[columns]
+        rows = order[rows]
+        columns = order[columns]
         self.width = int(np.abs(rows - columns).max())
         # LAPACK stores each column's band, below room for what pivoting fills in.
         self._height = 3 * self.width + 1

@@ -27,6 +27,10 @@ _LEAST_BAR = 0.5
 """Below this, mass goes on as a straight line in P, so that a demand which cannot be met converges, and shows where."""
 _TIE = 1e-10
 """In kg/s for each bar². It keeps the pressure of a group that holds no gas and lies between shut controls."""
+_TIE_SHARE = 1e-14
+"""So does this share of its strands' conductance, beside which rounding would lose a smaller tie."""
+_LONG_S = 1e6
+"""In a longer step, rounding can also lose the gas that a pipe stores."""
 _NEAR = 30.0
 """Errors within this many tolerances are removed with the factors of the last iteration."""
 _ROUNDING = 16 * np.finfo(float).eps
@@ -69,6 +73,7 @@ class Implicit:
         self._junctions = Junctions(network, grid, self._linear, table)
         self._ties = np.zeros(grid.count)
         self._ties[grid.bare] = _TIE
+        self._has_bare_strands = not grid.stores[grid.ends[:-1]].all()
         held = np.flatnonzero(grid.held)
         is_held_tip = grid.held[grid.tip_groups]
         self._held_places = np.append(held, grid.count + grid.tips[is_held_tip])
@@ -80,7 +85,8 @@ class Implicit:
         self, before: State, guess: State, given: Boundary, controls: Controls, seconds: float, tolerance_pa: float
     ) -> Stepped | None:
         """The step from `before`. It tries from the `guess`, then from `before`, and then in halves."""
-        if guess is not before and (end := self.step(before, guess, given, controls, seconds, tolerance_pa)):
+        end = None if guess is before else self.step(before, guess, given, controls, seconds, tolerance_pa)
+        if end:
             return Stepped(end, end)
 
         def in_parts(start: State, length: float, halvings: int) -> Stepped | None:
@@ -125,7 +131,8 @@ class Implicit:
     def _terms(self, before: State, now: State, given: Boundary, inertias: Array, *, is_first: bool) -> Terms:
         count = self.grid.count
         if now.squared.min() >= _LEAST_BAR**2:
-            roots = p = np.sqrt(now.squared)
+            roots = np.sqrt(now.squared)
+            p = roots
         else:
             roots = np.sqrt(np.fmax(now.squared, _LEAST_BAR**2))
             p = (now.squared / roots + roots) / 2
@@ -146,7 +153,11 @@ class Implicit:
         conductance = self.cells.conductances(terms.cells)
         lifted = conductance * terms.cells.lift
         strands = self._linear.eliminate(of_masses / seconds, conductance, lifted)
-        self._junctions.renew(strands, given.pulls * of_pressures[:count] + self._ties)
+        ties = given.pulls * of_pressures[:count] + self._ties
+        if self._has_bare_strands or seconds > _LONG_S:
+            of_strands = np.bincount(self.grid.tip_groups, strands.couplings, count)
+            ties += _TIE_SHARE * np.where(self.grid.stores & (seconds <= _LONG_S), 0, of_strands)
+        self._junctions.renew(strands, ties)
         return Slopes(of_pressures[:count], of_masses, conductance, lifted, strands)
 
     def _moved(

@@ -107,7 +107,7 @@ class Linear:
     def factorise(self, strands: Strands, ties: Array, rows: ControlRows) -> Solve:
         """`ties` is the flow that each group loses for a bar². Raises RuntimeError if the matrix is singular."""
         terms = np.concatenate([strands.terms, ties, self._signs, *rows])
-        entries = np.bincount(self._slots, terms, self._matrix.size)
+        entries = np.bincount(self._slots, terms, self._matrix.size).astype(float, copy=False)
         entries[self._spare_slot] = 1
         return self._matrix.factorise(entries)
 
@@ -118,7 +118,7 @@ class Linear:
         within = dgttrs(*strands.factors, of_points * self._is_inner, overwrite_b=True)[0]
         at_tips = of_points[self._grid.tips] + strands.couplings * within[self._beside_tips]
         sources = np.concatenate([of_groups, at_tips, -control_flows, control_flows])
-        right_side = np.bincount(self._place_of_source, sources, self._size)
+        right_side = np.bincount(self._place_of_source, sources, self._size).astype(float, copy=False)
         right_side[self._spare_place] = 0
         return within, right_side
 

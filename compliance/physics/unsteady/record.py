@@ -30,7 +30,8 @@ class Solved:
         self.plan = plan
         self.block = block
         self._steps = steps
-        self.count = count = len(steps)
+        count = len(steps)
+        self.count = count
         self.squared = np.array([step.end.squared for step in steps])
         self.masses = np.array([step.end.masses for step in steps])
         self.drops = np.array([step.end.drops for step in steps])
@@ -85,7 +86,8 @@ class Record:
         self._balancing[chosen] = _balancing(solved)
 
         self.masses[chosen, grid.pipes] = grid.by_pipe(solved.masses)
-        self._pipe_flows[chosen] = self._friction_losses[chosen] = 0
+        self._pipe_flows[chosen] = 0
+        self._friction_losses[chosen] = 0
         self._pipe_flows[chosen, grid.pipes] = grid.by_pipe(solved.flows) / grid.cells[: len(grid.pipes)]
         self._friction_losses[chosen, grid.pipes] = grid.by_pipe(solved.drops) * BAR
         self._link_flows[chosen] = _link_flows(self._network, solved)
@@ -119,19 +121,16 @@ class Record:
 
 
 def _balancing(solved: Solved) -> Array:
-    """Joined nodes that are held exactly have equal shares. So have all with a pressure in a part that has no pipe."""
+    """Joined nodes that are held exactly have equal shares."""
     grid = solved.grid
     balancing = np.zeros((solved.count, len(grid.group)))
     balancing[:, solved.block.pulled_nodes] = solved.pulled_in
     held = grid.group[grid.held_nodes]
     balancing[:, grid.held_nodes] = solved.shortfall[:, held] / np.bincount(held)[held]
     balancing[:, grid.one_way_nodes] = solved.control_flows[:, grid.of_one_way_nodes] * np.where(grid.supplies, 1, -1)
-    cut_off = np.flatnonzero(~grid.live[grid.group])
-    if len(cut_off):
-        part = grid.part[grid.group[cut_off]]
-        shares = solved.block.has_pressure[: solved.count, cut_off].astype(float)
-        shares /= np.maximum(sums(shares, part, grid.count), 1)[:, part]
-        balancing[:, cut_off] = shares * sums(solved.shortfall, grid.part, grid.count)[:, part]
+    if solved.shortfall[:, : grid.outside][:, ~grid.live[: grid.outside]].any():
+        of_parts = sums(solved.shortfall, grid.part, grid.count)
+        balancing += solved.block.shares_without_pipes()[: solved.count] * of_parts[:, grid.part[grid.group]]
     return balancing
 
 
@@ -159,7 +158,8 @@ def _without_circulation(solved: Solved) -> Array:
     circling = solved.plan.in_rings & (flows > 0)
     for row in np.flatnonzero(circling.sum(axis=1) > 1):
         ring = np.flatnonzero(circling[row])
-        inlet, outlet = grid.inlet[ring], grid.outlet[ring]
+        inlet = grid.inlet[ring]
+        outlet = grid.outlet[ring]
         if is_in_ring(grid.count, inlet, outlet).any():
             flows[row, ring] = least_flows(inlet, outlet, np.union1d(inlet, outlet), flows[row, ring])
     return flows

@@ -31,7 +31,9 @@ class Rows:
         self.steps = np.append(np.inf, np.diff(self.seconds))
         """For each row: the length of the step that ends at it, in s."""
 
-        nodes, pipes, links = len(network.heights), len(network.lengths), len(network.link_ends)
+        nodes = len(network.heights)
+        pipes = len(network.lengths)
+        links = len(network.link_ends)
         self.temperatures: Array = self._full("temperatures", pipes, "pipe", np.nan)
         self.pressures: Array = self._full("pressures", nodes, "node", np.nan)
         self.inflows: Array = self._full("inflows", nodes, "node", 0.0)

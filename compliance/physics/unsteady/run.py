@@ -55,7 +55,8 @@ class Unsteady:
 class _Run:
     def __init__(self, solver: Unsteady, rows: Rows, cell_m: float, progress: Callable[[int], None] | None) -> None:
         self._solver = solver
-        self._network = network = solver.network
+        network = solver.network
+        self._network = network
         self._rows = rows
         self._progress = progress
         self._tolerance_pa = max(solver.physics.tolerance_pa, _LEAST_TOLERANCE_PA)
@@ -98,7 +99,7 @@ class _Run:
         reading = Reading(self._network, self._rows, row)
         implicit = self._stepper_for(reading.shape)
         grid = implicit.grid
-        plan = Plan(grid, reading, self._rows.is_pulled[row : span.stop].any(axis=0))
+        plan = Plan(grid, reading, np.logical_or.reduce(self._rows.is_pulled[row : span.stop]))
         if row and implicit is self._implicit:
             self._state = with_plan(self._state, self._plan, plan)
         elif row:
@@ -138,7 +139,8 @@ class _Run:
             start = steady_start(self._implicit, self._plan, block, self._tolerance_pa)
             if isinstance(start, Fault):
                 return start
-            before = self._state = start
+            before = start
+            self._state = start
             steps = [Stepped(start, start)]
         else:
             before = self._state
@@ -178,7 +180,7 @@ class _Run:
         return State(now.squared + (now.squared - earlier.squared), now.flows + (now.flows - earlier.flows), *now[2:])
 
     def _keep_shut_pipes(self, done: range) -> None:
-        shut = np.flatnonzero(~self._rows.in_use[done.start]) if len(done) else []
+        shut = np.flatnonzero(~self._rows.in_use[done.start])
         if not len(shut):
             return
         for row in done:

@@ -39,7 +39,8 @@ class Stock:
         is_given = ~np.isnan(pressures)
         if not is_given.any():
             return
-        pipes, pressures = pipes[is_given], np.maximum(pressures[is_given], 0)
+        pipes = pipes[is_given]
+        pressures = np.maximum(pressures[is_given], 0)
         T = self._rows.temperatures[row, pipes]
         masses = self._volumes[pipes] * pressures / (self._table.at(pressures / BAR, T) * self._table.gas_constant * T)
         if row:

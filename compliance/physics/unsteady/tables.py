@@ -98,7 +98,8 @@ class ZTable:
         z = np.take_along_axis(np.where(is_possible, self._values, 1), last_possible, axis=1)
         b = np.diff(z) / STEP_BAR
         a = z[:, :-1] - b * p[:-1]
-        below, above = self._below, self._above
+        below = self._below
+        above = self._above
         self._lines[:, :count] = np.stack([a[below], b[below], a[above] - a[below], b[above] - b[below]], axis=-1)
         between = is_possible[:, :-1] & is_possible[:, 1:]
         self._is_known[:, :count] = between[below] & between[above]
@@ -120,8 +121,8 @@ class FrictionTable:
         columns = np.arange(_REYNOLDS_COLUMNS + 1)
         reynolds = np.tile(np.exp(columns * _STEP_OF_LOG_REYNOLDS), len(kinds))
         roughness, diameters = np.repeat(kinds, len(columns), axis=0).T
-        factors = np.ones((len(kinds) + 1, len(columns)))
-        factors[:-1].flat = physics.friction(reynolds, roughness, diameters)
+        of_pipes = np.broadcast_to(physics.friction(reynolds, roughness, diameters), len(reynolds))
+        factors = np.append(of_pipes, np.ones(len(columns))).reshape(-1, len(columns))
         slopes = np.diff(factors) / _STEP_OF_LOG_REYNOLDS
         self._slopes = slopes.ravel()
         self._levels = (factors[:, :-1] - slopes * columns[:-1] * _STEP_OF_LOG_REYNOLDS).ravel()

@@ -37,9 +37,10 @@ def evident_fault(grid: Grid, plan: Plan, block: Block) -> tuple[int, Fault | No
     exact = plan.reading.exact_nodes
     clashing = np.abs(block.pressures[:, exact] - block.exact[:, grid.group[exact]]) > SAME_PA
     stranded = np.zeros_like(block.inflows, bool)
-    if not grid.live[: grid.outside].all():
-        has_pressure = sums(block.has_pressure.astype(float), grid.part[grid.group], grid.count)[:, grid.part] > 0
-        stranded = ~grid.live & ~has_pressure & (np.abs(block.inflows) > _NO_FLOW_KG_S)
+    if block.inflows[:, ~grid.live].any():
+        is_evened = sums(block.shares_without_pipes(), grid.part[grid.group], grid.count) > 0
+        is_uneven = np.abs(sums(block.inflows, grid.part, grid.count)) > _NO_FLOW_KG_S
+        stranded = ~grid.live & (is_uneven & ~is_evened)[:, grid.part]
     rows = np.flatnonzero(clashing.any(axis=1) | stranded.any(axis=1))
     if not len(rows):
         return len(block.steps), None
