@@ -16,6 +16,8 @@ from .grid import HOUR_S, Grid, on_one_axis, seconds_of
 from .layout import Layout
 from .volumes import METER, Volumes, guess_missing, report_guesses
 
+_MOST_TIMES_HIGHEST = 2
+
 
 @dataclass(frozen=True)
 class Metered:
@@ -45,12 +47,9 @@ def read_metered(
     report_guesses(run, volumes.on(slice(grid.warm_up_days, None)), daily[grid.warm_up_days :])
 
     intervals = _intervals(run, grid, volumes)
-    # A whole day's volume passed while the point was joined to the network.
-    open_s = grid.step_s * is_fed
-    day_s = np.maximum(grid.by_day(open_s), 1)
     has_intervals = np.zeros(daily.shape, bool)
     has_intervals[grid.day_numbers(intervals["gas_day"]), intervals["meter"].to_numpy()] = True
-    evenly = (np.where(has_intervals, 0, daily) / day_s)[grid.day_of_row] * open_s
+    evenly = _while_fed(grid, np.where(has_intervals, 0, daily), is_fed)
     amounts = evenly + _by_step(grid, intervals, len(points)) * is_fed
 
     left_out = np.where(grid.by_day(grid.step_s * ~is_fed) > 0, daily - grid.by_day(amounts), 0)
@@ -75,6 +74,18 @@ def _intervals(run: Run, grid: Grid, volumes: Volumes) -> pl.DataFrame:
     rows = rows.join(run.input("quantities").frame, on=["gas_day", *METER], how="semi")
     meters = volumes.meters.select(*METER, meter=pl.int_range(pl.len()))
     return rows.join(meters, on=METER).sort("meter", "time")
+
+
+def _while_fed(grid: Grid, daily: Array, is_fed: Mask) -> Array:
+    """Each day's volume, spread evenly over the steps in which its point is joined to a pipe in use.
+
+    What would need a far higher flow than the meter ever has came from elsewhere, such as the pipe that is shut off.
+    """
+    open_s = np.where(is_fed, grid.step_s, 0)
+    rates = daily / np.maximum(grid.by_day(open_s), 1)
+    highest = (daily / grid.by_day(grid.step_s)).max(axis=0)
+    amounts: Array = np.minimum(rates, _MOST_TIMES_HIGHEST * highest)[grid.day_of_row] * open_s
+    return amounts
 
 
 def _by_step(grid: Grid, intervals: pl.DataFrame, meter_count: int) -> Array:
