@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -107,8 +108,12 @@ class Run:
             say_not_carried(declared, self._method.name, self._workspace)
         return table
 
+    @cached_property
+    def _declared_inputs(self) -> list[InputTable]:
+        return list(self._method.inputs_for(self.settings))
+
     def _declared_input(self, name: str) -> InputTable:
-        for table in self._method.inputs_for(self.settings):
+        for table in self._declared_inputs:
             if table.name == name:
                 return table
         raise KeyError(f"{name} is not among the method's `inputs`")

@@ -1,11 +1,13 @@
 """Finding plugins, and what each one offers."""
 
 import hashlib
+import os
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import lru_cache
 from importlib import metadata
 from pathlib import Path
 from types import ModuleType
@@ -32,13 +34,20 @@ class NotAvailableError(ComplianceError):
 
 def source_hash(path: Path) -> str:
     """SHA-256 over the names and bytes of a module's file, or of every source file in its package."""
-    files = sorted(path.parent.rglob("*")) if path.name == "__init__.py" else [path]
+    files = sorted(_files_under(path.parent)) if path.name == "__init__.py" else [path]
     digest = hashlib.sha256()
     for file in files:
-        if file.is_file() and "__pycache__" not in file.parts:
+        if file.is_file():
             digest.update(f"{file.relative_to(path.parent).as_posix()}\0".encode())
             digest.update(hashlib.sha256(file.read_bytes()).digest())
     return digest.hexdigest()
+
+
+def _files_under(folder: Path) -> Iterator[Path]:
+    for parent, subfolders, names in os.walk(folder):
+        if "__pycache__" in subfolders:
+            subfolders.remove("__pycache__")
+        yield from (Path(parent, name) for name in names)
 
 
 @dataclass
@@ -89,7 +98,7 @@ class Registry:
         self._manager = pluggy.PluginManager(hooks.GROUP)
         self._manager.add_hookspecs(hooks)
         for (distribution, name), point in sorted(_entry_points().items()):
-            plugin = Plugin(name, distribution, point.dist.version if point.dist else "")
+            plugin = Plugin(name, distribution, _metadata(point.dist)["Version"] if point.dist else "")
             self.plugins.append(plugin)
             try:
                 self._load(plugin, point.load())
@@ -152,11 +161,17 @@ class Registry:
         return f"{type(offer).__name__} {offer.name} of plugin {self.owner(offer)}"
 
 
+@lru_cache(maxsize=16)
+def _metadata(distribution: metadata.Distribution) -> metadata.PackageMetadata:
+    """Parsed once for all its entry points. Each search gives new distributions, so nothing stale is kept."""
+    return distribution.metadata
+
+
 def _entry_points() -> dict[tuple[str, str], metadata.EntryPoint]:
     """By distribution and name, since an editable install is found twice: in site-packages and in its source folder."""
     points = {}
     for point in metadata.entry_points(group=hooks.GROUP):
-        distribution = point.dist.name if point.dist else ""
+        distribution = _metadata(point.dist)["Name"] if point.dist else ""
         points[distribution, point.name] = point
     installed = {point.value for point in points.values()}
     for module in set(_ALSO_LOADED.get()) - installed:

@@ -4,6 +4,7 @@ import platform
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
+from functools import cache
 from importlib import metadata
 from typing import Any
 
@@ -101,15 +102,21 @@ def _described(offer: Method | InputCheck, workspace: Workspace) -> dict[str, An
     return {"name": offer.name, "title": offer.title, "draws_on": draws_on}
 
 
+@cache
+def _version(distribution: str) -> str:
+    """Read once, since a process goes on with the version that it loaded."""
+    return metadata.version(distribution)
+
+
 def _software() -> dict[str, Any]:
     libraries = {}
     for name in _LIBRARIES:
         try:
-            libraries[name] = metadata.version(name)
+            libraries[name] = _version(name)
         except metadata.PackageNotFoundError:
             continue
     return {
-        "core": metadata.version(DISTRIBUTION),
+        "core": _version(DISTRIBUTION),
         "core_sha256": source_hash(CORE_FOLDER / "__init__.py"),
         "python": platform.python_version(),
         "libraries": libraries,
