@@ -40,13 +40,15 @@ def validate(table: InputTable, frame: pl.DataFrame, origin: Origin, known: Know
     checks = _checks(table, known)
     if table.key and _may_repeat(frame.select(table.key)):
         checks.append(_key_check(table.key))
+    frame_with_blanks = _with_blanks(table, frame, origin)
+    checks = _failing(checks, frame_with_blanks)
     # Each check is named by its index, so that a failure leads back to it.
     schema = pa.DataFrameSchema(
         {column.name: pa.Column(dtype_of(column, timezone), nullable=True) for column in table.columns},
         checks=[_pandera_check(check, name=str(index)) for index, check in enumerate(checks)],
     )
     problems: list[Problem] = []
-    for failure in _failures(schema, _with_blanks(table, frame, origin)):
+    for failure in _failures(schema, frame_with_blanks):
         check = checks[int(failure.check.name)]
         rows = (~failure.check_output["check_output"]).arg_true()
         if check.code.startswith(_UNKNOWN) and known.get(check.column) is not None:
@@ -107,6 +109,12 @@ def _known_values(column: Column, others: Mapping[str, pl.DataFrame]) -> pl.Seri
         return None
     values = pl.concat(found).drop_nulls().unique()
     return None if values.is_empty() else values
+
+
+def _failing(checks: list[RowCheck], frame: pl.DataFrame) -> list[RowCheck]:
+    """One query sets aside the checks that all rows pass. Pandera would make several queries for each."""
+    passed = frame.select(check.holds.fill_null(True).all().alias(str(index)) for index, check in enumerate(checks))
+    return [check for check, result in zip(checks, passed, strict=True) if not result.item()]
 
 
 def _pandera_check(check: RowCheck, name: str) -> pa.Check:

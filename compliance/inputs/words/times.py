@@ -177,12 +177,15 @@ def _wall_clock(texts: pl.Series, order: str | None) -> pl.DataFrame:
     has_fraction = (serial % 1 > 0).fill_null(False)
     time_of_day = pl.duration(microseconds=(_seconds_since_midnight() * 1e6).round().cast(pl.Int64))
     wall = pl.coalesce(_midnight(order) + time_of_day, _time_of_serial(serial))
-    is_too_far = _offset_in_minutes().abs() > GREATEST_OFFSET_MINUTES
+    is_too_far = pl.col("offset").abs() > GREATEST_OFFSET_MINUTES
     has_impossible_offset = (is_too_far | (_whole("zone_minutes") >= 60)).fill_null(False)
-    return _fields(texts).select(
+    # These two are slow, and would otherwise be worked out again wherever an expression names them.
+    named_month = pl.col("middle").str.head(3).replace_strict(_MONTHS, default=None, return_dtype=pl.Int64)
+    fields = _fields(texts).with_columns(named_month=named_month, offset=_offset_in_minutes())
+    return fields.select(
         "text",
         wall=pl.when(~has_impossible_offset).then(wall),
-        offset=_offset_in_minutes(),
+        offset=pl.col("offset"),
         timed=pl.col("hour").is_not_null() | has_fraction,
     )
 
@@ -192,7 +195,7 @@ def _midnight(order: str | None) -> pl.Expr:
     left = _whole("left")
     middle = _whole("middle")
     right = _whole("right")
-    named_month = pl.col("middle").str.head(3).replace_strict(_MONTHS, default=None, return_dtype=pl.Int64)
+    named_month = pl.col("named_month")
     month_first = pl.lit(order == "month-first") & ~_YEAR_FIRST & named_month.is_null()
 
     # 26-11-09 may have its year at either end, so it is not read.
