@@ -121,13 +121,14 @@ def constant(symbol: str, value: float, unit: str, meaning: str) -> Any:
 
 def evaluate(tree: Tree, values: Mapping[str, Any]) -> Any:
     """The tree's result, with a number or an array from `values` for each symbol."""
-    match tree:
-        case ["symbol", name]:
-            return values[name]
-        case ["number", value] | ["constant", _, value, _, _]:
-            return value
-    operation, *operands = tree
-    return OPERATIONS[operation](*(evaluate(operand, values) for operand in operands))
+    kind = tree[0]
+    if kind == "symbol":
+        return values[tree[1]]
+    if kind == "number":
+        return tree[1]
+    if kind == "constant":
+        return tree[2]
+    return OPERATIONS[kind](*[evaluate(operand, values) for operand in tree[1:]])
 
 
 def leaves(tree: Tree) -> Iterator[Tree]:
