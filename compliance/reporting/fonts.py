@@ -5,6 +5,7 @@ Its upright faces have the Romanian and Greek letters and the signs of the equat
 
 import base64
 import io
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
@@ -43,6 +44,7 @@ def assets() -> dict[str, Path]:
     return upright | {_ITALIC_ASSET: _ITALIC_FILE}
 
 
+@cache
 def _data_url(path: Path) -> str:
     # Imported late, since only the HTML file needs it.
     from fontTools.ttLib import TTFont
