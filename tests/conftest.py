@@ -1,3 +1,4 @@
+import gc
 import shutil
 import sys
 from dataclasses import dataclass
@@ -9,10 +10,14 @@ import pytest
 from hypothesis import settings
 
 import compliance
+from built_once import BuiltOnce
 from compliance.cli import main
-from keys import Keys
+from judges import SHARED
+from keys import Keys, write_standing_keys
 from projects import MONTH, SmallProject
 
+# As the command does: frequent collections would only walk the libraries' lasting objects again.
+gc.set_threshold(200_000, 50, 100)
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
 HOOKS = {
@@ -31,11 +36,14 @@ def small(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def demo_folder(tmp_path_factory):
+def built_once(tmp_path_factory):
+    return BuiltOnce(tmp_path_factory.getbasetemp())
+
+
+@pytest.fixture(scope="session")
+def demo_folder(built_once):
     """Run once, and not to be changed: `demo_copy` is for that."""
-    folder = tmp_path_factory.mktemp("demo")
-    compliance.demo(folder, reports=())
-    return folder
+    return built_once("demo", lambda folder: compliance.demo(folder, reports=()))
 
 
 @pytest.fixture
@@ -44,24 +52,28 @@ def demo_copy(demo_folder, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def keys(tmp_path_factory):
-    return Keys(tmp_path_factory.mktemp("keys"))
+def keys(built_once, tmp_path_factory):
+    return Keys(tmp_path_factory.mktemp("keys"), standing=built_once("keys", write_standing_keys))
 
 
 @pytest.fixture(scope="session")
-def _prepared(tmp_path_factory, keys):
-    project = SmallProject(tmp_path_factory.mktemp("prepared") / "project")
-    project.run(MONTH, reports=())
-    project.sign("preparer", keys.key("preparer"))
-    return project
+def _prepared(built_once, keys):
+    def build(folder):
+        project = SmallProject(folder)
+        project.run(MONTH, reports=())
+        project.sign("preparer", keys.key("preparer"))
+
+    return SmallProject.opened(built_once("prepared", build))
 
 
 @pytest.fixture(scope="session")
-def _submitted(tmp_path_factory, _prepared, keys):
-    project = _prepared.copy_to(tmp_path_factory.mktemp("submitted") / "project")
-    project.sign("approver", keys.key("approver"))
-    project.submit("REF-1")
-    return project
+def _submitted(built_once, _prepared, keys):
+    def build(folder):
+        project = _prepared.copy_to(folder)
+        project.sign("approver", keys.key("approver"))
+        project.submit("REF-1")
+
+    return SmallProject.opened(built_once("submitted", build))
 
 
 @pytest.fixture
@@ -77,10 +89,9 @@ def submitted(_submitted, tmp_path):
 
 @pytest.fixture(scope="session")
 def shared():
-    folder = Path(__file__).parents[2] / "shared"
-    if not (folder / "cases").is_dir():
+    if not (SHARED / "cases").is_dir():
         pytest.skip("the reference cases are not beside this checkout, in ../shared")
-    return folder
+    return SHARED
 
 
 @dataclass

@@ -4,6 +4,9 @@ import csv
 import io
 import subprocess
 from datetime import date, datetime
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import polars as pl
 import xlsxwriter
@@ -41,8 +44,14 @@ def write_workbook(path, sheets, corner=(0, 0), serials=False):
                 sheet.write_row(corner[0] + n, corner[1], row)
 
 
+@cache
+def _office_profile():
+    """One for each process, since LibreOffice is slow to make it. It is removed as the process ends."""
+    return TemporaryDirectory()
+
+
 def convert(source, ending, folder):
     """Has LibreOffice open a file, work out its formulas, and save it into a folder."""
-    profile = f"-env:UserInstallation={(source.parent / 'profile').as_uri()}"
+    profile = f"-env:UserInstallation={Path(_office_profile().name).as_uri()}"
     command = [needs("soffice"), profile, "--headless", "--convert-to", ending, "--outdir", folder, source]
     subprocess.run(command, check=True, capture_output=True)

@@ -25,14 +25,29 @@ class Pair(NamedTuple):
     certificate: x509.Certificate
 
 
+def write_standing_keys(folder):
+    """The authority and the usual roles, which must be the same in all the processes that share a signed project."""
+    folder.mkdir()
+    keys = Keys(folder)
+    for role in ("ca", *NAMES):
+        key, certificate = keys.pair(role)
+        content = pkcs12.serialize_key_and_certificates(b"key", key, certificate, [], serialization.NoEncryption())
+        (folder / f"{role}.p12").write_bytes(content)
+
+
 class Keys:
     """`days` gives the start and the end of a certificate's validity, counted from now."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, standing=None):
         self.folder = folder
         self.pairs = {}
-        authority_key = ec.generate_private_key(ec.SECP256R1())
-        self.pairs["ca"] = self._certified("ca", authority_key, x509.BasicConstraints(ca=True, path_length=None))
+        if standing:
+            for file in standing.glob("*.p12"):
+                key, certificate, _issuers = pkcs12.load_key_and_certificates(file.read_bytes(), None)
+                self.pairs[file.stem] = Pair(key, certificate)
+        else:
+            authority_key = ec.generate_private_key(ec.SECP256R1())
+            self.pairs["ca"] = self._certified("ca", authority_key, x509.BasicConstraints(ca=True, path_length=None))
         self.ca = folder / "ca.pem"
         self.ca.write_bytes(self.pairs["ca"].certificate.public_bytes(serialization.Encoding.PEM))
 

@@ -1,6 +1,5 @@
 """A small made-up project that tests alter, and a scalar calculation of the Order's formulas to check it against."""
 
-import copy
 import math
 import os
 import shutil
@@ -62,6 +61,13 @@ class SmallProject(compliance.Project):
             *(f"{day - timedelta(1)},{row}" for day in DAYS for row in ("E1,entry,3000000,10", "E2,entry,1000000,11")),
         )
 
+    @classmethod
+    def opened(cls, folder):
+        """A project that is written already."""
+        project = cls.__new__(cls)
+        compliance.Project.__init__(project, folder)
+        return project
+
     def pressures(self, values):
         rows = (f"{day} 07:00,{node},{value}" for day in DAYS for node, value in values.items())
         self.write("pressures.csv", "time,node,pressure_bara", *rows)
@@ -71,9 +77,7 @@ class SmallProject(compliance.Project):
         self.write("flows.csv", "time,pipe,flow_sm3_h", *rows)
 
     def copy_to(self, folder):
-        twin = copy.copy(self)
-        twin.folder = shutil.copytree(self.folder, folder)
-        return twin
+        return self.opened(shutil.copytree(self.folder, folder))
 
     def report_file(self, name, run=1):
         return self.folder / "reports" / MONTH / f"run-{run}" / name

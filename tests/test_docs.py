@@ -7,7 +7,9 @@ from contextlib import closing
 
 import pytest
 
+import compliance
 from keys import PASSPHRASE
+from projects import MONTH
 from texts import ROOT
 
 
@@ -29,7 +31,14 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", ["monthly-routine.md", "auditor.md", "plugins.md"])
-def test_the_commands_of_a_page_run(page, cli, tmp_path, monkeypatch):
+def test_the_commands_of_a_page_run(page, cli, demo_folder, tmp_path, monkeypatch):
+    def copy_of_the_demo(folder, *, reports):
+        """With no reports, the demo ends as the one that the tests share."""
+        assert not reports
+        project = compliance.Project(shutil.copytree(demo_folder, folder))
+        return compliance.RunResult(1, MONTH, project.show("findings"), compliance.Reports((), ()))
+
+    monkeypatch.setattr("compliance.api.demo", copy_of_the_demo)
     monkeypatch.chdir(tmp_path)
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line, comments=True)

@@ -67,11 +67,19 @@ def test_a_migration_killed_at_many_points(prepared, keys):
         assert (prepared.folder / store.FILE).read_bytes() == before
 
 
+def approval_killed_at(step, project, keys):
+    return killed_at(step, "sign", project.folder, "--role", "approver", "--p12", keys.key("approver").path)
+
+
+@pytest.fixture(scope="module")
+def steps_of_an_approval(_prepared, keys, tmp_path_factory):
+    twin = _prepared.copy_to(tmp_path_factory.mktemp("twin") / "project")
+    return int(approval_killed_at(0, twin, keys).stdout)
+
+
 @pytest.mark.parametrize("share", [0.1, 0.3, 0.55, 1])
-def test_a_signing_killed(prepared, keys, tmp_path, share):
-    arguments = ("--role", "approver", "--p12", keys.key("approver").path)
-    steps = int(killed_at(0, "sign", prepared.copy_to(tmp_path / "twin").folder, *arguments).stdout)
-    assert killed_at(round(steps * share), "sign", prepared.folder, *arguments).returncode == -9
+def test_a_signing_killed(prepared, keys, steps_of_an_approval, share):
+    assert approval_killed_at(round(steps_of_an_approval * share), prepared, keys).returncode == -9
     verification = compliance.verify(prepared.folder, [keys.ca])
     assert verification.passed or "compliance report" in str(verification)
     if prepared.runs()["status"].item() == "approved":

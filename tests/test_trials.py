@@ -1,14 +1,12 @@
 """The reference trials, judged by their own script. The commands run in this process, which saves their start-up."""
 
-import importlib.util
 import subprocess
 import tomllib
-from functools import cache
-from pathlib import Path
 
 import pytest
 
-SHARED = Path(__file__).parents[2] / "shared"
+from judges import SHARED, judge
+
 GROUPS = ("inputs", "network", "imports", "records")
 
 
@@ -22,14 +20,6 @@ def trials():
     return [pytest.param(name, trial, id=name) for name, trial in listed.items() if trial["group"] in GROUPS]
 
 
-@cache
-def judge():
-    spec = importlib.util.spec_from_file_location("check_trials", SHARED / "check_trials.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
 @pytest.mark.parametrize(("name", "trial"), trials())
 def test_trial_holds(name, trial, cli, tmp_path, monkeypatch):
     def in_this_process(folder, *arguments):
@@ -38,5 +28,5 @@ def test_trial_holds(name, trial, cli, tmp_path, monkeypatch):
             finished = cli(*arguments)
         return subprocess.CompletedProcess(arguments, finished.status, finished.out, finished.err)
 
-    monkeypatch.setattr(judge(), "compliance", in_this_process)
-    assert judge().fault(SHARED / "trials" / name, trial, tmp_path) is None
+    monkeypatch.setattr(judge("check_trials"), "compliance", in_this_process)
+    assert judge("check_trials").fault(SHARED / "trials" / name, trial, tmp_path) is None

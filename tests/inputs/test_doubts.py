@@ -14,7 +14,7 @@ from compliance.inputs.doubts.gauges import gauges_at_zero
 from compliance.inputs.doubts.names import nodes_twice, pipes_twice
 from compliance.inputs.doubts.sizes import odd_bores, odd_lengths, sizes_against_flows
 from compliance.inputs.doubts.volumes import rising_volumes
-from projects import DAYS, MONTH, flow_of
+from projects import DAYS, flow_of
 
 NOVEMBER = Calendar(date(2026, 11, 1), "UTC", time(6))
 TRUNK = [("Arad-Deva", "Arad", "Deva", 150, 600), ("Deva-Sibiu", "Deva", "Sibiu", 110, 600)]
@@ -182,4 +182,4 @@ def test_one_event_entered_twice(small, name, hole, is_doubted):
     event = "2026-11-03 10:00,2026-11-04 10:00,40,9"
     header = "event,start,end,pressure_barg,temperature_c,hole_diameter_mm"
     small.write("leaks.csv", header, f"D1,{event},3", f"{name},{event},{hole}")
-    assert ("input-event-twice" in small.run(MONTH).findings["code"]) == is_doubted
+    assert ("input-event-twice" in small.compute().findings["code"]) == is_doubted

@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pytest
 
@@ -12,10 +13,11 @@ from texts import ROOT
 class TestBuiltInMethods(Conformance):
     month = "2026-11"
 
-    @pytest.fixture(scope="class", autouse=True)
+    @pytest.fixture(scope="class")
     @classmethod
-    def _use_the_demo(cls, demo_folder):
-        cls.project = demo_folder
+    def computed(cls, demo_folder, tmp_path_factory):
+        """The demo has had its one run already. The plugins of the tests below use the kit's own fixture."""
+        return compliance.Project(shutil.copytree(demo_folder, tmp_path_factory.mktemp("conformance") / "project"))
 
 
 def test_the_kit_catches_missing_translations_and_wrong_units(tmp_path):

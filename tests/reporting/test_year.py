@@ -67,10 +67,9 @@ def codes_of(result):
     return result.findings["code"].to_list()
 
 
-@pytest.fixture(scope="module")
-def _signed(tmp_path_factory, keys):
+def build_signed(folder, keys):
     """January and February 2026 are approved, and March is not. Run 4 is their gas year's summary, approved."""
-    project = SmallProject(tmp_path_factory.mktemp("signed") / "project")
+    project = SmallProject(folder)
     write_readings(project, date(2026, 1, 1), date(2026, 4, 1))
     for month in ("2026-01", "2026-02", "2026-03"):
         project.run(month, reports=())
@@ -83,22 +82,25 @@ def _signed(tmp_path_factory, keys):
     project.acknowledge("The records begin in January")
     for role in ("preparer", "approver"):
         project.sign(role, keys.key(role))
-    return project
 
 
 @pytest.fixture
-def signed(_signed, tmp_path):
-    return _signed.copy_to(tmp_path / "signed")
+def signed(built_once, keys, tmp_path):
+    built = built_once("signed-year", lambda folder: build_signed(folder, keys))
+    return SmallProject.opened(built).copy_to(tmp_path / "signed")
 
 
-@pytest.fixture(scope="module")
-def _eleven(tmp_path_factory):
+def build_eleven(folder):
     """All of the gas year is submitted but its last month."""
-    project = SmallProject(tmp_path_factory.mktemp("eleven") / "project")
+    project = SmallProject(folder)
     write_readings(project, date(2027, 10, 1), date(2028, 11, 1))
     for month in MONTHS[:-1]:
         approved(project, month)
-    return project
+
+
+@pytest.fixture
+def _eleven(built_once):
+    return SmallProject.opened(built_once("eleven-months", build_eleven))
 
 
 @pytest.fixture
@@ -107,9 +109,9 @@ def eleven(_eleven, tmp_path):
 
 
 @pytest.fixture
-def whole(eleven):
-    approved(eleven, MONTHS[-1])
-    return eleven
+def whole(built_once, _eleven, tmp_path):
+    built = built_once("twelve-months", lambda folder: approved(_eleven.copy_to(folder), MONTHS[-1]))
+    return SmallProject.opened(built).copy_to(tmp_path / "whole")
 
 
 def test_a_range_of_months_and_a_year_with_none_approved(small, cli):
