@@ -7,6 +7,8 @@ demo: setup
 	rm -rf reports/demo
 	$(BIN)/compliance demo reports/demo
 
+# There is a worker for each core, so BLAS's own threads would only wait for one.
+test: export OPENBLAS_NUM_THREADS = 1
 test: setup
 	$(BIN)/python -m compileall -q compliance plugins
 	$(BIN)/pytest -q -n auto --dist worksteal
