@@ -78,7 +78,7 @@ def balances(month: Month, state: State, unknowns: Unknowns) -> Group:
         slopes += [sign * each_day for sign in its_flows.values()]
         slopes += [by_zone[zone][:, [place]] / lengths * each_day for zone in zones]
         joined = (place, *its_flows, *unknowns.zones[zones].tolist())
-        equations.append(Equation(joined, np.hstack(slopes), -state.fed[:, place]))
+        equations.append(Equation(joined, np.hstack(slopes), -state.fed[:, place] - state.unstored[:, place]))
     return _with_errors_of_balances(month, state, equations)
 
 

@@ -76,11 +76,11 @@ class Layout:
         return dijkstra(self._whole, directed=False, indices=place)
 
     def nearest(self, places: Index) -> Index:
-        """For every place, the nearest of these in its section. It is negative where the section has none."""
+        """For every place, the nearest of these in its section. It is -1 where the section has none."""
         if not len(places):
             return np.full(self.count, -1)
         found = dijkstra(self._within_sections, False, np.unique(places), return_predecessors=True, min_only=True)
-        return found[2]
+        return np.maximum(found[2], -1)
 
     def sum_of_nodes(self, values: Array) -> Array:
         """Values with a column for each node, added up into a column for each place."""

@@ -28,7 +28,7 @@ def best_linepack(fit: Fit) -> Linepack:
     month = fit.model.month
     state = fit.model.state
     days = month.days
-    pressures = days.interpolation @ fit.pressures + _lag(fit)
+    pressures = days.interpolation @ fit.pressures + state.lags
     capacities = state.pipe_capacities[days.of_rows] * month.in_use
     of_pipes = state.history.masses + capacities * month.layout.mean_of_pipes(pressures)
 
@@ -44,20 +44,6 @@ def best_linepack(fit: Fit) -> Linepack:
     change_variances += (np.diff(of_bias[days.starts], axis=0) ** 2).sum(axis=1)
     change_variances += fresh[days.starts[:-1]] + fresh[days.starts[1:]]
     return Linepack(of_pipes.sum(axis=1), np.sqrt(variances), np.sqrt(change_variances), of_pipes[days.starts])
-
-
-def _lag(fit: Fit) -> Array:
-    """For each row and place, in bar: how far the replay trails the nearest gauge, beyond that day's mean."""
-    month = fit.model.month
-    state = fit.model.state
-    layout = month.layout
-    residuals = (state.corrections.readings - state.history.pressures[:, month.evidence.gauges.nodes]) / BAR
-    lags = residuals - month.days.interpolation @ np.nan_to_num(month.days.mean_of_known(residuals))
-    counts = add_up(1.0 * ~np.isnan(lags), layout.gauges, layout.count)
-    at_places = add_up(np.nan_to_num(lags), layout.gauges, layout.count) / np.maximum(counts, 1)
-    nearest = territories(month, state.corrections.readings)
-    # Where the meters give the course of the day, what is left is mostly the gauges' noise.
-    return np.where(nearest >= 0, at_places[:, nearest], 0) * month.daily_share
 
 
 def _variance_of_hour(fit: Fit) -> Array:

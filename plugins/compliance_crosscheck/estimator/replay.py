@@ -18,6 +18,8 @@ from .month import GAS_CONSTANT, HOUR, Month
 _CELL_M = 10e3
 _PULL_TIME_S = HOUR / 4
 """A pull alone would bring the pipes around its gauge to the reading in about this time."""
+_SWING_PA = 2e4
+"""Near meters that give only daily volumes, a pull is also firm enough to double their flow at this difference."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,8 @@ def _pulls(month: Month, readings: Array) -> tuple[Array, Array]:
     pulls = np.zeros(schedule.inflows.shape[1])
     nodes = month.evidence.gauges.nodes
     pressures[:, nodes] = readings
-    pulls[nodes] = around[layout.gauges] / gauges_at_place[layout.gauges] / _PULL_TIME_S
+    firmness = around / _PULL_TIME_S + _unknown_swings(month, nearest) / _SWING_PA
+    pulls[nodes] = firmness[layout.gauges] / gauges_at_place[layout.gauges]
     # The first state is steady, so it needs a pressure in every section, even if the readings begin later.
     pressures[0, nodes] = _bridged(month, readings)[0]
 
@@ -83,6 +86,13 @@ def _pulls(month: Month, readings: Array) -> tuple[Array, Array]:
     pressures[:, adrift] = np.nanmedian(readings)
     pulls[adrift] = capacities.sum() / _PULL_TIME_S
     return pressures, pulls[None, :]
+
+
+def _unknown_swings(month: Month, nearest: Index) -> Array:
+    """For each gauge's place: the flow around it whose course within the day only the gauge can tell, in kg/s."""
+    owners = nearest[month.layout.meters]
+    is_daily = ~month.evidence.meters.is_hourly & (owners >= 0)
+    return np.bincount(owners[is_daily], np.abs(month.metered).mean(axis=0)[is_daily], month.layout.count)
 
 
 def _nodes_adrift(month: Month, nearest: Index) -> Index:

@@ -7,8 +7,9 @@ import numpy as np
 
 from compliance import Array, FlowHistory
 
+from .layout import add_up
 from .month import ATMOSPHERE, BAR, Month
-from .replay import Corrections
+from .replay import Corrections, territories
 
 _NUDGE = 1.002
 _CREEP_M_S = 0.1
@@ -54,6 +55,21 @@ class State:
         """For each day and stretch: how much more is lost for 1 kg/s more."""
         self.flow_sizes = days.mean(np.abs(history.pipe_flows))
         """For each day and pipe."""
+        self.lags = _lags(month, corrections, history)
+        """For each row and place: how far the replay trails the nearest gauge, beyond that day's mean."""
+        self.unstored = self.capacities * np.diff(self.lags[days.starts], axis=0) / days.lengths[:, None]
+        """For each day and place: the gas that the replay failed to store, by trailing more at the day's end."""
+
+
+def _lags(month: Month, corrections: Corrections, history: FlowHistory) -> Array:
+    layout = month.layout
+    residuals = (corrections.readings - history.pressures[:, month.evidence.gauges.nodes]) / BAR
+    lags = residuals - month.days.interpolation @ np.nan_to_num(month.days.mean_of_known(residuals))
+    counts = add_up(np.where(np.isnan(lags), 0.0, 1.0), layout.gauges, layout.count)
+    at_places = add_up(np.nan_to_num(lags), layout.gauges, layout.count) / np.maximum(counts, 1)
+    nearest = territories(month, corrections.readings)
+    # Where the meters give the course of the day, what is left is mostly the gauges' noise.
+    return np.where(nearest >= 0, at_places[:, nearest], 0) * month.daily_share
 
 
 def _along(ends: Array, positions: Array) -> Array:
