@@ -39,6 +39,8 @@ class Meters:
     """As a share of the volume."""
     noise: Array
     """As a share of one gas day's volume."""
+    two_way: Index
+    """For each point that has both, a row with the numbers of its entry and its exit. They may be one instrument."""
 
 
 @dataclass(frozen=True)

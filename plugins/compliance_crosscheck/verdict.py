@@ -56,6 +56,8 @@ class Suspect:
     """Its likelihood over that of the fault's best explanation, from 0 to 1."""
     unaccounted: Array
     """The unaccounted gas that it causes on each day through a meter or a loss, in kg. A gauge causes none that way."""
+    other_way: "Suspect | None" = None
+    """The same fault in the other direction of a two-way meter, if it has one."""
 
 
 @dataclass(frozen=True)

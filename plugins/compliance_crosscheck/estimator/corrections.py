@@ -71,7 +71,8 @@ def friction(fit: Fit) -> Fitted:
 def biases(fit: Fit, kind: Kind, stated: Array) -> Fitted:
     """Each instrument's bias, in the unit of its `stated` one: bar, or a share."""
     sites = fit.model.sites[kind]
-    sizes, deviations = fit.lasting_errors(sites.equations, sites.scales * stated[:, None])
+    singles = slice(len(stated))
+    sizes, deviations = fit.lasting_errors(sites.equations[singles], sites.scales[singles] * stated[:, None])
     return Fitted(sizes * stated, deviations * stated)
 
 
@@ -95,7 +96,8 @@ def _inflows(month: Month, faults: Sequence[Fault]) -> Array:
     for fault in faults:
         error = fault.size * fault.course(month)
         if fault.kind == Kind.METER:
-            inflows[:, meters.nodes[fault.number]] -= error * meters.inflows[:, fault.number]
+            for meter in month.instruments[fault.number]:
+                inflows[:, meters.nodes[meter]] -= error * meters.inflows[:, meter]
         elif fault.kind == Kind.LOSS:
             for node, share in _nodes_of(month, fault.number):
                 inflows[:, node] -= error * share

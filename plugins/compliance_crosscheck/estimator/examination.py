@@ -14,19 +14,19 @@ from .fit import Fit
 from .linepack import best_linepack
 from .month import BAR, Month
 from .noise import Source
+from .screening import Spell
 from .search import Search
+from .seldom_read import with_hours_between_readings
 
 
 def examine(evidence: Evidence, progress: Callable[[str], None]) -> Verdict:
     """Raises `NoReplayError`."""
     month = Month(evidence)
     doubtful = screening.doubtful_spells(month)
-    search = Search(month, screening.set_aside(month, doubtful), progress)
-    pressures = _at_gauges(search.fit)
-    wrong = [spell for spell in doubtful if spells.is_wrong(search.fit, pressures, spell)]
-    if len(wrong) < len(doubtful):
-        search.set_aside = screening.set_aside(month, wrong)
-        search.replay_until_settled()
+    set_aside = screening.set_aside(month, doubtful)
+    month = with_hours_between_readings(month, set_aside)
+    search = Search(month, set_aside, progress)
+    wrong = _upheld(search, doubtful)
     is_complete = search.run()
 
     fit = search.fit
@@ -53,6 +53,18 @@ def examine(evidence: Evidence, progress: Callable[[str], None]) -> Verdict:
         replay=fit.model.state.history,
         replays=search.replays,
     )
+
+
+def _upheld(search: Search, doubtful: list[Spell]) -> list[Spell]:
+    """The spells that the other readings contradict. The search gets the rest back."""
+    if not doubtful:
+        return []
+    search.settle()
+    pressures = _at_gauges(search.fit)
+    wrong = [spell for spell in doubtful if spells.is_wrong(search.fit, pressures, spell)]
+    if len(wrong) < len(doubtful):
+        search.readmit(screening.set_aside(search.fit.model.month, wrong))
+    return wrong
 
 
 def _at_gauges(fit: Fit) -> Array:

@@ -21,6 +21,7 @@ class Kind(Enum):
 
 _UNEVENNESS = 0.05
 """A real fault is never quite even, so each of its days may differ by this share of its size."""
+_ALIKE_SHARE = 0.1
 _FREEDOM = 10.0
 """A fault that is in the model may take this many times its size at little cost."""
 
@@ -40,17 +41,14 @@ class Fault:
     weight: float
     """The logarithm of its probability, up to a constant."""
 
-    def is_at(self, other: "Fault") -> bool:
-        return self.kind == other.kind and self.number == other.number
-
-    def differs_from(self, other: "Fault") -> bool:
-        """Whether a replay that is corrected for the one would be wrong for the other."""
-        if not self.is_at(other):
-            return Kind.GAUGE in (self.kind, other.kind)
-        if self.kind != Kind.GAUGE:
+    def resembles(self, other: "Fault") -> bool:
+        """Whether a replay that is corrected for the one will do for the other."""
+        if abs(self.size - other.size) > _ALIKE_SHARE * abs(self.size) + self.deviation:
+            return False
+        if (self.kind, self.number, self.drifts) != (other.kind, other.number, other.drifts):
             return False
         moves = max(abs(self.first_row - other.first_row), abs(self.last_row - other.last_row))
-        return self.drifts != other.drifts or (moves > 1 and not self.drifts)
+        return self.kind != Kind.GAUGE or self.drifts or moves <= 1
 
     def course(self, month: Month) -> Array:
         """The share of its size that it has at each row."""

@@ -49,10 +49,11 @@ class Model:
         def evenly(group: str) -> Sites:
             return Sites(self.numbers[group], np.ones((len(self.numbers[group]), month.days.count)))
 
+        meter_places = month.layout.meters[month.first_meters]
         self.sites = {
             Kind.GAUGE: evenly("gauges"),
             Kind.LOSS: evenly("balances"),
-            Kind.METER: Sites(self.numbers["balances"][month.layout.meters], month.metered.T),
+            Kind.METER: Sites(self.numbers["balances"][meter_places], month.of_instruments(month.metered).T),
             Kind.PIPE_METER: Sites(self.numbers["pipe meters"], observations.metered_in_pipes(month).T),
         }
 

@@ -25,11 +25,15 @@ _FRICTION_WANDER = 0.002
 _LAW_SHARE = 0.001
 """The least error of a day's mean loss of pressure, as a share of it."""
 _LEAST_PRESSURE_BAR = 3e-4
-_LEAST_FLOW_SHARE = 1e-5
+_BALANCE_SHARE = 1e-4
+"""The least error of the model's own daily balance, as a share of the throughput."""
+_LEAST_FLOW_SHARE = 3e-6
 """Of the throughput. No equation is exact, since that could not be weighted."""
 _VAGUE_BAR = 300.0
 _SWITCHED_GAS = 0.1
 """The share of a pipe's gas that is in doubt on a day on which it is shut off or put back."""
+_SWITCHED_BAR = 0.3
+"""On such a day its flow is free, and the replay has its drop of pressure right to about this."""
 _COLD_START_BAR = 0.3
 """How far a replay's first, steady state may lie from the truth."""
 _RESISTOR_SHARE = 0.3
@@ -98,7 +102,13 @@ def _with_errors_of_balances(month: Month, state: State, equations: list[Equatio
     gauge_noise = np.zeros(layout.count)
     gauge_noise[layout.gauges] = evidence.gauges.noise / BAR
     stored = _of_territories(month, state, gauge_noise) / lengths
-    return Group(equations, known, {Source.METERS: noise.daily(of_meters), Source.STORAGE: noise.at_day_ends(stored)})
+    shares = state.capacities / state.capacities.sum(axis=1, keepdims=True).clip(1)
+    scaled = {
+        Source.METERS: noise.daily(of_meters),
+        Source.STORAGE: noise.at_day_ends(stored),
+        Source.BALANCE: noise.daily(_BALANCE_SHARE * month.throughput * np.sqrt(shares)),
+    }
+    return Group(equations, known, scaled)
 
 
 def _of_territories(month: Month, state: State, errors: Array) -> Array:
@@ -130,7 +140,7 @@ def stretches(month: Month, state: State, unknowns: Unknowns) -> Group:
     is_open = _always_in_use(month)
     is_shut = ~month.days.ever(month.in_use)[:, layout.pipes]
     shares = 2 * state.stretch_pressures / state.stretch_pressures.sum(axis=-1, keepdims=True)
-    of_ends = np.where(is_open[..., None], shares, 0)
+    of_ends = np.where(is_shut[..., None], 0, shares)
     of_flows = np.where(is_open, -state.resistances, is_shut)
     losses = np.where(is_open, state.losses, 0)
     observed = -losses * state.corrections.friction[layout.pipes]
@@ -147,7 +157,7 @@ def stretches(month: Month, state: State, unknowns: Unknowns) -> Group:
         Source.PIPE_LAW: noise.daily(of_law) + noise.wandering(of_law),
         Source.FRICTION: noise.lasting(stretch_friction(month, state)),
     }
-    return Group(equations, noise.daily(np.full(losses.shape, _LEAST_PRESSURE_BAR)), scaled)
+    return Group(equations, noise.daily(np.where(is_open | is_shut, _LEAST_PRESSURE_BAR, _SWITCHED_BAR)), scaled)
 
 
 def links(month: Month, state: State, unknowns: Unknowns) -> Group:

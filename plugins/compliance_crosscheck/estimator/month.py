@@ -33,11 +33,23 @@ class Month:
         """Of each pipe, in m³."""
         self.metered = self.days.mean(evidence.meters.inflows)
         """Each meter's mean inflow on each day, in kg/s."""
+        self.instruments: list[list[int]] = [[meter] for meter in range(len(evidence.meters.nodes))]
+        """The meters that one fault can make wrong: each alone, and then both directions of each two-way point."""
+        self.instruments += evidence.meters.two_way.tolist()
         self.throughput = max(float(np.abs(self.metered).sum(axis=1).mean()) / 2, _LEAST_THROUGHPUT)
         """In kg/s."""
         volume_by_meter = np.abs(self.metered).sum(axis=0)
         self.daily_share = float(volume_by_meter[~evidence.meters.is_hourly].sum() / max(volume_by_meter.sum(), 1e-9))
         """The share of the metered gas whose course within the day is not known."""
+
+    def of_instruments(self, values: Array) -> Array:
+        """Flows with a column for each meter, added up into one for each of `instruments`."""
+        return np.hstack([values, values[:, self.evidence.meters.two_way].sum(axis=-1)])
+
+    @property
+    def first_meters(self) -> Index:
+        """One meter of each of `instruments`."""
+        return np.array([meters[0] for meters in self.instruments], np.int64)
 
     def node_of(self, junction: int) -> int:
         """The node by which a junction is best known: one at which a pipe ends, if there is any."""

@@ -25,6 +25,8 @@ class Source(StrEnum):
     TEMPERATURES = "temperatures"
     STORAGE = "storage"
     """The gas around a gauge at the end of a day, which one reading has to tell."""
+    BALANCE = "balance"
+    """The model's own error in a place's daily balance."""
     PIPE_LAW = "pipe law"
     FRICTION = "friction"
     """How far the pipes' friction factors lie from their common one."""

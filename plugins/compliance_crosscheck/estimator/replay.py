@@ -41,9 +41,10 @@ def territories(month: Month, readings: Array) -> Index:
     return month.layout.nearest(month.layout.gauges[~np.isnan(readings).all(axis=0)])
 
 
-def replay(month: Month, corrections: Corrections) -> FlowHistory:
+def replay(month: Month, corrections: Corrections, slack: Array | float = 1.0) -> FlowHistory:
+    """After the first, steady state, each gauge's pull is divided by its `slack`."""
     schedule = month.evidence.schedule
-    pressures, pulls = _pulls(month, corrections.readings)
+    pressures, pulls = _pulls(month, corrections.readings, slack)
     outlets = _outlet_pressures(month, corrections)
     measured = ~np.isnan(outlets) & (month.modes >= LinkMode.REGULATING)
     corrected = replace(
@@ -61,7 +62,7 @@ def replay(month: Month, corrections: Corrections) -> FlowHistory:
     return history
 
 
-def _pulls(month: Month, readings: Array) -> tuple[Array, Array]:
+def _pulls(month: Month, readings: Array, slack: Array | float) -> tuple[Array, Array]:
     """For each row and node: the pressure toward which it is pulled, and how firmly."""
     layout = month.layout
     schedule = month.evidence.schedule
@@ -74,18 +75,19 @@ def _pulls(month: Month, readings: Array) -> tuple[Array, Array]:
     gauges_at_place = np.bincount(layout.gauges, minlength=layout.count)
 
     pressures = np.full(schedule.inflows.shape, np.nan)
-    pulls = np.zeros(schedule.inflows.shape[1])
+    pulls = np.zeros(schedule.inflows.shape)
     nodes = month.evidence.gauges.nodes
     pressures[:, nodes] = readings
     firmness = around / _PULL_TIME_S + _unknown_swings(month, nearest) / _SWING_PA
-    pulls[nodes] = firmness[layout.gauges] / gauges_at_place[layout.gauges]
+    pulls[:, nodes] = firmness[layout.gauges] / gauges_at_place[layout.gauges]
+    pulls[1:, nodes] /= slack
     # The first state is steady, so it needs a pressure in every section, even if the readings begin later.
-    pressures[0, nodes] = _bridged(month, readings)[0]
+    pressures[0, nodes] = bridged(month, readings)[0]
 
     adrift = _nodes_adrift(month, nearest)
     pressures[:, adrift] = np.nanmedian(readings)
-    pulls[adrift] = capacities.sum() / _PULL_TIME_S
-    return pressures, pulls[None, :]
+    pulls[:, adrift] = capacities.sum() / _PULL_TIME_S
+    return pressures, pulls
 
 
 def _unknown_swings(month: Month, nearest: Index) -> Array:
@@ -119,14 +121,14 @@ def _outlet_pressures(month: Month, corrections: Corrections) -> Array:
         unread = corrections.pressures[:, outlets]
     else:
         has_setting = ~np.isnan(month.set_pressures[:, stations]) | ~np.isnan(month.ratios[:, stations])
-        unread = np.where(has_setting & (nearest != outlets), np.nan, _bridged(month, read[:, nearest]))
+        unread = np.where(has_setting & (nearest != outlets), np.nan, bridged(month, read[:, nearest]))
     held = np.full(month.set_pressures.shape, np.nan)
     read_or_not = np.where(np.isnan(read[:, outlets]), unread, read[:, outlets])
     held[:, stations] = np.where(nearest >= 0, read_or_not, np.nan)
     return held
 
 
-def _bridged(month: Month, series: Array) -> Array:
+def bridged(month: Month, series: Array) -> Array:
     """Each column with straight lines over its gaps. They only start the model, and are never taken as evidence."""
     seconds = month.days.seconds
     bridged = series.copy()

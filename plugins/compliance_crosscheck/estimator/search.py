@@ -19,16 +19,18 @@ LEAST_SCORE = 6.0
 MOST_FAULTS = 10
 _RIVALS_OF_EACH_KIND = 30
 _WORTH_A_TRY = 4.0
+_SURE_SCORE = 12.0
+"""The next replay is corrected for a candidate with this score, which saves a replay when it is accepted."""
 _DAYS_FOR_EACH_TRIAL = 8
 _MOST_ROUNDS_OF_LEVELS = 4
-_SETTLED_LEVELS = 1.3
+_SETTLED_LEVELS = 1.4
 _MOST_REPLAYS_IN_A_ROW = 4
 _SETTLED_BAR = 0.1
 """Another replay is worth its time if new friction factors would move a stretch's loss by more than this."""
 
 
 class Search:
-    """`fit` is always that of the latest replay, with `faults` in the model."""
+    """`fit` is that of the latest replay, with `faults` in the model."""
 
     def __init__(self, month: Month, set_aside: Mask, progress: Callable[[str], None]) -> None:
         self._month = month
@@ -38,34 +40,68 @@ class Search:
         self.rivals: list[list[Fault]] = []
         """For each fault found: its explanations, the likeliest first."""
         self._levels = dict.fromkeys(Source, 1.0)
-        self._replay(first_corrections(month, set_aside))
-        self.replay_until_settled()
+        self._replay(first_corrections(month, set_aside), [])
 
     @property
     def faults(self) -> list[Fault]:
         return [rivals[0] for rivals in self.rivals]
 
-    def _replay(self, corrections: Corrections) -> None:
+    def readmit(self, set_aside: Mask) -> None:
+        """Go on with fewer readings set aside."""
+        self.set_aside = set_aside
+        self._replay_from(self.fit, [])
+
+    def run(self) -> bool:
+        """Gives whether it ended with nothing left to explain."""
+        while True:
+            self.settle()
+            rivals = self._explanations(self.fit)
+            is_complete = rivals[0].score < LEAST_SCORE
+            if is_complete or len(self.rivals) == MOST_FAULTS:
+                self._reconsider()
+                return is_complete
+            self.rivals.append(rivals)
+            self.fit = self._fit(self.faults)
+
+    def settle(self) -> None:
+        """Fit the noise and the friction, and replay with them, until they stand still."""
+        for _ in range(_MOST_REPLAYS_IN_A_ROW):
+            fit, trials = self._fit_levels()
+            followed = [*self.faults, *(trial for trial in trials[:1] if trial.score > _SURE_SCORE)]
+            if self.replays > 1 and self._has_settled(fit) and self._has_followed(followed):
+                self.fit = self._fit(self.faults) if trials else fit
+                return
+            self._replay_from(fit, followed)
+
+    def _fit(self, faults: Sequence[Fault]) -> Fit:
+        self._progress(f"testing replay {self.replays}, faults found: {len(self.rivals)}")
+        return self._model.fit(self._levels, faults)
+
+    def _replay_from(self, fit: Fit, followed: list[Fault]) -> None:
+        if self.replays == 1:
+            self._levels = dict.fromkeys(Source, 1.0)
+        self._replay(next_corrections(fit, followed, self.set_aside), followed)
+
+    def _replay(self, corrections: Corrections, followed: list[Fault]) -> None:
         self.replays += 1
+        self._followed = followed
         self._progress(f"replay {self.replays} of the month, faults found: {len(self.rivals)}")
         state = State(self._month, corrections, replay(self._month, corrections))
         self._model = Model(self._month, state, self.set_aside)
-        self.fit = self._model.fit(self._levels, self.faults)
+        self.fit = self._fit(self.faults)
 
-    def replay_until_settled(self) -> None:
-        for _ in range(_MOST_REPLAYS_IN_A_ROW):
-            # The replay should not follow friction that was fitted to a fault which is still to be found.
-            steadied, _ = self._fit_levels(self.faults, rounds=1)
-            self._replay(next_corrections(steadied, self.faults, self.set_aside))
-            if self._is_settled():
-                return
-
-    def _is_settled(self) -> bool:
+    def _has_settled(self, fit: Fit) -> bool:
         state = self._model.state
-        change = np.log(friction(self.fit).values) - state.corrections.friction
+        change = np.log(friction(fit).values) - state.corrections.friction
         return bool(np.abs(state.loss_sizes * change[self._month.layout.pipes]).max() < _SETTLED_BAR)
 
-    def _fit_levels(self, faults: Sequence[Fault], rounds: int = _MOST_ROUNDS_OF_LEVELS) -> tuple[Fit, list[Fault]]:
+    def _has_followed(self, faults: list[Fault]) -> bool:
+        """Whether the latest replay was corrected for these faults, and for no others."""
+        if len(faults) != len(self._followed):
+            return False
+        return all(fault.resembles(other) for fault, other in zip(faults, self._followed, strict=True))
+
+    def _fit_levels(self) -> tuple[Fit, list[Fault]]:
         """Take the noise from the residuals, and give the last fit and the faults that were tried in it.
 
         A fault that is not in the model would pass for noise, and hide itself. So the best candidates are let in.
@@ -73,17 +109,17 @@ class Search:
         most_trials = max(self._month.days.count // _DAYS_FOR_EACH_TRIAL, 1)
         trials: list[Fault] = []
         fit = self.fit
-        for _ in range(rounds):
-            if len(trials) < most_trials:
-                best = scan.candidates(fit, most=1)[0]
-                if best.score > _WORTH_A_TRY:
-                    trials.append(scan.timed(fit, best))
-                    fit = self._model.fit(self._levels, [*faults, *trials])
-            before = self._levels
-            self._levels = fit.likelier_levels()
-            fit = self._model.fit(self._levels, [*faults, *trials])
-            if all(abs(np.log(self._levels[source] / before[source])) < np.log(_SETTLED_LEVELS) for source in before):
+        # The first replay has the wrong friction, so its residuals are worth only a rough look.
+        for _ in range(_MOST_ROUNDS_OF_LEVELS if self.replays > 1 else 1):
+            best = scan.candidates(fit, most=1)[0]
+            if len(trials) < most_trials and best.score > _WORTH_A_TRY:
+                trials.append(scan.timed(fit, best))
+                fit = self._fit([*self.faults, *trials])
+            levels = fit.likelier_levels()
+            if all(1 / _SETTLED_LEVELS < levels[source] / self._levels[source] < _SETTLED_LEVELS for source in levels):
                 break
+            self._levels = levels
+            fit = self._fit([*self.faults, *trials])
         return fit, trials
 
     def _explanations(self, fit: Fit) -> list[Fault]:
@@ -91,34 +127,13 @@ class Search:
         best, *others = scan.candidates(fit, _RIVALS_OF_EACH_KIND)
         return [scan.against_own_scatter(fit, scan.timed(fit, best)), *others]
 
-    def run(self) -> bool:
-        """Gives whether it ended with nothing left to explain."""
-        while True:
-            fit, trials = self._fit_levels(self.faults)
-            self.fit = self._model.fit(self._levels, self.faults) if trials else fit
-            rivals = self._explanations(self.fit)
-            if rivals[0].score < LEAST_SCORE:
-                self._reconsider()
-                return True
-            if len(self.rivals) == MOST_FAULTS:
-                self._reconsider()
-                return False
-            self.rivals.append(rivals)
-            self.fit = self._model.fit(self._levels, self.faults)
-            self.replay_until_settled()
-
     def _reconsider(self) -> None:
-        """Explain each fault anew, now that the others are known and the replay is free of them all."""
-        if not self.rivals:
-            return
-        before = self.faults
-        for rivals in list(self.rivals):
-            at = self.rivals.index(rivals)
-            others = [other[0] for other in self.rivals if other is not rivals]
-            anew = self._explanations(self._model.fit(self._levels, others))
-            self.rivals[at : at + 1] = [anew] if anew[0].score >= LEAST_SCORE else []
-        self.fit = self._model.fit(self._levels, self.faults)
-        if len(before) != len(self.faults) or any(
-            old.differs_from(new) for old, new in zip(before, self.faults, strict=True)
-        ):
-            self._replay(next_corrections(self.fit, self.faults, self.set_aside))
+        """Explain each fault anew, now that the later ones are known too."""
+        if len(self.rivals) > 1:
+            for rivals in list(self.rivals):
+                at = self.rivals.index(rivals)
+                anew = self._explanations(self._fit([other[0] for other in self.rivals if other is not rivals]))
+                self.rivals[at : at + 1] = [anew] if anew[0].score >= LEAST_SCORE else []
+            self.fit = self._fit(self.faults)
+        if not self._has_followed(self.faults):
+            self._replay_from(self.fit, self.faults)

@@ -35,7 +35,7 @@ def least_gross(fit: Fit, kind: Kind) -> Array:
     if kind == Kind.GAUGE:
         return _GROSS * evidence.gauges.bias / BAR
     if kind == Kind.METER:
-        return _GROSS * evidence.meters.bias
+        return _GROSS * evidence.meters.bias[month.first_meters]
     if kind == Kind.PIPE_METER:
         return _GROSS * evidence.pipe_meters.bias
     # A loss is set against the bias of a meter for all the gas that passes its place.
@@ -55,7 +55,7 @@ def explanations(month: Month, rivals: list[Fault]) -> list[Suspect]:
     caution = 1 + (_MODEL_ERROR * best.score) ** 2
     radius = min(_SAME_PLACE_SHARE * month.layout.lengths.sum(), _SAME_PLACE_MOST_M)
     is_covered = np.zeros(month.layout.count, bool)
-    listed = []
+    listed: dict[tuple[Place, int], Suspect] = {}
     for fault in rivals:
         odds = float(np.exp((fault.weight - best.weight) / caution))
         is_twin = best.kind == Kind.METER and fault.kind == Kind.LOSS and not is_covered.any() and fault.size > 0
@@ -67,11 +67,21 @@ def explanations(month: Month, rivals: list[Fault]) -> list[Suspect]:
             is_covered |= month.layout.distances_from(fault.number) < radius
         # The best was judged by its own scatter, and its rivals explain the same residuals.
         score = min(fault.score, best.score)
-        listed.append(_suspect(month, replace(fault, score=score, deviation=abs(fault.size) / score), odds))
-    return listed[:_MOST_RIVALS]
+        suspect = _suspect(month, replace(fault, score=score, deviation=abs(fault.size) / score), odds)
+        # Two places in one pipe, or two directions of one meter, have one name.
+        listed.setdefault((suspect.place, suspect.number), suspect)
+    return list(listed.values())[:_MOST_RIVALS]
 
 
 def _suspect(month: Month, fault: Fault, odds: float) -> Suspect:
+    if fault.kind != Kind.METER:
+        return _single(month, fault, odds)
+    ways = [_single(month, replace(fault, number=meter), odds) for meter in month.instruments[fault.number]]
+    chief, *others = sorted(ways, key=lambda way: -np.abs(way.unaccounted).sum())
+    return replace(chief, other_way=others[0]) if others and others[0].unaccounted.any() else chief
+
+
+def _single(month: Month, fault: Fault, odds: float) -> Suspect:
     place, number = _place(month, fault)
     unit = BAR if fault.kind == Kind.GAUGE else 1.0
     return Suspect(
@@ -126,7 +136,7 @@ def reach(fit: Fit) -> Reach:
 
     return Reach(
         gauges=least(Kind.GAUGE) * BAR,
-        meters=least(Kind.METER),
+        meters=least(Kind.METER)[: len(month.evidence.meters.nodes)],
         pipe_meters=least(Kind.PIPE_METER),
         losses=least(Kind.LOSS)[month.layout.of_nodes],
     )

@@ -60,8 +60,15 @@ def read_metered(
         is_hourly=_is_hourly(grid, intervals, has_intervals | (daily == 0) | volumes.is_missing),
         bias=assumptions.uncertainties("meter_bias_percent", points) / 100,
         noise=assumptions.uncertainties("meter_noise_percent", points) / 100,
+        two_way=_two_way(volumes.meters),
     )
     return Metered(meters, np.hypot(doubts, left_out) * density)
+
+
+def _two_way(meters: pl.DataFrame) -> Index:
+    numbered = meters.with_row_index("number")
+    pairs = numbered.filter(direction="entry").join(numbered.filter(direction="exit"), on=["point", "node"])
+    return pairs.sort("number").select("number", "number_right").to_numpy().astype(np.int64)
 
 
 def _intervals(run: Run, grid: Grid, volumes: Volumes) -> pl.DataFrame:
