@@ -20,10 +20,14 @@ from .state import State
 _OWN_FRICTION = 0.05
 """The least scatter of single pipes' friction factors, as a share."""
 _MOST_CUTS_MADE_UP_FOR = 4
+_FRICTION_SLOPE = 0.02
+"""A wall of another roughness than stated also changes the power of the flow with which the loss grows, by about this."""
 _COMMON_FRICTION = 0.25
 _FRICTION_WANDER = 0.002
 _LAW_SHARE = 0.001
 """The least error of a day's mean loss of pressure, as a share of it."""
+_UNKNOWN_COURSE = 0.02
+"""With only daily volumes it is larger by this share of its swing within the day, which the gauges tell only roughly."""
 _LEAST_PRESSURE_BAR = 3e-4
 _BALANCE_SHARE = 1e-4
 """The least error of the model's own daily balance, as a share of the throughput."""
@@ -130,6 +134,12 @@ def stretch_friction(month: Month, state: State) -> Array:
     return np.where(_always_in_use(month), state.losses, 0) * friction_scatter(month)
 
 
+def _with_flow(month: Month, state: State) -> Array:
+    """For each day and stretch: the error of a friction factor that is right at the month's mean flow."""
+    flows = state.flow_sizes + _LEAST_FLOW_SHARE * month.throughput
+    return _FRICTION_SLOPE * np.log(flows / flows.mean(axis=0))[:, month.layout.pipes]
+
+
 def _always_in_use(month: Month) -> Mask:
     return month.days.always(month.in_use)[:, month.layout.pipes]
 
@@ -143,7 +153,8 @@ def stretches(month: Month, state: State, unknowns: Unknowns) -> Group:
     of_ends = np.where(is_shut[..., None], 0, shares)
     of_flows = np.where(is_open, -state.resistances, is_shut)
     losses = np.where(is_open, state.losses, 0)
-    observed = -losses * state.corrections.friction[layout.pipes]
+    leads = np.where(is_open, state.loss_leads, 0)
+    observed = leads - losses * state.corrections.friction[layout.pipes]
     equations = [
         Equation(
             (int(start), int(end), int(unknowns.stretches[at]), unknowns.friction),
@@ -155,9 +166,11 @@ def stretches(month: Month, state: State, unknowns: Unknowns) -> Group:
     of_law = np.where(is_open, state.loss_sizes, 0) * _LAW_SHARE
     scaled = {
         Source.PIPE_LAW: noise.daily(of_law) + noise.wandering(of_law),
-        Source.FRICTION: noise.lasting(stretch_friction(month, state)),
+        Source.FRICTION: noise.lasting(stretch_friction(month, state)) + noise.lasting(losses * _with_flow(month, state)),
     }
-    return Group(equations, noise.daily(np.where(is_open | is_shut, _LEAST_PRESSURE_BAR, _SWITCHED_BAR)), scaled)
+    least = np.where(is_open | is_shut, _LEAST_PRESSURE_BAR, _SWITCHED_BAR)
+    of_course = np.where(is_open, state.loss_swings, 0) * _UNKNOWN_COURSE * month.daily_share
+    return Group(equations, noise.daily(least) + noise.daily(leads / 2) + noise.daily(of_course), scaled)
 
 
 def links(month: Month, state: State, unknowns: Unknowns) -> Group:

@@ -8,7 +8,7 @@ import numpy as np
 from compliance import Array, FlowHistory
 
 from .layout import add_up
-from .month import ATMOSPHERE, BAR, Month
+from .month import ATMOSPHERE, BAR, HOUR, Month
 from .replay import Corrections, territories
 
 _NUDGE = 1.002
@@ -50,6 +50,12 @@ class State:
         losses = np.where(month.in_use, np.nan_to_num(history.friction_losses), 0) / BAR
         self.losses = days.mean(losses)[:, layout.pipes] * share
         """For each day and stretch: the pressure lost to friction."""
+        growth = np.diff(losses[days.starts], axis=0)[:, layout.pipes] * share
+        self.loss_leads = growth * HOUR / 2 / days.lengths[:, None]
+        """What the gauges see more of it: they are read at each hour's end, and the replay has the hour's mean flow."""
+        swings = np.sqrt(np.maximum(days.mean(losses**2) - days.mean(losses) ** 2, 0))
+        self.loss_swings = swings[:, layout.pipes] * share
+        """Its standard deviation within the day."""
         self.loss_sizes = days.mean(np.abs(losses))[:, layout.pipes] * share
         self.resistances = _resistances(month, losses, history.pipe_flows)[:, layout.pipes] * share
         """For each day and stretch: how much more is lost for 1 kg/s more."""
