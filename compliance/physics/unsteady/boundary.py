@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from compliance.physics.controls import DROOP, INLET_EFFECT, Aims, Kind
-from compliance.physics.gas import BAR, Array
+from compliance.physics.gas import BAR, Array, Mask
 from compliance.physics.steady import PRECEDENCE_PA, gains_of
 from compliance.physics.unsteady.cells import Cells, Warmth
 from compliance.physics.unsteady.grid import OUTSIDE_BAR, Grid, sums
@@ -46,6 +46,8 @@ class Block:
         self._is_exact = rows.is_exact[chosen]
         self.inflows = sums(rows.inflows[chosen], grid.group, grid.count)
         """For each group."""
+        self.has_entry: Mask = np.logical_or.reduce(self.inflows > 0)
+        """For each group: whether gas enters it at any of the rows."""
         self.pulled_nodes = np.flatnonzero(rows.is_pulled[chosen].any(axis=0))
         is_pulled = rows.is_pulled[chosen][:, self.pulled_nodes]
         self.node_pulls = np.where(is_pulled, rows.pulls[chosen][:, self.pulled_nodes] * BAR, 0)

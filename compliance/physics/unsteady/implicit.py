@@ -25,7 +25,7 @@ _MOST_ITERATIONS = 40
 _MOST_HALVINGS = 6
 _LEAST_BAR = 0.5
 """Below this, mass goes on as a straight line in P, so that a demand which cannot be met converges, and shows where."""
-_TIE = 1e-10
+_TIE = 1e-12
 """In kg/s for each bar². It keeps the pressure of a group that holds no gas and lies between shut controls."""
 _TIE_SHARE = 1e-14
 """So does this share of its strands' conductance, beside which rounding would lose a smaller tie."""
@@ -74,12 +74,21 @@ class Implicit:
         self._ties = np.zeros(grid.count)
         self._ties[grid.bare] = _TIE
         self._has_bare_strands = not grid.stores[grid.ends[:-1]].all()
+        self._stores = np.append(grid.stores, grid.stores[grid.ends[grid.strand, 0]]).astype(float)
         held = np.flatnonzero(grid.held)
         is_held_tip = grid.held[grid.tip_groups]
         self._held_places = np.append(held, grid.count + grid.tips[is_held_tip])
         self._held_sources = np.searchsorted(held, np.append(held, grid.tip_groups[is_held_tip]))
         self._z_lines = (np.zeros(0), np.zeros(0))
         self._z_taken_at = np.zeros(0)
+
+    def predicted(self, now: State, earlier: State) -> State:
+        """A first guess: the state moved on as in the last step.
+
+        A zone with no pipe stays where it is, since between shut controls nothing would bring its pressure back.
+        """
+        squared = now.squared + (now.squared - earlier.squared) * self._stores
+        return State(squared, now.flows + (now.flows - earlier.flows), *now[2:])
 
     def advance(
         self, before: State, guess: State, given: Boundary, controls: Controls, seconds: float, tolerance_pa: float

@@ -80,7 +80,8 @@ class Record:
         grid = solved.grid
         first = solved.block.chosen.start
         chosen = slice(first, first + solved.count)
-        pressures = np.where(grid.live, np.sqrt(solved.squared[:, : grid.count]) * BAR, np.nan)
+        has_gas = grid.live & solved.plan.downstream_of(solved.plan.fed | grid.stores | solved.block.has_entry)
+        pressures = np.where(has_gas, np.sqrt(solved.squared[:, : grid.count]) * BAR, np.nan)
         self.pressures[chosen] = pressures[:, grid.group]
         self.pressures[chosen, grid.held_nodes] = solved.block.pressures[: solved.count, grid.held_nodes]
         self._balancing[chosen] = _balancing(solved)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.physics.gas import Array, Mask
-from compliance.physics.graph import marked
+from compliance.physics.graph import joined, marked
 from compliance.physics.network import Index, LinkMode, Network
 from compliance.physics.schedule import FlowSchedule
 
@@ -45,9 +45,10 @@ class Rows:
         self.measured: Mask = self._full("measured", links, "link", False)
         self.in_use: Mask = self._full("in_use", pipes, "pipe", True)
         self.shut_pressures: Array = self._full("shut_pressures", pipes, "pipe", np.nan)
-        self.friction_factors: Array = self._full("friction_factors", pipes, "pipe", 1.0)[0]
-        if not (np.isfinite(self.friction_factors) & (self.friction_factors > 0)).all():
-            raise ValueError("The schedule's `friction_factors` must all be positive.")
+        factors = self._full("friction_factors", pipes, "pipe", 1.0)
+        self.friction_factors: Array = factors[0]
+        if not (np.isfinite(factors[0]) & (factors[0] > 0)).all() or (factors != factors[0]).any():
+            raise ValueError("The schedule's `friction_factors` must be positive, and the same at all instants.")
 
         is_given = ~np.isnan(self.pressures)
         if (is_given & ~(self.pulls >= 0)).any():
@@ -71,14 +72,22 @@ class Rows:
         return int(rows[0]), np.flatnonzero(of_nodes[rows[0]] | at_pipes)
 
     def spans(self, end: int) -> list[range]:
-        """The rows before `end`. The first is a span of its own. A gap in a pulled pressure starts no new one."""
+        """The rows before `end`. The first is a span of its own.
+
+        A gap in a pulled pressure starts a new one only at a node that may have no pipe's gas to fall back on.
+        """
         deciding = [self.modes, self.in_use, self.measured, np.isnan(self.set_pressures), np.isnan(self.ratios)]
-        deciding += [self.is_exact]
+        deciding += [self.is_exact, self.is_pulled[:, ~self._always_at_a_pipe()]]
         if self.is_exact.any():
             deciding.append(self.roles * self.is_exact)
         changes = np.any([(each[1:] != each[:-1]).any(axis=1) for each in deciding], axis=0)
         starts = np.union1d([0, 1], np.flatnonzero(changes) + 1)
         return [range(first, last) for first, last in pairwise([*starts[starts < end].tolist(), end])]
+
+    def _always_at_a_pipe(self) -> Mask:
+        network = self._network
+        group = joined(len(network.heights), network.link_ends[(self.modes == LinkMode.OPEN).all(axis=0)])
+        return marked(len(group), group[network.pipe_ends[self.in_use.all(axis=0)]])[group]
 
     def _full(self, name: str, width: int, thing: str, default: Any) -> NDArray[Any]:
         given = getattr(self._schedule, name)

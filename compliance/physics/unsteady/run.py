@@ -105,7 +105,6 @@ class _Run:
         elif row:
             put_back = np.setdiff1d(grid.pipes, self._implicit.grid.pipes)
             self._stock.learn(row, put_back, self._record.pressures[row - 1])
-            self._stock.learn(row, put_back, self._rows.pressures[row])
             unknown = put_back[np.isnan(self._stock.masses[put_back])]
             if len(unknown):
                 return Fault(FlowStatus.NO_REFERENCE, np.unique(self._network.pipe_ends[unknown]))
@@ -160,7 +159,7 @@ class _Run:
         steps: list[Stepped] = []
         for row, seconds in enumerate(block.steps[:count].tolist()):
             before = self._state
-            guess = self._guess()
+            guess = before if self._earlier is None else implicit.predicted(before, self._earlier)
             stepped = implicit.advance(before, guess, block.boundary(row), controls, seconds, self._tolerance_pa)
             if stepped is None:
                 return steps, unsettled(implicit.grid, before, implicit.last_tried)
@@ -170,14 +169,6 @@ class _Run:
             self._earlier = before
             self._state = stepped.end
         return steps, None
-
-    def _guess(self) -> State:
-        """The last state, moved on as in the last step."""
-        now = self._state
-        earlier = self._earlier
-        if earlier is None:
-            return now
-        return State(now.squared + (now.squared - earlier.squared), now.flows + (now.flows - earlier.flows), *now[2:])
 
     def _keep_shut_pipes(self, done: range) -> None:
         shut = np.flatnonzero(~self._rows.in_use[done.start])

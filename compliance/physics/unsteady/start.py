@@ -14,6 +14,8 @@ from compliance.physics.unsteady.verdicts import fault_of, nodes_by, unsettled
 
 _FIRST_STEPS_S = (1e3, 1e4, 1e5, 1e6)
 _LEAKING_STEP_S = 1e8
+_TRICKLE_KG_S = 1e-4
+"""What leaks out of a group that holds no gas."""
 _LAST_STEP_S = 1e9
 _MOST_LAST_STEPS = 12
 _ROUGH_PA = 100.0
@@ -26,7 +28,7 @@ _ANY_BAR = 50.0
 
 def steady_start(implicit: Implicit, plan: Plan, block: Block, tolerance_pa: float) -> State | Fault:
     grid = implicit.grid
-    adrift = grid.stores & ~plan.with_pressure(block.inflows[0] > 0)
+    adrift = grid.stores & ~plan.with_pressure(block.has_entry)
     if adrift.any():
         return Fault(FlowStatus.NO_REFERENCE, nodes_by(grid, adrift * (1 + np.abs(block.inflows[0]))))
 
@@ -38,7 +40,8 @@ def steady_start(implicit: Implicit, plan: Plan, block: Block, tolerance_pa: flo
     # Gas at rest behind a shut control could have a range of pressures. As in the steady solver, it has the one that
     # is left if a little leaks out of each part that can be fed, and into each that cannot.
     leaked = state._replace(masses=np.where(plan.fed[grid.ends[grid.strand, 0]], 0, 2 * state.masses))
-    state = implicit.step(leaked, state, given, plan.controls, _LEAKING_STEP_S, _ROUGH_PA) or state
+    trickling = given._replace(fed=given.fed - _TRICKLE_KG_S * (plan.fed & ~grid.stores))
+    state = implicit.step(leaked, state, trickling, plan.controls, _LEAKING_STEP_S, _ROUGH_PA) or state
 
     moved = np.zeros(grid.count)
     for _ in range(_MOST_LAST_STEPS):

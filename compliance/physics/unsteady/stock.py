@@ -26,7 +26,11 @@ class Stock:
         """The gas put into shut pipes after the first row, less that vented, with that which was not known before."""
 
     def learn(self, row: int, pipes: Index, pressures: Array) -> None:
-        """Give those of the pipes whose gas is not known the mean of the nodes' `pressures` at their ends."""
+        """Give those of the pipes whose gas is not known the mean of the nodes' `pressures` at their ends.
+
+        An end that has none counts with the pressure that is given there, if there is one.
+        """
+        pressures = np.where(np.isnan(pressures), self._rows.pressures[row], pressures)
         pipes = pipes[np.isnan(self.masses[pipes]) & self._rows.has_temperature[row, pipes]]
         ends = pressures[self._network.pipe_ends[pipes]]
         self._fill(row, pipes, np.nansum(ends, axis=1) / (~np.isnan(ends)).sum(axis=1))
