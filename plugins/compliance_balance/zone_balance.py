@@ -60,7 +60,9 @@ def list_members(run: Run, layout: Layout) -> None:
     """For the operator to check where the pipes, nodes and points that no row names have gone."""
     members = [("pipe", *each) for each in layout.members.pipes.items()]
     members += [("node", *each) for each in layout.members.nodes.items()]
-    members += [("point", *each) for each in layout.quantities.select("point", "zone").unique().iter_rows()]
+    members += [
+        ("point", point, zone) for point, zone in layout.quantities.select("point", "zone").unique().iter_rows()
+    ]
     run.table("balance_zone_members", pl.DataFrame(members, ["kind", "item", "zone"], orient="row").sort(pl.all()))
 
 

@@ -71,6 +71,10 @@ GAS_GAINED = "Look there for an entry that reads low, an exit that reads high, o
 GAS_RETURNS = (
     "The day before or after makes up for it, so check the zone's pressures at the start and the end of that day."
 )
+GAS_ELSEWHERE = (
+    "A zone that has no boundary with it has the opposite imbalance. Look for a station or valve that links.csv lacks "
+    "or shows as closed, or for a point that is in the wrong zone."
+)
 METER_OUT = Rule(
     "balance-zone-meter",
     "warning",
@@ -133,6 +137,13 @@ NO_SUM = Rule(
     "warning",
     "The zones do not add up to the system (days: {count}, first {first:date}), because a method's figures for single "
     "pipes or events differ from its totals. Do not rely on the zones' balances on those days.",
+    BALANCING,
+)
+NO_CLOSE = Rule(
+    "balance-zones-not-closed",
+    "info",
+    "The line-pack of single pipes at the end of {gas_day:date} is not known, so the zones have no balance on that day "
+    "or for the month.",
     BALANCING,
 )
 NOT_TURNED_ON = Rule(

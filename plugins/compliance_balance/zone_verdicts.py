@@ -108,6 +108,9 @@ class _Judge:
         day, limit = max(beyond, key=lambda each: abs(daily[each[0]].sum()))
         return _Excess(zone, day, limit, len(beyond))
 
+    def adjoin(self, first: int, second: int) -> bool:
+        return frozenset((self.zones[first], self.zones[second])) in self.neighbours
+
     def between(self, first: int, second: int) -> pl.DataFrame:
         """The days of the meters between two zones, with `net_sm3` from the first to the second."""
         onward = self.boundaries.filter(from_zone=self.zones[first], to_zone=self.zones[second])
@@ -122,8 +125,7 @@ class _Judge:
         left_over = {}
         for other in self.real_zones:
             days = self.shared_days(excess, other)
-            is_neighbour = {self.zones[excess.zone], self.zones[other]} in self.neighbours
-            if not is_neighbour or not days.any() or self.is_told[days, other].any():
+            if not self.adjoin(excess.zone, other) or not days.any() or self.is_told[days, other].any():
                 continue
             totals = self.unaccounted[np.ix_(days, [excess.zone, other])].sum(axis=0)
             larger = abs(totals).max()
@@ -160,15 +162,21 @@ class _Judge:
             advice=zone_rules.CHECK_SIGN if len(reversed_meters) else zone_rules.CHECK_METER,
         )
 
+    def advice(self, excess: _Excess) -> str:
+        if excess.is_of_one_day and _returns(self.unaccounted[:, excess.zone], int(np.argmax(excess.days))):
+            return zone_rules.GAS_RETURNS
+        totals = self.unaccounted[excess.days].sum(axis=0)
+        own = totals[excess.zone]
+        distant = [other for other in self.real_zones if not self.adjoin(excess.zone, other)]
+        if (abs(totals[distant] + own) <= _CANCELS_WITHIN * abs(own)).any():
+            return zone_rules.GAS_ELSEWHERE
+        return zone_rules.GAS_MISSING if own > 0 else zone_rules.GAS_GAINED
+
     def blame_zone(self, excess: _Excess) -> None:
-        daily = self.unaccounted[:, excess.zone]
-        volumes = daily[excess.days]
+        volumes = self.unaccounted[excess.days, excess.zone]
         dates = self.dates.filter(excess.days)
         total = float(volumes.sum())
         worst = int(np.argmax(volumes * np.sign(total)))
-        advice = zone_rules.GAS_MISSING if total > 0 else zone_rules.GAS_GAINED
-        if excess.is_of_one_day and _returns(daily, int(np.argmax(excess.days))):
-            advice = zone_rules.GAS_RETURNS
         self.run.flag(
             zone_rules.ZONE_DAY_OUT if excess.is_of_one_day else zone_rules.ZONE_OUT,
             "zone {zone}",
@@ -180,7 +188,7 @@ class _Judge:
             day=dates[worst],
             worst=float(volumes[worst]),
             count=excess.days_beyond,
-            advice=advice,
+            advice=self.advice(excess),
         )
 
 

@@ -38,6 +38,7 @@ def balance_zones(run: Run, system: Balance, terms: list[Contribution]) -> None:
     meter_month = boundary_month(run, layout, meter_days)
     zones = draw_up_zones(run, layout, meter_days, system.day_terms)
     _check_sum(run, zones.days, system.days)
+    _note_open_days(run, zones.days, system.days)
     unplaced = zones.month.frame.filter(pl.col("losses_sm3") != 0, zone=NOT_PLACED)
     run.flag(zone_rules.NOT_PLACED_LOSSES, "zones", unplaced.select(volume="losses_sm3"))
 
@@ -56,3 +57,10 @@ def _check_sum(run: Run, zones: Table, system: Table) -> None:
     days = system.frame.join(totals, on="gas_day").filter((unaccounted - pl.col("of_zones")).abs() > rounding)
     if len(days):
         run.flag(zone_rules.NO_SUM, "zones", count=len(days), first=days["gas_day"].min())
+
+
+def _note_open_days(run: Run, zones: Table, system: Table) -> None:
+    """A day that is open for the system too has its finding already."""
+    is_open = pl.col("linepack_change_sm3").is_null()
+    days = system.frame.filter(~is_open).join(zones.frame.filter(is_open), on="gas_day", how="semi")
+    run.flag(zone_rules.NO_CLOSE, "zones", days.select("gas_day").sort("gas_day"))

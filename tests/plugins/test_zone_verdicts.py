@@ -75,6 +75,10 @@ def test_what_is_quiet_and_what_is_not_paired(case, expected):
     assert [about for _, about, _ in warnings(**case)] == expected
 
 
+def test_opposite_imbalances_with_no_boundary_between_point_to_a_missing_link():
+    assert ["links.csv" in message for *_, message in warnings(A=8000, C=-8000)] == [True, True]
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_noise_within_the_tolerance_is_quiet(seed):
     assert warnings(**dict(zip("ABC", np.random.default_rng(seed).normal(0, 2000, (3, 30)), strict=True))) == []

@@ -15,10 +15,7 @@ _FIRST_ROMANIAN_NAMES = (
     *("cantitati", "compozitii", "puncte", "rezervari", "etichete"),
 )
 """These rank with the English names, and must not grow: a project may keep another file under any later name."""
-_LATER_TABLES = (
-    *("metering_points", "pipe_sizes", "outages", "station_units", "instruments"),
-    *("balance_zones", "boundary_volumes", "hourly_boundary_volumes"),
-)
+_LATER_TABLES = ("metering_points", "pipe_sizes", "outages", "station_units", "instruments", "balance_zones")
 """Tables that some released project did not read, so that it may keep something else under the name."""
 
 

@@ -63,6 +63,9 @@ COLUMN_NAMES = {
 
 # English names that are tried beside those of `romanian`, under the same keys.
 _FURTHER_ENGLISH = {
+    "balance_zones.zone": "balance zone",
+    "boundary_volumes.meter": "link; station; pipe",
+    "hourly_boundary_volumes.meter": "link; station; pipe",
     "time": "time of reading; reading time; sample time; local time; event time; timestring",
     "start": "start time; start date; started; began; detected; date detected; detection date",
     "end": "end time; end date; ended; repaired; date repaired; repair date; repaired on; stop time",
