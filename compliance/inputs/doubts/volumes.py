@@ -30,6 +30,7 @@ def rising_volumes(quantities: pl.DataFrame, calendar: Calendar) -> Iterator[Fin
         rises=(step > 0).sum(),
         falls=(step < 0).sum(),
         restarts=restarts.sum(),
+        falls_from_idle=(volume.first() == 0) & (restarts & (pl.col("gas_day") < calendar.closing_day)).any(),
         is_a_ramp=step.max() - step.min() <= 1e-9 * volume.max(),
         least=volume.min(),
         most=volume.max(),
@@ -38,7 +39,8 @@ def rising_volumes(quantities: pl.DataFrame, calendar: Calendar) -> Iterator[Fin
     never_falls = (pl.col("falls") == pl.col("restarts")) & (pl.col("falls") <= 1)
     # Equal steps may be a plan or an allocation, unless they add up like a sum.
     is_planned = pl.col("is_a_ramp") & (pl.col("most") < _SUM_GROWS_TIMES * pl.col("least"))
-    rising = summary.filter(pl.col("rises") >= _LEAST_RISES, never_falls, ~is_planned)
+    # An index that began at zero does not roll over within the month. That is a new customer with a poor day.
+    rising = summary.filter(pl.col("rises") >= _LEAST_RISES, never_falls, ~is_planned, ~pl.col("falls_from_idle"))
     if not rising.is_empty():
         largest = rising.sort("most", "point", descending=True).select("point", "least", "most").row(0, named=True)
         yield Finding(RISING_VOLUMES, "quantities", {**largest, "count": rising["point"].n_unique()})
