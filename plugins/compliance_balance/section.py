@@ -31,13 +31,15 @@ class Line:
     volume: Any
     energy: Any
     interval: Any
+    energy_interval: Any
 
 
 def context(report: Report) -> dict[str, Any]:
     month = report.rows("balance_month")[0]
 
     def line(name: str, label: str) -> Line:
-        return Line(report.text(label), month[f"{name}_sm3"], month[f"{name}_mwh"], month.get(f"{name}_interval_sm3"))
+        intervals = month.get(f"{name}_interval_sm3"), month.get(f"{name}_interval_mwh")
+        return Line(report.text(label), month[f"{name}_sm3"], month[f"{name}_mwh"], *intervals)
 
     entries = line("entries", "Entries")
     exits = line("exits", "Exits")
@@ -58,6 +60,7 @@ def context(report: Report) -> dict[str, Any]:
         "only_leaks": all(term["term"].value == LEAK_DAYS for term in terms),
         "term_labels": ", ".join(each.label for each in term_lines),
         "uncertain": "unaccounted_interval_sm3" in month,
+        "uncertain_energy": "unaccounted_interval_mwh" in month,
         "waterfall": waterfall,
         "cumulative": report.chart(partial(_cumulative, report), report.text("Unaccounted gas"), height_mm=52),
         "zones": zone_context(report),
@@ -73,7 +76,8 @@ def _last_closed_day(report: Report) -> dict[str, Any] | None:
 
 
 def _line_of_term(report: Report, term: dict[str, Any]) -> Line:
-    return Line(report.text(term["label"].value), term["volume_sm3"], term["energy_mwh"], term.get("interval_sm3"))
+    intervals = term.get("interval_sm3"), term.get("interval_mwh")
+    return Line(report.text(term["label"].value), term["volume_sm3"], term["energy_mwh"], *intervals)
 
 
 def _waterfall(report: Report, net_entries: float, taken_out: list[Line], axes: "Axes") -> None:
