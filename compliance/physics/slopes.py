@@ -78,6 +78,8 @@ class FlowSlopes:
 
         node_count = len(network.heights)
         pipe_count = len(network.lengths)
+        membership = (np.ones(node_count), (self._group, np.arange(node_count)))
+        self._members = coo_array(membership, shape=(self._layout.count, node_count)).tocsr()
         self._first_columns = np.cumsum([node_count, node_count, pipe_count])
         self._size = 0
         self._laws = _Entries()
@@ -98,11 +100,12 @@ class FlowSlopes:
         Each argument has a row for each figure, and in it a weight for each node: per Pa, or per kg/s.
         """
         weights = np.zeros((self._size, len(pressures)))
-        np.add.at(weights, self._group, pressures.T * BAR)
+        weights[: self._layout.count] = self._members @ pressures.T * BAR
         if balancing is not None:
-            nodes = np.flatnonzero(self._is_read & (self._feed[self._group] >= 0))
-            groups = self._group[nodes]
-            np.add.at(weights, self._feed[groups], (balancing[:, nodes] / self._gauge_counts[groups]).T)
+            # The gauges of a group have equal shares of what it feeds in.
+            groups = np.flatnonzero(self._feed >= 0)
+            of_groups = self._members @ (balancing * self._is_read).T
+            weights[self._feed[groups]] = of_groups[groups] / self._gauge_counts[groups, None]
         slopes = (self._by_cause @ self._factors.solve(weights, trans="T")).T
         return FlowEffects(*np.split(slopes, self._first_columns, axis=1))
 
@@ -126,7 +129,8 @@ class FlowSlopes:
     def _add_edges(self, edges: Edges) -> None:
         layout = self._layout
         gas = self._given.gas
-        p = self._p
+        # Gas at rest behind a fixed loss may have no pressure. Any will do, since next to nothing seeps there.
+        p = np.nan_to_num(self._p, nan=1)
         T = edges.temperatures(self._given.temperatures)
         flows = np.append(self._state.pipe_flows, self._state.link_flows[layout.resistors])[layout.edges]
         flows[layout.loss_edges] = 0

@@ -161,13 +161,6 @@ EMPTY_ZONE = Rule(
     "Zone {zone} has sensors and no pipes. It counts only in the system's mean temperature.",
     ORDER_72.at("Art. 49"),
 )
-MISMATCH = Rule(
-    "linepack-flow-mismatch",
-    "warning",
-    "To hold the pressure read at {node}, the model needs up to {flow:.0f} Sm³/h more or less than is metered there "
-    "(days: {count}, first {first:date}). A gauge or meter near it may be wrong.",
-    ORDER_72.at("Art. 34"),
-)
 ODD_LINK = Rule(
     "linepack-odd-link", "warning", "On some gas days, {kind:words} {link} {what:words}.", ORDER_72.at("Art. 34")
 )

@@ -7,15 +7,15 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from compliance import Array, FlowState, Hydraulics, Operand, Rule, Run, Solution, Table, first_of, fixed, gas_from
+from compliance import Array, FlowState, Hydraulics, Operand, Run, Solution, Table, first_of, fixed, gas_from
 from compliance_sources import ORDER_72
 
-from . import findings, order
+from . import order
 from .coverage import Coverage
 from .cut_off import report_cut_off_points, unsettled_gauges
 from .daily_flow import WORKING_MODES, daily_networks, draw_table, inflows_of, solve_days
-from .frames import days_by, is_among
 from .joined_gauges import check_joined_gauges
+from .mismatch import ModelledMonth, report_mismatch
 from .model_slopes import ModelSlopes, Slopes, friction_table
 from .network import Network
 from .odd_links import report_odd_links
@@ -23,18 +23,11 @@ from .pipes import ENDS, add_mean_state, basis_of, finish_states, start_states
 from .profile import mean_density
 from .readings import GAUGES, MODELLED, tabulate
 from .shut_pipes import ShutPipes, shut_pipes
+from .solved_day import SolvedDay
 from .zero_gauges import report_zero_gauges
 
 _MODEL = ORDER_72.at("Art. 34")
-_UNSETTLED = Rule(
-    "linepack-mismatch-in-outage",
-    "info",
-    "The flow mismatch at {node} reaches {flow:.0f} Sm³/h on gas days during which an outage near it starts or ends "
-    "(days: {count}, first {first:date}). The day's mean flows then differ from those at its start.",
-    _MODEL,
-)
 _PA_PER_KPA = 1e3
-_HOURS_PER_DAY = 24
 _NO_FLOW_KG_S = 1e-3
 
 
@@ -42,7 +35,7 @@ _NO_FLOW_KG_S = 1e-3
 class _SolvedMonth:
     hydraulics: Hydraulics
     """The first day's network. Its nodes and links are those of every day, since only the pipes differ."""
-    days: list[FlowState]
+    days: list[SolvedDay]
     rests_on: list[Operand]
     """What the trail names as the source of each modelled figure."""
 
@@ -65,7 +58,7 @@ def modelled_states(run: Run, network: Network, coverage: Coverage) -> Table:
     inputs = _solver_inputs(run, network, gauges, draws)
     solutions = _solution_table(run, coverage, solved_days, inputs)
     rests_on = [*inputs, solutions.lookup("iterations"), solutions.lookup("residual_kpa")]
-    solved = _SolvedMonth(hydraulics=daily[0], days=solved_days, rests_on=rests_on)
+    solved = _SolvedMonth(hydraulics=daily[0], days=days, rests_on=rests_on)
 
     slopes = ModelSlopes(days).of_pressures(
         gauges=gauges, draws=draws, inflows=inflows, states=states, friction=friction_table(run)
@@ -77,7 +70,10 @@ def modelled_states(run: Run, network: Network, coverage: Coverage) -> Table:
     _add_linepack(run, network, states, shut)
     _add_flow(network, states, solved, shut)
     mismatch = _mismatch_table(run, network, solved, nodes, gauges)
-    _report_mismatch(run, mismatch, unsettled_gauges(run, coverage.working, gauges.frame))
+    densities = _standard_density(network, states)
+    masses = states.numbers("linepack_sm3", "Sm3") * densities
+    unsettled = unsettled_gauges(run, coverage.working, gauges.frame)
+    report_mismatch(run, mismatch, ModelledMonth(days, gauges, inflows, masses, densities, unsettled))
     return finish_states(run, network, states)
 
 
@@ -111,7 +107,7 @@ def _node_table(run: Run, coverage: Coverage, solved: _SolvedMonth, slopes: Slop
     nodes = run.table("linepack_nodes", rows, key=["gas_day", "node"], meaning="Modelled pressures")
     nodes.record(
         "pressure_bara",
-        np.concatenate([day.pressures for day in solved.days]),
+        np.concatenate([day.state.pressures for day in solved.days]),
         unit="Pa",
         meaning="Pressure, modelled and not measured",
         cites=_MODEL,
@@ -176,7 +172,7 @@ def _add_linepack(run: Run, network: Network, states: Table, shut: ShutPipes) ->
 
 def _add_flow(network: Network, states: Table, solved: _SolvedMonth, shut: ShutPipes) -> None:
     mass_flows = np.full(len(states), np.nan)
-    mass_flows[shut.in_use.to_numpy()] = np.concatenate([day.pipe_flows for day in solved.days])
+    mass_flows[shut.in_use.to_numpy()] = np.concatenate([day.state.pipe_flows for day in solved.days])
     all_in_use = shut.in_use.all()
     states.record(
         "flow_sm3_h" if all_in_use else "modelled_flow_sm3_h",
@@ -198,10 +194,12 @@ def _standard_density(network: Network, table: Table) -> Array:
 
 def _mismatch_table(run: Run, network: Network, solved: _SolvedMonth, nodes: Table, gauges: Table) -> Table:
     """What the model must feed in at a gauge, beyond the metered flows, to hold its pressure."""
-    mass_flows = np.concatenate([day.balancing for day in solved.days])
+    days = solved.days
+    mass_flows = np.concatenate([day.state.balancing for day in days])
     rows = nodes.frame.select("gas_day", "node").with_columns(fed_in=mass_flows / _standard_density(network, nodes))
-    at_set_point = np.concatenate([_nodes_at_set_points(solved.hydraulics, day) for day in solved.days])
-    rows = rows.filter(~at_set_point | (np.abs(mass_flows) > _NO_FLOW_KG_S))
+    at_set_point = np.concatenate([_nodes_at_set_points(day.hydraulics, day.state) for day in days])
+    left_out = np.concatenate([day.at_zero & np.isnan(day.conditions.pressures) for day in days])
+    rows = rows.filter((~at_set_point | (np.abs(mass_flows) > _NO_FLOW_KG_S)) & ~left_out)
     rows = rows.join(gauges.frame, on=["gas_day", "node"], how="semi", maintain_order="left")
     rows = rows.filter(pl.col("gas_day") < run.calendar.closing_day)
 
@@ -229,13 +227,3 @@ def _nodes_at_set_points(hydraulics: Hydraulics, state: FlowState) -> NDArray[np
     _inlets, outlets = hydraulics.solver.network.link_ends.T
     working = np.isin(state.modes, WORKING_MODES)
     return np.isin(group_of_node, group_of_node[outlets[working]])
-
-
-def _report_mismatch(run: Run, mismatch: Table, unsettled: pl.DataFrame) -> None:
-    size = pl.col("mismatch_sm3_h").abs()
-    percent_of_entries = size * _HOURS_PER_DAY / pl.col("entries_sm3") * 100
-    too_large = mismatch.frame.filter(percent_of_entries > run.settings.mismatch_percent)
-    is_excused = is_among(unsettled)
-    for rule, rows in ((findings.MISMATCH, ~is_excused), (_UNSETTLED, is_excused)):
-        worst = days_by(too_large.filter(rows), "node", flow=size.max())
-        run.flag(rule, "node {node}", worst.sort("flow", descending=True))

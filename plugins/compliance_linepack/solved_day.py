@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance import FlowConditions, FlowState, Hydraulics, LinkMode
+from compliance import Array, FlowConditions, FlowState, Hydraulics, LinkMode
 
 Index = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -22,6 +22,10 @@ class SolvedDay:
     """For each pipe in use, in the solver's order: its row in `linepack_states`. With none, nothing was solved."""
     at_zero: Mask
     """For each node: whether its gauge reads a zero that cannot be true."""
+
+    def believed_readings(self) -> Array:
+        """For each node: its reading in Pa, or NaN if it has none or is at zero."""
+        return np.where(self.at_zero, np.nan, self.conditions.pressures)
 
 
 def pressure_zones(hydraulics: Hydraulics, modes: Index) -> Index:

@@ -18,9 +18,9 @@ def with_gauge_errors(run: Run, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(is_stated=stated > 0, error_bar=error)
 
 
-def meter_errors(run: Run, pipes: pl.Series) -> pl.Expr:
-    """The standard uncertainty of each pipe's meter, as a share of its reading."""
-    stated = _stated_error(run, pipes, bias="meter_bias_percent", noise="meter_noise_percent")
+def meter_errors(run: Run, meters: pl.Series) -> pl.Expr:
+    """The standard uncertainty of the meter at each of these pipes or points, as a share of its reading."""
+    stated = _stated_error(run, meters, bias="meter_bias_percent", noise="meter_noise_percent")
     return pl.when(stated > 0).then(stated).otherwise(_ASSUMED_METER_PERCENT) / 100
 
 

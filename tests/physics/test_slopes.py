@@ -43,6 +43,7 @@ def disagreement(network, given, seed):
     effects = solver.slopes(given, state).of(np.eye(2 * nodes, nodes), np.eye(2 * nodes, nodes, -nodes))
     linear = effects.pressures @ readings + effects.inflows @ inflows + effects.temperatures @ warming
     linear += effects.friction.sum(axis=1) * rougher
+    assert np.isfinite(linear).all()
     shares = []
     for part, least in ((slice(None, nodes), 1), (slice(nodes, None), 0.01)):
         size = max(np.abs(up[part]).max(), least)
