@@ -35,7 +35,7 @@ def write(run: Run, gathered: Gathered, verdict: Verdict) -> None:
 
     write_pressures(case)
     write_substitutes(case, misreadings)
-    write_volumes(case, flows)
+    write_volumes(case)
     write_instruments(case, days.table)
 
     warn_of_faults(case, suspects, effects, misreadings)

@@ -14,6 +14,11 @@ def tells_nothing(suspect: Suspect) -> bool:
     return suspect.place is Place.GAUGE and suspect.shape in (Shape.DEAD, Shape.STUCK)
 
 
+def ways(suspect: Suspect) -> list[Suspect]:
+    """A two-way meter has its fault in both directions."""
+    return [suspect, suspect.other_way] if suspect.other_way else [suspect]
+
+
 def span(case: Case, suspect: Suspect) -> Mask:
     """A step begins just after its first row. One that is there at the month's start was there before it too."""
     rows = np.arange(len(case.times))

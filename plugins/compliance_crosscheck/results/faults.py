@@ -72,6 +72,8 @@ def _course(case: Case, suspect: Suspect) -> list[Filled]:
         said = [Say.ABSOLUTE if suspect.size > 0 else Say.GAUGE_FOR_ABSOLUTE]
     elif suspect.shape is Shape.DRIFT or (suspect.place is Place.GAUGE and suspect.shape in _SHAPES):
         said = [_SHAPES[suspect.shape]]
+    if suspect.other_way:
+        said.append(Say.BOTH_WAYS)
     if _is_on_and_off(case, suspect):
         said.append(Say.AT_TIMES)
     if suspect.first_row <= case.evidence.day_starts[0]:

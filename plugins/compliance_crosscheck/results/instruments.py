@@ -6,7 +6,7 @@ import polars as pl
 from compliance import Array, Table
 
 from ..verdict import Place
-from . import formulas, tables
+from . import courses, formulas, tables
 from .case import ALL_ROWS, PA_PER_BAR, SECONDS_PER_DAY, Case, Writer
 from .formulas import COVERAGE
 
@@ -48,7 +48,9 @@ def _write_pipe_meters(case: Case) -> None:
 
 
 def _add_standing(case: Case, writer: Writer, place: Place, reach: Array) -> None:
-    suspected = [each.number for _fault, _rank, each in case.suspects if each.place is place]
+    suspected = [
+        way.number for _fault, _rank, each in case.suspects if each.place is place for way in courses.ways(each)
+    ]
     writer.label("checked", pl.Series(np.isfinite(reach)))
     writer.label("suspected", pl.Series(np.isin(np.arange(len(reach)), suspected)))
 

@@ -7,8 +7,9 @@ from compliance import Array, Table
 
 from ..verdict import Place, Suspect
 from . import courses, formulas, tables
-from .case import PA_PER_BAR, Case, Writer
+from .case import PA_PER_BAR, Case, Writer, rounded
 from .misreadings import Misreading
+from .traces import daily_excess
 
 REASON = "Best estimate of the cross-check, which found the instrument faulty"
 _SECONDS_PER_HOUR = 3600
@@ -44,14 +45,21 @@ def _best_values(case: Case, suspect: Suspect) -> tuple[str, Array]:
     return "flow_sm3_h", flows[starts] * _SECONDS_PER_HOUR / case.density
 
 
-def write_volumes(case: Case, flows: Table) -> None:
+def write_volumes(case: Case) -> None:
     """For each day on which a meter is the likeliest explanation of a fault."""
     key = tables.VOLUMES.key
-    on = {"gas_day": "gas_day", "point": "item", "direction": "direction"}
-    faulty = flows.frame.filter("is_likeliest", pl.col("excess_sm3") != 0).drop_nulls(["direction", "measured_sm3"])
-    rows = faulty.rename({"item": "point"}).select(key).unique().sort("point", "direction", "gas_day")
-    volumes = Writer(case, tables.VOLUMES, rows)
-    volumes.add("metered_sm3", case.run.input("quantities").lookup("volume_sm3"))
-    excess = flows.aggregate("sum", "excess_sm3", on, where={"is_likeliest": True})
-    volumes.compute("volume_sm3", formulas.corrected, V="metered_sm3", V_excess=excess)
+    excess = np.zeros((len(case.gathered.meters), len(case.days)))
+    for best, *_rivals in case.verdict.faults:
+        if best.place is Place.METER:
+            for way in courses.ways(best):
+                excess[way.number] += daily_excess(case, way)
+    quantities = case.run.input("quantities")
+    rows = case.gathered.meters.join(case.days, how="cross", maintain_order="left_right")
+    rows = rows.with_columns(excess=rounded(excess.ravel(), "Sm3")).filter(pl.col("excess") != 0)
+    rows = rows.join(quantities.frame, on=key, how="semi", maintain_order="left")
+
+    volumes = Writer(case, tables.VOLUMES, rows.select(key))
+    volumes.add("metered_sm3", quantities.lookup("volume_sm3"))
+    volumes.fitted("excess_sm3", rows["excess"].to_numpy(), "Sm3", "metered_sm3")
+    volumes.compute("volume_sm3", formulas.corrected, V="metered_sm3", V_excess="excess_sm3")
     volumes.label("reason", pl.repeat(REASON, len(rows), eager=True))

@@ -139,7 +139,10 @@ FLOWS = ResultTable(
     key=("fault", "rank", "gas_day"),
     optional=True,
 )
-"""It has the labels `kind`, `item`, `direction` and `is_likeliest`. A loss has no meter, and so has only `unaccounted_sm3`."""
+"""It has the labels `kind`, `item`, `direction` and `is_likeliest`. A loss has no meter, and so has only `unaccounted_sm3`.
+
+A two-way meter's volumes are those of its chief `direction`, and its unaccounted gas is that of both.
+"""
 _FLOWS = {
     "pipe_volume_sm3": "Volume of the day, from the readings of the pipe's meter",
     "measured_sm3": "Volume that the meter gave",
@@ -206,6 +209,7 @@ VOLUMES = ResultTable(
 )
 _VOLUMES = {
     "metered_sm3": _FLOWS["measured_sm3"],
+    "excess_sm3": _FLOWS["excess_sm3"],
     "volume_sm3": "Proposed volume",
     "reason": "Reason",
 }

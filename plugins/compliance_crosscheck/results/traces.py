@@ -39,9 +39,10 @@ def write_flows(case: Case) -> Table:
     table.fitted("pipe_volume_sm3", np.ravel([_pipe_volumes(case, each) for each in suspects]), "Sm3")
     on = {"gas_day": "gas_day", "item": "point", "direction": "direction"}
     table.add("measured_sm3", first_of(case.run.input("quantities").lookup("volume_sm3", on), "pipe_volume_sm3"))
-    table.fitted("excess_sm3", np.ravel([_excess(case, each) for each in suspects]), "Sm3")
+    table.fitted("excess_sm3", np.ravel([daily_excess(case, each) for each in suspects]), "Sm3")
     table.compute("modelled_sm3", formulas.corrected, V="measured_sm3", V_excess="excess_sm3")
-    table.fitted("unaccounted_sm3", np.ravel([each.unaccounted for each in suspects]) / case.density, "Sm3")
+    unaccounted = [sum(way.unaccounted for way in courses.ways(each)) for each in suspects]
+    table.fitted("unaccounted_sm3", np.ravel(unaccounted) / case.density, "Sm3")
     return table.table
 
 
@@ -51,7 +52,7 @@ def _pipe_volumes(case: Case, suspect: Suspect) -> Array:
     return np.full(len(case.days), np.nan)
 
 
-def _excess(case: Case, suspect: Suspect) -> Array:
+def daily_excess(case: Case, suspect: Suspect) -> Array:
     """What a meter reads too much on each day. That is unaccounted gas at an entry, and hides some at an exit."""
     if suspect.place is Place.PIPE_METER:
         return case.daily_volumes(case.evidence.pipe_meters.flows[:, suspect.number] * courses.sizes(case, suspect))

@@ -15,7 +15,7 @@ from compliance.basics.findings import placeholders
 from compliance.reporting.language import TEMPLATES, Language, catalogue_of
 from compliance.testing import Conformance
 from compliance_crosscheck.results import proposals, tables, wording
-from compliance_crosscheck.verdict import NoReplayError, Place, Reach, Shape
+from compliance_crosscheck.verdict import Fitted, NoReplayError, Place, Reach, Shape
 from given_verdicts import DENSITY, FLOW_SM3_H, MONTH, Line, true_pressures
 
 DAY_SM3 = 24 * FLOW_SM3_H
@@ -186,6 +186,20 @@ def test_a_meter_names_its_rival_and_gets_corrected_volumes(troubled):
     rivals = troubled.show("check_suspects").filter(fault=1).select("kind", "item", "node", "size_sm3_d")
     assert rivals.rows() == [("meter", "Out", "C", 48_000), ("loss", "C", "C", 48_000)]
     assert column(troubled, "check_volumes", "volume_sm3") == pytest.approx([DAY_SM3] * 3)
+
+
+def test_a_two_way_meter_is_one_fault_with_both_directions_corrected(line):
+    line.write()
+    with (line.folder / "quantities.csv").open("a") as file:
+        file.writelines(f"2026-11-0{day},In,A,exit,{day * 1e5},10.5\n" for day in range(1, 6))
+    line.changes = {"meter_bias": Fitted(np.zeros(3), np.ones(3))}
+    line.changes["reach"] = Reach(np.ones(3), np.ones(3), np.ones(1), np.ones(3))
+    exit_ = line.suspect(Place.METER, 1, 0.01, 96, sm3_d=-5000)
+    line.faults.append([replace(line.suspect(Place.METER, 0, 0.01, 96, sm3_d=48_000), other_way=exit_)])
+    (message,) = warnings(line.run(write=False))
+    assert "in the other direction too. That makes 43000 Sm³ a day." in message
+    volumes = line.project.show("check_volumes").select("direction", "volume_sm3")
+    assert volumes.rows() == [("entry", 0.99 * DAY_SM3), ("exit", 495_000)]
 
 
 def test_the_parts_add_up_to_the_prescribed_unaccounted_gas(troubled):
