@@ -24,6 +24,8 @@ _THOUSANDS = "10³ Sm³"
 _MILLION = 1e6
 _UNITS = {_THOUSAND: _THOUSANDS, _MILLION: "10⁶ Sm³"}
 _THIN = 0.8
+_THICK = 2.4
+"""For a line that another may lie on."""
 _BAR_WIDTH = 0.7
 _MOST_TICKS = 8
 # As shares of the chart's width.
@@ -32,7 +34,7 @@ _RIGHT_PANEL_AT = 0.57
 _PANEL_WIDTH = 0.425
 # Room for the days below a panel, and for its title and the legend above.
 _BELOW_INCHES = 0.23
-_ABOVE_INCHES = 0.36
+_ABOVE_INCHES = 0.39
 
 
 def linepack_chart(report: Report, height_mm: float) -> str:
@@ -69,9 +71,8 @@ def _draw_linepack(report: Report, axes: "Axes") -> None:
     at_starts = days["linepack_sm3"].to_numpy()
     reach = 100 * days["linepack_interval_sm3"].to_numpy() / at_starts
     # The last day's interval is drawn to that day's end, so that a single day has a band too.
-    edges = np.append(starts, starts[-1] + 1)
     reach = np.append(reach, reach[-1])
-    right.fill_between(edges, -reach, reach, **band)
+    right.fill_between(_day_edges(days), -reach, reach, **band)
     right.axhline(0, color=report.colours.main, linewidth=_THIN)
     right.plot(starts, 100 * (prescribed / at_starts - 1), clip_on=False, **dots)
     _title(right, report.text("Prescribed less best estimate"), "%")
@@ -110,12 +111,11 @@ def _draw_loss(report: Report, fault: Fault, axes: "Axes") -> None:
     left, right = _panels(report, axes)
     days = _days_of(report, fault)
     _draw_missing_gas(report, left, days)
-    ends = _day_numbers(days) + 1
-    for column, colour in (("missing_sm3", report.colours.accent), ("unaccounted_sm3", report.colours.main)):
-        # A day with no balance is left out of both sums.
-        volumes = days.select(pl.when(pl.col("missing_sm3").is_not_null()).then(column)).to_series()
-        added_up = volumes.cum_sum().to_numpy() / _THOUSAND
-        right.plot([ends[0] - 1, *ends], [0, *added_up], color=colour)
+    # A day with no balance is left out of both sums.
+    known = pl.when(pl.col("missing_sm3").is_not_null()).then(pl.col("missing_sm3", "unaccounted_sm3"))
+    measured, modelled = days.select(known.cum_sum() / _THOUSAND).to_numpy().T
+    right.plot(_day_edges(days), np.append(0, measured), color=report.colours.accent, linewidth=_THICK)
+    right.plot(_day_edges(days), np.append(0, modelled), color=report.colours.main, linewidth=_THIN)
     _title(right, report.text("The same, added up"), _THOUSANDS)
     _shade(report, fault, left, right)
 
@@ -144,9 +144,7 @@ def _bars(report: Report, axes: "Axes", days: pl.DataFrame, volumes: pl.Series) 
 
 
 def _stairs(axes: "Axes", days: pl.DataFrame, volumes: pl.Series, colour: str, label: str) -> None:
-    starts = _day_numbers(days)
-    edges = np.append(starts, starts[-1] + 1)
-    axes.stairs(volumes.to_numpy() / _THOUSAND, edges, baseline=None, color=colour, linewidth=1, label=label)
+    axes.stairs(volumes.to_numpy() / _THOUSAND, _day_edges(days), baseline=None, color=colour, linewidth=1, label=label)
 
 
 def _trace(axes: "Axes", instants: Array, values: Array, colour: str, label: str | None = None) -> None:
@@ -188,9 +186,13 @@ def _day_numbers(days: pl.DataFrame) -> Array:
     return days["gas_day"].dt.day().to_numpy().astype(float)
 
 
+def _day_edges(days: pl.DataFrame) -> Array:
+    starts = _day_numbers(days)
+    return np.append(starts, starts[-1] + 1)
+
+
 def _along(report: Report, times: pl.Series) -> Array:
     """Where instants lie along the foot. A gas day is one unit wide, even if it has 23 or 25 hours."""
     days = report.frame("check_days")
     edges = pl.concat([days["start"], days["end"].tail(1)]).dt.epoch("s").to_numpy()
-    numbers = _day_numbers(days)[0] + np.arange(len(edges))
-    return np.interp(times.dt.epoch("s").to_numpy(), edges, numbers)
+    return np.interp(times.dt.epoch("s").to_numpy(), edges, _day_edges(days))
