@@ -4,7 +4,7 @@ import polars as pl
 
 from compliance import Report
 
-_HEIGHT_MM = 72
+_HEIGHT_MM = 66
 _RIVALS_NAMED = 12
 """In all. The others are only ringed, since more names would hide the network."""
 _GAUGES_NAMED_UP_TO = 8

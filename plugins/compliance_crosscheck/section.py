@@ -27,6 +27,29 @@ _CAVEATS = (MORE_FAULTS.code, DAYS_LEFT_OUT.code)
 """The findings that qualify the verdict."""
 _BLIND_SPOTS = (GAUGES_OFF_LINE.code, VOLUMES_GUESSED.code, SCATTER.code)
 
+_TOTAL = "prescribed_unaccounted_sm3"
+_PARTS = {
+    "steady_error_sm3": "Only the steady formula's error",
+    "gauge_faults_sm3": "Faulty readings in the prescribed line-pack",
+    "flow_faults_sm3": "Faulty meters and unmetered losses",
+    "unexplained_sm3": "The rest: ordinary errors of the meters, and whatever is too small to be found",
+}
+_FROM_FAULTS = ("gauge_faults_sm3", "flow_faults_sm3")
+
+
+@dataclass(frozen=True)
+class Parts:
+    """What the prescribed unaccounted gas is made of, over the days that have a balance."""
+
+    lines: list[tuple[str, Any]]
+    """Each label with its volume."""
+    total: Any
+    days: int
+    is_whole: bool
+    """Whether those are all the days."""
+    is_split: bool
+    """Whether the formula's error could be told from that of the faulty readings."""
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -47,6 +70,7 @@ def context(report: Report) -> dict[str, Any]:
     faults = faults_of(report)
     reach = reach_lines(report)
     days = report.frame("check_days")["gas_day"]
+    month = report.rows("check_month")[0]
     proposals = _proposals(report)
     return {
         "is_examined": True,
@@ -54,7 +78,8 @@ def context(report: Report) -> dict[str, Any]:
         "first_day": days[0],
         "last_day": days[-1],
         "caveats": report.findings(_CODE.is_in(_CAVEATS)),
-        "month": report.rows("check_month")[0],
+        "month": month,
+        "parts": _parts(report, month),
         "faults": faults,
         "likeliest": "; ".join(fault.name for fault in faults),
         "has_loss": any(fault["kind"] == "loss" for fault in faults),
@@ -106,6 +131,22 @@ def _linepack_figures(report: Report) -> dict[str, Any]:
         "days_compared": len(compared),
         "days_outside": len(compared.filter(apart > pl.col("linepack_interval_sm3"))),
     }
+
+
+def _parts(report: Report, month: dict[str, Any]) -> Parts | None:
+    """The month has no sums while a day is open, as the last of a month so far may be. The others are added up here."""
+    days = report.frame("check_days").drop_nulls(_TOTAL)
+    if days.is_empty():
+        return None
+    is_whole = month[_TOTAL].value is not None
+    sums = {column: None if days[column].has_nulls() else days[column].sum() for column in (*_PARTS, _TOTAL)}
+    shown = month if is_whole else sums
+    lines = [
+        (report.text(label), shown[column])
+        for column, label in _PARTS.items()
+        if column not in _FROM_FAULTS or sums[column] != 0
+    ]
+    return Parts(lines, shown[_TOTAL], len(days), is_whole, is_split=sums["steady_error_sm3"] is not None)
 
 
 def _proposals(report: Report) -> list[Proposal]:

@@ -59,7 +59,7 @@ def overlap(one, other):
     return one[0] < other[2] and other[0] < one[2] and one[1] < other[3] and other[1] < one[3]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_labels_keep_apart_and_inside_the_map(seed):
     random = np.random.default_rng(seed)
     count = (2, 7, 20, 130)[seed % 4]

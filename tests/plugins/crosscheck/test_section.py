@@ -107,7 +107,7 @@ def test_each_kind_of_fault_is_listed_mapped_and_drawn(line):
     (pressures, differences), (volumes, _), (missing, added_up), _, _ = line.charts
     assert pressures.lines[1].get_ydata() == pytest.approx(true_pressures(5)[:, 1], abs=1e-3)
     days, errors = differences.lines[0].get_data()
-    assert errors == pytest.approx(np.where(days >= 3, 0.8, 0), abs=2e-3)
+    assert errors == pytest.approx(np.where(days > 3, 0.8, 0), abs=2e-3)
     measured, modelled = (patch.get_data().values for patch in volumes.patches[:2])
     assert modelled - measured == pytest.approx([0, 0, 0, 48, 48], abs=1e-2)
     # The meter's share of the missing gas is not laid at the loss's door.
@@ -130,6 +130,20 @@ def test_a_search_that_stopped_at_its_limit_is_not_given_as_complete(line, monke
     assert "An unmetered gain near A" in page.body
     assert "do not rely on the best estimate" in page.body
     assert "check_pressures.csv and check_flows.csv" in page.body
+
+
+def test_a_day_with_no_balance_is_left_out_of_the_sums_and_said_to_be(line):
+    line.write()
+    # The readings that would close the last day have not come in yet.
+    pressures = line.folder / "pressures.csv"
+    rows = pressures.read_text().splitlines()
+    pressures.write_text("\n".join(row for row in rows if not row.startswith("2026-11-06")))
+    line.run(write=False)
+    page = rendered(line)
+    days = line.project.show("balance_days")["unaccounted_sm3"]
+    assert "over the gas days that have a balance (days: 4)" in page.body
+    assert f"{days.sum():,.0f}".replace("-", "−") in page.body
+    assert "–" not in page.headline
 
 
 def test_one_day_in_which_nothing_could_be_checked_does_not_stand_up(line):
@@ -157,5 +171,6 @@ def test_a_run_with_no_estimate_gives_the_reason_and_no_verdict(line, monkeypatc
 def test_the_phrases_that_are_chosen_from_lists_are_translated():
     phrases = {*section_faults._COURSES.values(), *section_faults._COURSES_OF_A_LOSS.values()}
     phrases |= {kind.label for kind in section_reach._KINDS}
+    phrases |= set(section._PARTS.values())
     assert set(section_faults._COURSES) == set(Shape)
     assert phrases <= set(catalogue(ROOT / "plugins" / "compliance_crosscheck"))
