@@ -17,6 +17,8 @@ _EMPTY_PA = 1.0
 """A pipe that is not in service holds no gas. This is as good as none, and every model has a Z for it."""
 _DRAWN_DOWN = 0.9
 """Below this share of the line's pressure, a pipe cannot have carried gas until that moment."""
+_PLUNGE = 0.99
+"""A line whose pressure falls below this share of it within an hour is filling something."""
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,12 @@ def read_outages(run: Run, grid: Grid, hydraulics: Hydraulics, gauges: Sampled) 
     line = _line_pressures(hydraulics, gauges, is_ever_out)
 
     is_drawn_down = stated_at_start < _DRAWN_DOWN * line[starts]
-    is_shut[starts] = is_shut_at_start & (is_shut[starts] | is_drawn_down)
-    stated[starts] = np.where(is_shut[starts], stated_at_start, np.nan)
+    # The gauges show whether a pipe was opened while it was still empty.
+    plunges_next = np.roll(line, -1, axis=0) < _PLUNGE * line
+    is_shut[starts] = np.where(
+        is_shut_at_start, is_shut[starts] | is_drawn_down, is_shut[starts] & plunges_next[starts]
+    )
+    stated[starts] = np.where(is_shut_at_start, stated_at_start, stated[starts])
     in_use = in_service & ~is_shut
     pressures = np.where(in_service, stated, _EMPTY_PA)
 
@@ -53,8 +59,9 @@ def read_outages(run: Run, grid: Grid, hydraulics: Hydraulics, gauges: Sampled) 
     for first_known in (_prescribed_pressures(run, grid, pipes), line[0]):
         pressures[0] = np.where(np.isnan(pressures[0]), first_known, pressures[0])
 
-    # A pipe that was drawn down is filled before its valves are opened.
-    is_filled = in_use[1:] & (since_last_use(pressures, in_use)[:-1] < _DRAWN_DOWN * line[1:])
+    # Any other pipe that was drawn down is filled before its valves are opened.
+    is_low = since_last_use(pressures, in_use)[:-1] < _DRAWN_DOWN * line[1:]
+    is_filled = in_use[1:] & is_low & ~(plunges_next & in_service)[:-1]
     pressures[:-1] = np.where(is_filled, line[1:], pressures[:-1])
     return Outages(in_use, in_service, np.where(in_use, np.nan, pressures), line)
 
