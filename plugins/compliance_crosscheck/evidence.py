@@ -2,6 +2,9 @@
 
 An array over time has a row for each instant. A flow in a row is the mean over the hour that ends then, and the first
 row repeats the second. Biases and noises are standard uncertainties, and none is 0.
+
+The rows before the first gas day only warm the model up. Where the files have no such days, these rows repeat the
+course of the first day, and no reading in them `is_read`.
 """
 
 from collections.abc import Callable

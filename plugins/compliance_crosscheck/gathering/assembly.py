@@ -19,6 +19,7 @@ from .nodes import node_flows
 from .outages import LINEPACK_PIPES, Outages, read_outages
 from .period import choose_period
 from .readings import as_gauges, on_the_line, read_pipe_meters, read_pressures, require_gauges, substitutes
+from .run_up import with_run_up
 from .temperatures import Temperatures, read_temperatures
 from .volumes import Volumes, read_meters
 
@@ -60,7 +61,7 @@ def gather(run: Run) -> Gathered | None:
     assumptions = Assumptions(run)
     try:
         month = _read_month(run, assumptions)
-        evidence = _evidence(run, month, assumptions)
+        evidence = with_run_up(_evidence(run, month, assumptions))
     except LackingError:
         return None
     assumptions.report()
@@ -70,7 +71,7 @@ def gather(run: Run) -> Gathered | None:
     gauges = month.pressures.names
     return Gathered(
         evidence=evidence,
-        times=grid.times,
+        times=grid.local_times(evidence.schedule.seconds),
         days=grid.examined_days,
         gauges=gauges,
         meters=month.volumes.meters,

@@ -65,7 +65,12 @@ class Grid:
 
     @property
     def times(self) -> pl.Series:
-        return pl.Series("time", self.seconds * 1_000_000).cast(self.days["start"].dtype)
+        return self.local_times(self.seconds.astype(float))
+
+    def local_times(self, seconds: Array) -> pl.Series:
+        """Of instants that end with the grid's last."""
+        since_1970 = (seconds - seconds[-1] + self.seconds[-1]).astype(np.int64)
+        return pl.Series("time", since_1970 * 1_000_000).cast(self.days["start"].dtype)
 
     @property
     def examined_days(self) -> pl.DataFrame:

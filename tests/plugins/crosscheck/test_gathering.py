@@ -143,12 +143,23 @@ def test_hourly_quarter_hourly_and_daily_volumes_mix(line):
 
 
 def test_a_missing_volume_is_guessed_doubted_and_named(line):
-    line.drop("quantities.csv", "2026-11-02,B", "2026-10-31,C")
+    line.drop("quantities.csv", "2026-11-02,B")
     evidence = line.gather()
-    assert evidence.day_starts[0] == 0
     assert evidence.meters.inflows[:, 1] == approx(-0.96e6 * KG_S)
     assert evidence.doubts[:, line.node("B")] == approx([0, 0.96e6 * RHO_S, 0, 0])
     assert "960000 Sm³" in line.said("check-volumes-missing")
+
+
+def test_without_a_whole_day_before_the_month_the_first_day_is_played_twice(line):
+    line.drop("quantities.csv", "2026-10-31,C")
+    rising = (f"{t},{node},{bara + n / 100}" for n, t in enumerate(line.hours()) for node, bara in PRESSURES.items())
+    line.write("pressures.csv", "time,node,pressure_bara", *rising)
+    evidence = line.gather()
+    assert evidence.day_starts[0] == line.at(1, 7) == 24
+    assert evidence.gauges.is_read.all(axis=1).tolist() == [False] * 24 + [True] * 97
+    assert evidence.gauges.readings[:26, 0] == approx([50.24e5] * 25 + [50.25e5])
+    assert evidence.meters.inflows[:, 2] == approx(-1.44e6 * KG_S)
+    line.replay()
 
 
 def test_a_point_that_is_idle_or_out_of_service_is_not_missing(line):
