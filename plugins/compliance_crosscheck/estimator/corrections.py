@@ -18,8 +18,6 @@ from .replay import Corrections
 
 _MOST_FRICTION_STEP = 2.0
 """One round changes a friction factor by at most this factor."""
-_EDGE_ROWS = 2
-"""The hour at which a gauge steps is known no better than this."""
 
 
 def first_corrections(month: Month, set_aside: Mask) -> Corrections:
@@ -85,9 +83,16 @@ def _true_readings(fit: Fit, faults: Sequence[Fault]) -> Array:
             continue
         course = fault.course(month)
         readings[:, fault.number] -= fault.size * BAR * course
-        for jump in np.flatnonzero(np.abs(np.diff(course)) == 1):
-            readings[max(jump + 1 - _EDGE_ROWS, 0) : jump + 1 + _EDGE_ROWS, fault.number] = np.nan
+        if not fault.drifts:
+            readings[_between_unlike(month, fault.number, course), fault.number] = np.nan
     return readings
+
+
+def _between_unlike(month: Month, gauge: int, course: Array) -> Mask:
+    """The rows that were interpolated between a sound reading and a faulty one."""
+    is_read = month.evidence.gauges.is_read[:, gauge]
+    interpolated = np.interp(month.days.rows, month.days.rows[is_read], course[is_read])
+    return (interpolated > 0) & (interpolated < 1)
 
 
 def _inflows(month: Month, faults: Sequence[Fault]) -> Array:

@@ -32,7 +32,9 @@ def examine(evidence: Evidence, progress: Callable[[str], None]) -> Verdict:
     fit = search.fit
     pressures = _at_gauges(fit)
     faults = [[gauge] for gauge in spells.dead_gauges(fit, pressures, wrong)]
-    faults += [suspects.explanations(month, rivals) for rivals in search.rivals if suspects.is_gross(fit, rivals[0])]
+    for rivals in search.rivals:
+        if suspects.is_gross(fit, rivals[0]) and not suspects.is_echo(month, rivals[0], search.faults):
+            faults.append(suspects.explanations(month, rivals))
     linepack = best_linepack(fit)
     gauge_bias = corrections.biases(fit, Kind.GAUGE, evidence.gauges.bias / BAR)
     shown = (Source.GAUGES, Source.METERS, Source.TEMPERATURES)

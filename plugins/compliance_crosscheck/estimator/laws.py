@@ -166,7 +166,8 @@ def stretches(month: Month, state: State, unknowns: Unknowns) -> Group:
     of_law = np.where(is_open, state.loss_sizes, 0) * _LAW_SHARE
     scaled = {
         Source.PIPE_LAW: noise.daily(of_law) + noise.wandering(of_law),
-        Source.FRICTION: noise.lasting(stretch_friction(month, state)) + noise.lasting(losses * _with_flow(month, state)),
+        Source.FRICTION: noise.lasting(stretch_friction(month, state))
+        + noise.lasting(losses * _with_flow(month, state)),
     }
     least = np.where(is_open | is_shut, _LEAST_PRESSURE_BAR, _SWITCHED_BAR)
     of_course = np.where(is_open, state.loss_swings, 0) * _UNKNOWN_COURSE * month.daily_share

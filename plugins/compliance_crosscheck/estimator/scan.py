@@ -10,10 +10,14 @@ from compliance import Array
 from ..arrays import Index
 from .faults import Fault, Kind, courses
 from .fit import Fit
-from .month import Month
+from .month import BAR, Month
 
 _STEP_GRID_ROWS = 6
 _FINE_REACH_ROWS = 24
+_JUMP_REACH_ROWS = 3
+_JUMP_MISFIT = 0.5
+_ODDS_OF_DAY_START = 10.0
+"""A meter's settings are mostly changed at the start of a gas day."""
 _LEAST_DRIFT_ROWS = 72
 _ORDINARY_SIZE = {Kind.GAUGE: 1.0, Kind.METER: 0.05, Kind.PIPE_METER: 0.05}
 """Faults are taken as likely up to this size, in bar or as a share, and as ever rarer beyond it."""
@@ -135,14 +139,37 @@ def timed(fit: Fit, fault: Fault) -> Fault:
     if fault.last_row < days.last_row:
         lasts = np.clip(fault.last_row + near, fault.first_row + 1, days.last_row)
         fault = _best_of(fit, fault, _shapes(fit.model.month, fault.drifts, np.array([fault.first_row]), lasts))
-    return fault
+    if fault.kind != Kind.GAUGE or fault.drifts:
+        return fault
+    month = fit.model.month
+    first_row = _at_jump(month, fault.number, fault.first_row, fault.size)
+    last_row = _at_jump(month, fault.number, fault.last_row, -fault.size)
+    return replace(fault, first_row=first_row, last_row=last_row) if first_row < last_row else fault
+
+
+def _at_jump(month: Month, gauge: int, row: int, size: float) -> int:
+    """The row near this one after which the readings themselves jump by this size. Daily means tell it only roughly."""
+    days = month.days
+    if row in (days.first_row, days.last_row):
+        return row
+    rows = np.arange(
+        max(row - _JUMP_REACH_ROWS, days.first_row + 1), min(row + _JUMP_REACH_ROWS, days.last_row - 2) + 1
+    )
+    changes = np.diff(month.evidence.gauges.readings[:, gauge]) / BAR
+    jumps = changes[rows] - (changes[rows - 1] + changes[rows + 1]) / 2
+    misfits = np.nan_to_num(np.abs(jumps / size - 1), nan=np.inf)
+    return int(rows[misfits.argmin()]) if len(rows) and misfits.min() < _JUMP_MISFIT else row
 
 
 def _best_of(fit: Fit, fault: Fault, shapes: _Shapes) -> Fault:
     sizes, deviations = sizes_of(*seen_at(fit, fault.kind, np.array([fault.number])), shapes.signatures)
     scores = np.abs(sizes[0]) / deviations[0]
     # Within one day, a short and large fault fits as well as a long and small one. The smaller is likelier.
-    best = (scores**2 / 2 - np.log(np.abs(sizes[0]) + deviations[0])).argmax()
+    weights = scores**2 / 2 - np.log(np.abs(sizes[0]) + deviations[0])
+    if fault.kind == Kind.METER:
+        for rows in (shapes.first_rows, shapes.last_rows):
+            weights += np.where(np.isin(rows, fit.model.month.days.starts), np.log(_ODDS_OF_DAY_START), 0)
+    best = weights.argmax()
     return replace(
         fault,
         first_row=int(shapes.first_rows[best]),

@@ -19,6 +19,7 @@ _MOST_RIVALS = 5
 _LEAST_ODDS = 0.01
 _MODEL_ERROR = 0.03
 """How well the model knows a fault's effects, as a share of them. It limits how surely a large fault is placed."""
+_ECHO_SHARE = 0.05
 _SAME_PLACE_SHARE = 0.02
 """Losses that lie closer together than this share of the network's length are one explanation."""
 _SAME_PLACE_MOST_M = 100e3
@@ -49,6 +50,18 @@ def is_gross(fit: Fit, fault: Fault) -> bool:
     return abs(fault.size) >= least_gross(fit, fault.kind)[fault.number]
 
 
+def is_echo(month: Month, fault: Fault, others: list[Fault]) -> bool:
+    """Whether it is only what the model leaves over of a far clearer fault of flow, during the same days."""
+    day = int(np.diff(month.days.starts).max())
+    return fault.kind != Kind.GAUGE and any(
+        other.kind in (Kind.METER, Kind.LOSS)
+        and fault.score < _ECHO_SHARE * other.score
+        and other.first_row - day <= fault.first_row
+        and fault.last_row <= other.last_row + day
+        for other in others
+    )
+
+
 def explanations(month: Month, rivals: list[Fault]) -> list[Suspect]:
     """Those that fit nearly as well as the best. A meter and a loss at one place are both kept."""
     best = rivals[0]
@@ -70,7 +83,27 @@ def explanations(month: Month, rivals: list[Fault]) -> list[Suspect]:
         suspect = _suspect(month, replace(fault, score=score, deviation=abs(fault.size) / score), odds)
         # Two places in one pipe, or two directions of one meter, have one name.
         listed.setdefault((suspect.place, suspect.number), suspect)
-    return list(listed.values())[:_MOST_RIVALS]
+    return [*_silent_meters(month, best), *listed.values()][:_MOST_RIVALS]
+
+
+def _silent_meters(month: Month, fault: Fault) -> list[Suspect]:
+    """A meter that has stopped counting looks like a loss at its place, since no share of its reading fits."""
+    if fault.kind != Kind.LOSS:
+        return []
+    is_during = fault.course(month) > 0
+    if is_during.all():
+        return []
+    inflows = month.evidence.meters.inflows
+    ordinary = inflows[~is_during].mean(axis=0)
+    is_silent = np.median(inflows[is_during], axis=0) == 0
+    would_explain = np.abs(ordinary + fault.size) < abs(fault.size) / 2
+    meters = np.flatnonzero((month.layout.meters == fault.number) & is_silent & would_explain)
+    loss = _single(month, fault, 1.0)
+    deviation = fault.deviation / abs(fault.size)
+    return [
+        replace(loss, place=Place.METER, number=int(meter), shape=Shape.DEAD, size=-1.0, size_deviation=deviation)
+        for meter in meters[:1]
+    ]
 
 
 def _suspect(month: Month, fault: Fault, odds: float) -> Suspect:
@@ -88,7 +121,7 @@ def _single(month: Month, fault: Fault, odds: float) -> Suspect:
         place=place,
         number=number,
         shape=_shape(fault),
-        first_row=fault.first_row,
+        first_row=_first_row(month, fault),
         last_row=fault.last_row,
         size=fault.size * unit,
         size_deviation=fault.deviation * unit,
@@ -96,6 +129,12 @@ def _single(month: Month, fault: Fault, odds: float) -> Suspect:
         odds=odds,
         unaccounted=_unaccounted(month, fault),
     )
+
+
+def _first_row(month: Month, fault: Fault) -> int:
+    """A flow is wrong from the start of an hour, and a gauge from the reading at its end."""
+    has_stepped = fault.kind == Kind.GAUGE and not fault.drifts and fault.first_row > month.days.first_row
+    return fault.first_row + 1 if has_stepped else fault.first_row
 
 
 def _place(month: Month, fault: Fault) -> tuple[Place, int]:
