@@ -61,7 +61,7 @@ def gather(run: Run) -> Gathered | None:
     assumptions = Assumptions(run)
     try:
         month = _read_month(run, assumptions)
-        evidence = with_run_up(_evidence(run, month, assumptions))
+        evidence = with_run_up(_evidence(run, month, assumptions), month.gas)
     except LackingError:
         return None
     assumptions.report()

@@ -158,5 +158,10 @@ def _longest_bridges(log: pl.DataFrame) -> Array:
 
 def filled_in_time(values: Array) -> Array:
     """Each column with its gaps bridged by straight lines, and its first and last values held beyond."""
-    frame = pl.from_numpy(values, orient="row").fill_nan(None)
-    return frame.select(pl.all().interpolate().forward_fill().backward_fill()).to_numpy().astype(float)
+    filled = values.copy()
+    rows = np.arange(len(values))
+    is_known = np.isfinite(values)
+    for column in np.flatnonzero(is_known.any(axis=0) & ~is_known.all(axis=0)):
+        known = is_known[:, column]
+        filled[:, column] = np.interp(rows, rows[known], values[known, column])
+    return filled

@@ -10,7 +10,7 @@ from compliance import Array, Contribution, Hydraulics, Run, tables
 from . import findings
 from .assumptions import Assumptions
 from .grid import Grid, numbers_among, seconds_of
-from .network import MonthGas
+from .network import MonthGas, pipe_sizes
 from .outages import Outages
 from .shut_gas import shut_gas
 
@@ -49,8 +49,7 @@ def read_unmetered(
     temperatures: Array,
     assumptions: Assumptions,
 ) -> Unmetered:
-    network = hydraulics.solver.network
-    sizes = np.pi / 4 * network.diameters**2 * network.lengths
+    sizes = pipe_sizes(hydraulics)
     placed, vented = _placed(run, grid, hydraulics.pipes["pipe"], outages)
     placed *= gas.standard_density
     vented *= gas.standard_density

@@ -74,8 +74,10 @@ def _gauges_read(run: Run, days: pl.DataFrame) -> Index:
     """How many gauges have a reading on each day."""
     readings = _readings(run, days)
     day = np.searchsorted(seconds_of(days["start"]), readings["seconds"].to_numpy(), side="right") - 1
-    distinct = readings.select("node", day=day).unique()
-    return np.bincount(distinct["day"].to_numpy(), minlength=len(days))
+    counts = readings.select("node", day=day).group_by("day").agg(pl.n_unique("node"))
+    gauges = np.zeros(len(days), np.int64)
+    gauges[counts["day"].to_numpy()] = counts["node"].to_numpy()
+    return gauges
 
 
 def _starts_with_a_reading(run: Run, days: pl.DataFrame) -> Mask:

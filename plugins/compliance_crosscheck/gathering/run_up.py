@@ -13,15 +13,39 @@ from compliance import Array
 
 from ..evidence import Evidence
 from .grid import filled_in_time
+from .network import MonthGas, pipe_sizes
+
+_DOUBT_OF_STEADY_START = 0.01
+_DOUBT_AFTER_RUN_UP = 0.001
 
 
-def with_run_up(evidence: Evidence) -> Evidence:
-    """The evidence as it is, if it has a warm-up or the network is switched on its first day."""
+def with_run_up(evidence: Evidence, gas: MonthGas) -> Evidence:
+    """The evidence as it is, if it has a warm-up."""
+    if evidence.day_starts[0] > 0:
+        return evidence
+    schedule = evidence.schedule
+    states = np.column_stack([np.asarray(schedule.modes), np.asarray(schedule.in_use)])[: evidence.day_starts[1] + 1]
+    # A day on which a pipe or a link is switched does not lead back to its start.
+    if (states != states[0]).any():
+        return _with_start_in_doubt(evidence, gas, _DOUBT_OF_STEADY_START)
+    return _with_first_day_twice(_with_start_in_doubt(evidence, gas, _DOUBT_AFTER_RUN_UP))
+
+
+def _with_start_in_doubt(evidence: Evidence, gas: MonthGas, share: float) -> Evidence:
+    """The first day's balance may be off by this share of the line-pack, anywhere in the network."""
+    network = evidence.hydraulics.solver.network
+    sizes = np.where(np.asarray(evidence.schedule.in_use)[0], pipe_sizes(evidence.hydraulics), 0)
+    at_nodes = np.bincount(network.pipe_ends.ravel(), np.repeat(sizes / 2, 2), len(network.heights))
+    pressure = np.nanmedian(evidence.gauges.readings.ravel(), keepdims=True)
+    density = gas.density(pressure, np.median(evidence.schedule.temperatures[0], keepdims=True))
+    doubts = evidence.doubts.copy()
+    doubts[0] = np.hypot(doubts[0], share * density * np.sqrt(at_nodes * sizes.sum()))
+    return replace(evidence, doubts=doubts)
+
+
+def _with_first_day_twice(evidence: Evidence) -> Evidence:
     schedule = evidence.schedule
     steps = int(evidence.day_starts[1])
-    states = np.column_stack([np.asarray(schedule.modes), np.asarray(schedule.in_use)])[: steps + 1]
-    if evidence.day_starts[0] > 0 or (states != states[0]).any():
-        return evidence
 
     def held(values: Any) -> Any:
         return np.concatenate([np.repeat(values[:1], steps, axis=0), values])

@@ -36,7 +36,7 @@ class Line(SmallProject):
         self.gathered = None
         monkeypatch.setattr(compliance_crosscheck, "gather", self._keep)
         self.change("compliance.toml", "Europe/Bucharest", ZONE.key)
-        self.add("compliance.toml", 'compare_with = "none"', "[methods.cross-check]")
+        self.change("compliance.toml", "[methods.anre-linepack]", "[methods.own]\n[methods.cross-check]")
         self.write("pipes.csv", PIPES, "P1,A,B,50,500,0.05", "P2,B,C,20,400,0.05")
         self.gauges(PRESSURES)
         self.write("temperatures.csv", "time,sensor,zone,temperature_c", *(f"{t},S,Z,10" for t in self.hours()))
@@ -44,6 +44,11 @@ class Line(SmallProject):
 
     def _keep(self, run):
         self.gathered = gather(run)
+
+    def prescribe(self, *settings):
+        """The Order's line-pack, in place of the quick stand-in."""
+        section = "\n".join(["[methods.anre-linepack]", 'compare_with = "none"', *settings])
+        self.change("compliance.toml", "[methods.own]", section)
 
     def hours(self):
         first = datetime.combine(self.days[0], time(7), ZONE).astimezone(UTC)
@@ -86,6 +91,15 @@ class Line(SmallProject):
         return history
 
 
+@pytest.fixture(autouse=True)
+def _another_plugins_linepack(install):
+    def compute(run):
+        days = run.table("linepack_system", run.calendar.days().select("gas_day"))
+        days.add("linepack_sm3", fixed(7e5, "Sm3", "Line-pack", CITES))
+
+    install(Method("own", "Own", compute, [ResultTable("linepack_system", "Line-pack", ("gas_day",))]), name="own")
+
+
 @pytest.fixture
 def line(tmp_path, monkeypatch):
     return Line(tmp_path / "project", monkeypatch)
@@ -106,12 +120,13 @@ def test_a_plain_month_is_in_si_after_a_day_of_warm_up(line):
 
     note = line.said("check-defaults")
     assert "pressure_noise_bar" in note and "roughness_mm" in note and "pressure_bias_bar" not in note
+    assert "the aga model" in note and "the hofer model" in note
     assert "[methods.cross-check.uncertainty]" in note
     assert "Nowhere" in line.said("check-instrument-unknown")
 
 
 def test_the_models_are_those_of_line_pack_and_two_statements_must_agree(line):
-    line.change("compliance.toml", "compare_with", 'compressibility = "ideal"\nroughness_mm = 0.2\ncompare_with')
+    line.prescribe('compressibility = "ideal"', "roughness_mm = 0.2")
     line.change("pipes.csv", "400,0.05", "400,")
     line.add("compliance.toml", "uncertainty.meter_bias_percent = 1", "[methods.gas-balance.uncertainty]")
     evidence = line.gather()
@@ -159,6 +174,8 @@ def test_without_a_whole_day_before_the_month_the_first_day_is_played_twice(line
     assert evidence.gauges.is_read.all(axis=1).tolist() == [False] * 24 + [True] * 97
     assert evidence.gauges.readings[:26, 0] == approx([50.24e5] * 25 + [50.25e5])
     assert evidence.meters.inflows[:, 2] == approx(-1.44e6 * KG_S)
+    held = linepack_of(50, 45, 50, 500) + linepack_of(45, 40, 20, 400)
+    assert np.linalg.norm(evidence.doubts, axis=1) == approx([0.001 * held * RHO_S, 0, 0, 0], rel=0.05)
     line.replay()
 
 
@@ -280,6 +297,7 @@ LACKS = {
     ),
     "(nodes: 1; B)": lambda line: line.write("nodes.csv", "node,height_m", "A,10", "B,", "C,30"),
     "no kind (links: 1; V)": lambda line: line.write("links.csv", "link,from_node,to_node", "V,C,D"),
+    "no temperature (pipes: 2; P1, P2)": lambda line: (line.folder / "temperatures.csv").unlink(),
     "no law of loss": lambda line: line.write("links.csv", "link,kind,from_node,to_node", "V,resistor,C,D"),
 }
 
@@ -293,22 +311,8 @@ def test_what_is_lacking_is_a_warning_and_stops_no_run(line, words):
     assert words in own["message"][0]
 
 
-def test_another_plugins_line_pack_gets_named_models(line, install):
-    def compute(run):
-        days = run.table("linepack_system", run.calendar.days().select("gas_day"))
-        days.add("linepack_sm3", fixed(7e5, "Sm3", "Line-pack", CITES))
-
-    install(Method("own", "Own", compute, [ResultTable("linepack_system", "Line-pack", ("gas_day",))]))
-    line.change("compliance.toml", '[methods.anre-linepack]\ncompare_with = "none"', "[methods.own]")
-    line.volumes(*(row.removesuffix(",10") for row in DAILY), header="gas_day,point,direction,volume_sm3")
-    line.gather()
-    assert "the aga model" in line.said("check-defaults") and "the hofer model" in line.said("check-defaults")
-    (line.folder / "temperatures.csv").unlink()
-    assert line.gather() is None
-    assert "no temperature (pipes: 2; P1, P2)" in line.said("check-input-lacking")
-
-
 def test_the_other_methods_say_the_same_with_it_and_without(line):
+    line.prescribe()
     line.add("compliance.toml", "[methods.gas-balance]")
     line.write("outages.csv", "pipe,start,end", "P2,2026-11-02 10:00,2026-11-03 19:00")
     line.gather()
