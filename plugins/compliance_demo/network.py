@@ -9,7 +9,10 @@ from dataclasses import dataclass
 import polars as pl
 
 MONTH = "2026-11"
-_ROUGHNESS_MM = 0.03
+ROUGHNESS_MM = 0.03
+METERED_PIPE = "Olișcani–Saharna"
+BOUNDARY_PIPE = "Rîbnița–Chișinău"
+"""Its meter at Chișinău parts the two zones of the balance."""
 _MIN_PRESSURE_BARG = 25
 _RING_NAME = "Chișinău ring"
 _RING_NODES = ["Grebeniki", "Tocuz", "Chișinău"]
@@ -130,7 +133,7 @@ def pipes_table() -> pl.DataFrame:
     return lines.with_columns(
         ring=pl.when(in_ring).then(pl.lit(_RING_NAME)),
         diameter_mm=pl.Series([line.diameter_mm for line in LINES]),
-        roughness_mm=_ROUGHNESS_MM,
+        roughness_mm=ROUGHNESS_MM,
         min_pressure_barg=_MIN_PRESSURE_BARG,
         design_pressure_kgfcm2g=pl.col("max_pressure_kgfcm2g"),
     )

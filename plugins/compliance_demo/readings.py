@@ -1,104 +1,91 @@
-"""Made-up hourly readings for the example: smooth pressures, and the flows and quantities that roughly go with them."""
+"""Made-up readings for the example: a simulated month, as instruments with the stated uncertainties would record it.
+
+tools/demo_flow.py writes the true figures into the folder `simulated`. hours.csv has each node's pressure in barg and
+the metered pipe's flow in Sm³/h, and days.csv has each gas day's Sm³ through each meter.
+"""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime, timedelta
+from importlib.resources import files
 
 import numpy as np
 import polars as pl
 
 from compliance import Array
 
-from .network import LINES
-from .pipe_flow import PipeFlow, pipe_flow
+from .network import BOUNDARY_PIPE, METERED_PIPE
+from .weather import FIRST_HOUR, HOURS, ground_celsius
 
-# The readings begin a day before the month, whose first calorific value is that of the entries of the day before.
-_HOURS = pl.datetime_range(datetime(2026, 10, 31, 7), datetime(2026, 12, 1, 7), "1h", eager=True)
-_DAYS = pl.date_range(date(2026, 10, 31), date(2026, 11, 30), eager=True)
+_HOURS = pl.datetime_range(FIRST_HOUR, FIRST_HOUR + timedelta(hours=HOURS - 1), "1h", eager=True)
 _HOURS_PER_DAY = 24
-_ZERO_CELSIUS_K = 273.15
+# The last reading closes the last gas day, and begins none.
+_DAYS = _HOURS[:-1].gather_every(_HOURS_PER_DAY).dt.date()
 _SEED = 2026
 
 
 @dataclass(frozen=True)
-class _Node:
-    mean_barg: float
-    sag_bar: float
-    """How far the pressure falls at the daily peak of demand."""
+class _Instrument:
+    """Standard uncertainties, as compliance.toml states them."""
+
+    bias: float
+    noise: float
+
+    def errors(self, count: int, random: np.random.Generator) -> Array:
+        return random.normal(0, self.bias) + random.normal(0, self.noise, count)
 
 
-_NODES = {
-    "Grebeniki-75": _Node(mean_barg=62.0, sag_bar=0.5),
-    "Orlovca": _Node(mean_barg=60.2, sag_bar=0.8),
-    "Grebeniki": _Node(mean_barg=49.6, sag_bar=0.5),
-    "Tocuz": _Node(mean_barg=46.8, sag_bar=0.9),
-    "Rîbnița": _Node(mean_barg=48.6, sag_bar=0.5),
-    "Alexeevca": _Node(mean_barg=45.3, sag_bar=0.8),
-    "Chișinău": _Node(mean_barg=43.9, sag_bar=1.7),
-    "Saharna": _Node(mean_barg=48.3, sag_bar=0.6),
-}
+_GAUGE_BAR = _Instrument(bias=0.05, noise=0.02)
+_SENSOR_K = _Instrument(bias=0.3, noise=0.15)
+_METER_SHARE = _Instrument(bias=0.001, noise=0.0005)
 
-# One node has no gauge, so that its pressure is derived from the flow in its pipe.
-_UNGAUGED_NODE = "Saharna"
-_METERED_PIPE = "Olișcani–Saharna"
+# Saharna has no gauge, so that its pressure is derived from the flow in its pipe. Border is the end of no pipe.
+_UNGAUGED_NODES = ("Saharna", "Border")
 
-# One node goes above its pipes' maximum pressure for some hours.
-_SURGE_NODE = "Grebeniki"
-_SURGE_TIME = datetime(2026, 11, 12, 3)
-_SURGE_BAR = 6.4
-_SURGE_WIDTH_H = 3.5
+# The planted fault, for the cross-check to find: one gauge reads too high from this time on.
+_FAULTY_NODE = "Tocuz"
+_FAULT_START = datetime(2026, 11, 19, 14)
+_FAULT_BAR = 0.7
 
 _SENSOR_ZONES = {"Rîbnița": "North", "Alexeevca": "North", "Chișinău": "Centre", "Tocuz": "South", "Orlovca": "South"}
-_ZONE_OFFSETS_K = {"North": -1, "Centre": 0, "South": 0}
-_GROUND_AT_START_C = 10.5
-_GROUND_COOLING_K_PER_DAY = 0.13
-_SENSOR_NOISE_K = 0.15
 
 _ENTRY_GCV_KWH_SM3 = {"Grebeniki-75": 10.71, "Grebeniki": 10.64, "Rîbnița": 10.52}
 _GCV_NOISE_KWH_SM3 = 0.02
+_EXITS = ("Orlovca", "Tocuz", "Chișinău", "Saharna", "Border")
 _FUEL_NODE = "Alexeevca"
-# These three are shares of the gas carried.
-_FUEL_SHARE = 0.0012
-_UNACCOUNTED_SHARE = 0.0003
-_METERING_NOISE = 0.0008
 
 
 def reading_tables() -> dict[str, pl.DataFrame]:
     # The tables share one generator, so the order of its draws decides their values.
     random = np.random.default_rng(_SEED)
-    elapsed_days = np.arange(len(_HOURS)) / _HOURS_PER_DAY
-    barg = _smooth_pressures(elapsed_days)
-    ground_c = _GROUND_AT_START_C - _GROUND_COOLING_K_PER_DAY * elapsed_days
-    pipes = {line.pipe: pipe_flow(line, barg, ground_c + _ZERO_CELSIUS_K) for line in LINES}
-    metered_flows = {_METERED_PIPE: pipes[_METERED_PIPE].flow_sm3_h}
+    hours = _simulated("hours.csv")
+    volumes = {meter.name: _metered(meter, random) for meter in _simulated("days.csv")}
+    flows = {METERED_PIPE: _metered(hours[METERED_PIPE], random)}
+    boundary = {"gas_day": _DAYS, "meter": BOUNDARY_PIPE, "volume_sm3": volumes[BOUNDARY_PIPE].round().astype(int)}
     return {
-        "pressures": _pressure_log(barg),
-        "temperatures": _temperature_log(ground_c, random),
-        "flows": _log(metered_flows, item="pipe", column="flow_sm3_h", digits=0),
-        "quantities": _quantities(list(pipes.values()), random),
+        "pressures": _pressure_log(hours.drop(METERED_PIPE, *_UNGAUGED_NODES), random),
+        "temperatures": _temperature_log(random),
+        "flows": _log(flows, item="pipe", column="flow_sm3_h", digits=0),
+        "quantities": _quantities(volumes, random),
+        "boundary_volumes": pl.DataFrame(boundary),
     }
 
 
-def _smooth_pressures(elapsed_days: Array) -> dict[str, Array]:
-    """In barg. All nodes drift together with the weather, and each sags once a day with demand."""
-    drift = 1.3 * np.sin(elapsed_days / 2.6) + 0.7 * np.sin(elapsed_days / 1.1 + 1)
-    cold_spell = 3.4 * _bell(elapsed_days - 23, width=2.2)
-    weather = drift - cold_spell
-    demand = np.sin(2 * np.pi * elapsed_days)
-    return {name: node.mean_barg + weather - node.sag_bar * demand for name, node in _NODES.items()}
+def _simulated(name: str) -> pl.DataFrame:
+    return pl.read_csv((files(__package__) / "simulated" / name).read_bytes())
 
 
-def _bell(distance: Array, width: float) -> Array:
-    return np.exp(-((distance / width) ** 2))
+def _metered(true: pl.Series, random: np.random.Generator) -> Array:
+    return true.to_numpy() * (1 + _METER_SHARE.errors(len(true), random))
 
 
-def _pressure_log(barg: dict[str, Array]) -> pl.DataFrame:
-    gauged = {node: values for node, values in barg.items() if node != _UNGAUGED_NODE}
-    hours_from_surge = (_HOURS - _SURGE_TIME).dt.total_hours().to_numpy()
-    gauged[_SURGE_NODE] = gauged[_SURGE_NODE] + _SURGE_BAR * _bell(hours_from_surge, _SURGE_WIDTH_H)
-    return _with_faults(_log(gauged, item="node", column="pressure_barg", digits=2))
+def _pressure_log(true_barg: pl.DataFrame, random: np.random.Generator) -> pl.DataFrame:
+    barg = {node.name: node.to_numpy() + _GAUGE_BAR.errors(HOURS, random) for node in true_barg}
+    first_faulty_hour = (_FAULT_START - FIRST_HOUR) // timedelta(hours=1)
+    barg[_FAULTY_NODE][first_faulty_hour:] += _FAULT_BAR
+    return _with_gaps(_log(barg, item="node", column="pressure_barg", digits=2))
 
 
-def _with_faults(pressures: pl.DataFrame) -> pl.DataFrame:
+def _with_gaps(pressures: pl.DataFrame) -> pl.DataFrame:
     """One reading comes late, and one gauge is out for a morning: substitutes.csv covers that."""
     time = pl.col("time")
     late = (time == "2026-11-06 07:00") & (pl.col("node") == "Tocuz")
@@ -106,11 +93,11 @@ def _with_faults(pressures: pl.DataFrame) -> pl.DataFrame:
     return pressures.filter(~out).with_columns(time=pl.when(late).then(pl.lit("2026-11-06 07:10")).otherwise(time))
 
 
-def _temperature_log(ground_c: Array, random: np.random.Generator) -> pl.DataFrame:
+def _temperature_log(random: np.random.Generator) -> pl.DataFrame:
+    elapsed_days = np.arange(HOURS) / _HOURS_PER_DAY
     celsius = {}
     for sensor, zone in _SENSOR_ZONES.items():
-        noise = random.normal(0, _SENSOR_NOISE_K, len(ground_c))
-        celsius[sensor] = ground_c + noise + _ZONE_OFFSETS_K[zone]
+        celsius[sensor] = ground_celsius(zone, elapsed_days) + _SENSOR_K.errors(HOURS, random)
     log = _log(celsius, item="sensor", column="temperature_c", digits=1)
     return log.with_columns(zone=pl.col("sensor").replace(_SENSOR_ZONES))
 
@@ -122,35 +109,13 @@ def _log(series: dict[str, Array], *, item: str, column: str, digits: int) -> pl
     return log.with_columns(pl.col(column).round(digits))
 
 
-def _quantities(pipes: list[PipeFlow], random: np.random.Generator) -> pl.DataFrame:
-    """Exits are what the pipes deliver. Entries make up the exits, the fuel and the change in line-pack, with noise."""
-    delivered = _daily_deliveries(pipes)
-    supplied = {node: -delivered[node] for node in _ENTRY_GCV_KWH_SM3}
-    carried = np.sum(list(supplied.values()), axis=0)
-    fuel = _FUEL_SHARE * carried
-    linepack = np.sum([pipe.linepack_sm3 for pipe in pipes], axis=0)
-    linepack_change = np.diff(linepack[::_HOURS_PER_DAY])
-    unaccounted_share = random.normal(_UNACCOUNTED_SHARE, _METERING_NOISE, len(_DAYS))
-    uplift = 1 + (fuel + linepack_change) / carried + unaccounted_share
-
+def _quantities(volumes: dict[str, Array], random: np.random.Generator) -> pl.DataFrame:
     gcv = {node: mean + random.normal(0, _GCV_NOISE_KWH_SM3, len(_DAYS)) for node, mean in _ENTRY_GCV_KWH_SM3.items()}
-    blended_gcv = np.sum([supplied[node] * gcv[node] for node in supplied], axis=0) / carried
-
-    entries = [_point(node, "entry", supplied[node] * uplift, gcv[node]) for node in supplied]
-    exits = [_point(node, "exit", delivered[node], blended_gcv) for node in _NODES if node not in supplied]
-    burnt = _point(_FUEL_NODE, "fuel", fuel, blended_gcv)
+    blended_gcv = np.average(list(gcv.values()), weights=[volumes[node] for node in gcv], axis=0)
+    entries = [_point(node, "entry", volumes[node], gcv[node]) for node in gcv]
+    exits = [_point(node, "exit", volumes[node], blended_gcv) for node in _EXITS]
+    burnt = _point(_FUEL_NODE, "fuel", volumes[_FUEL_NODE], blended_gcv)
     return pl.concat([*entries, *exits, burnt]).sort("gas_day", maintain_order=True)
-
-
-def _daily_deliveries(pipes: list[PipeFlow]) -> dict[str, Array]:
-    """The Sm³ that the pipes bring to each node on each day, less what they take from it."""
-    delivered = {node: np.zeros(len(_DAYS)) for node in _NODES}
-    for pipe in pipes:
-        # The last reading closes the last day, and begins no hour of it.
-        daily = pipe.flow_sm3_h[:-1].reshape(-1, _HOURS_PER_DAY).sum(axis=1)
-        delivered[pipe.line.from_node] -= daily
-        delivered[pipe.line.to_node] += daily
-    return delivered
 
 
 def _point(node: str, direction: str, volume_sm3: Array, gcv_kwh_sm3: Array) -> pl.DataFrame:

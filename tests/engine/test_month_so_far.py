@@ -37,7 +37,8 @@ def test_with_every_method_the_days_are_those_of_the_whole_month(demo_copy):
     daily = []
     for name, key in project.tables(run=2).filter(role="result").select("table", "key").iter_rows():
         so_far = project.show(name, run=2)
-        if "gas_day" in key.split():
+        # The cross-check fits all the days together, so a later day improves an earlier one's estimate.
+        if "gas_day" in key.split() and not name.startswith("check_"):
             daily.append(name)
             assert_frame_equal(so_far, project.show(name, run=1).filter(pl.col("gas_day") <= NINTH), rel_tol=1e-9)
     assert {"linepack_system", "balance_days", "leak_days", "capacity_points"} <= set(daily)

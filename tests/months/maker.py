@@ -43,7 +43,7 @@ class Month:
 
     grid: Grid = TRUNK
     events: tuple[Event, ...] = ()
-    seed: int = 1
+    seed: int = 2
     days: int = 12
     first_day: date = date(2026, 11, 1)
     timezone: str = "Europe/Bucharest"
