@@ -72,7 +72,7 @@ class BaseTable:
     @property
     def frame(self) -> pl.DataFrame:
         """The columns so far, as a Polars frame with null for gaps. Changing the frame does not change the table."""
-        return pl.DataFrame({name: values.data for name, values in self.columns.items()})
+        return pl.DataFrame([values.data.alias(name) for name, values in self.columns.items()])
 
     @property
     def file(self) -> str:

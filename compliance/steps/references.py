@@ -57,7 +57,7 @@ class Link:
     def _join(self, table: BaseTable) -> Pairs:
         here = _numbered_keys(table, self.on.keys(), number_as="here")
         there = _numbered_keys(self.source, self.on.values(), number_as="there", only=self._wanted(table))
-        keys = here.drop("here").columns
+        keys = [name for name in here.columns if name != "here"]
         joined = here.join(there, on=keys) if keys else here.join(there, how="cross")
         joined = joined.select("here", "there").sort("here", "there")
         return Pairs(here=joined["here"].to_numpy(), there=joined["there"].to_numpy())
@@ -91,6 +91,15 @@ def _numbered_keys(table: BaseTable, columns: Iterable[str], number_as: str, onl
     return pl.DataFrame({number_as: rows, **{name: values.gather(rows) for name, values in keys.items()}})
 
 
+def _source_rows(pairs: Pairs, height: int) -> pl.Series:
+    """For each row, the one row of the source that matches it, or null."""
+    if len(pairs.here) == height:
+        return pl.Series(pairs.there.astype(np.uint32))
+    source_row = np.full(height, np.nan)
+    source_row[pairs.here] = pairs.there
+    return series(source_row).cast(pl.UInt32)
+
+
 @dataclass(frozen=True)
 class Lookup(Step):
     """The value in the one row of the source that matches. A row with no match gets a gap."""
@@ -107,8 +116,6 @@ class Lookup(Step):
             raise ValueError(f"several rows of {self.link.source.name} match one row of {table.name}")
         self.link.cite(pairs, rows)
 
-        source_row = np.full(len(table), np.nan)
-        source_row[here] = there
         estimated = np.zeros(len(table), bool)
         estimated[here] = found.estimated[there]
 
@@ -117,7 +124,7 @@ class Lookup(Step):
             return matrix(ones_where_read, here, there, (len(table), len(found.data)))
 
         return Values(
-            data=found.data.gather(series(source_row).cast(pl.UInt32)),
+            data=found.data.gather(_source_rows(pairs, len(table))),
             unit=found.unit,
             meaning=found.meaning,
             estimated=estimated,

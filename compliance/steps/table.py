@@ -101,14 +101,16 @@ class Table(BaseTable):
         data = found.data
         if where is not None:
             data = pl.select(pl.when(pl.Series(rows)).then(data)).to_series()
-        has_value = data.is_not_null().to_numpy()
+        estimated = found.estimated | estimate
+        if data.has_nulls() and estimated.any():
+            estimated &= data.is_not_null().to_numpy()
         # The trail keeps the unit that the step gave, to show the conversion to the unit in the column's name.
         gives = found.unit.name if found.unit else None
         values = replace(
             found,
             data=data,
             meaning=meaning or found.meaning,
-            estimated=(found.estimated | estimate) & has_value,
+            estimated=estimated,
             step={**found.step, "gives": gives},
         )
         self.columns[name] = values.to(_column_unit(name, values.unit))
