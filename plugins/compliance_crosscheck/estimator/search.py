@@ -39,7 +39,6 @@ class Search:
         self.replays = 0
         self.rivals: list[list[Fault]] = []
         """For each fault found: its explanations, the likeliest first."""
-        self._levels = dict.fromkeys(Source, 1.0)
         self._replay(first_corrections(month, set_aside), [])
 
     @property
@@ -49,7 +48,7 @@ class Search:
     def readmit(self, set_aside: Mask) -> None:
         """Go on with fewer readings set aside."""
         self.set_aside = set_aside
-        self._replay_from(self.fit, [])
+        self._replay(next_corrections(self.fit, [], set_aside), [])
 
     def run(self) -> bool:
         """Gives whether it ended with nothing left to explain."""
@@ -71,18 +70,19 @@ class Search:
             if self.replays > 1 and self._has_settled(fit) and self._has_followed(followed):
                 self.fit = self._fit(self.faults) if trials else fit
                 return
-            self._replay_from(fit, followed)
+            corrections = next_corrections(fit, followed, self.set_aside)
+            # A national network's model is large, so the old one goes before the next is made.
+            del fit, self.fit, self._model
+            self._replay(corrections, followed)
 
     def _fit(self, faults: Sequence[Fault]) -> Fit:
         self._progress(f"testing replay {self.replays}, faults found: {len(self.rivals)}")
         return self._model.fit(self._levels, faults)
 
-    def _replay_from(self, fit: Fit, followed: list[Fault]) -> None:
-        if self.replays == 1:
-            self._levels = dict.fromkeys(Source, 1.0)
-        self._replay(next_corrections(fit, followed, self.set_aside), followed)
-
     def _replay(self, corrections: Corrections, followed: list[Fault]) -> None:
+        if self.replays <= 1:
+            # The first replay has the wrong friction, so the noise that it shows is not kept.
+            self._levels = dict.fromkeys(Source, 1.0)
         self.replays += 1
         self._followed = followed
         self._progress(f"replay {self.replays} of the month, faults found: {len(self.rivals)}")
@@ -109,7 +109,6 @@ class Search:
         most_trials = max(self._month.days.count // _DAYS_FOR_EACH_TRIAL, 1)
         trials: list[Fault] = []
         fit = self.fit
-        # The first replay has the wrong friction, so its residuals are worth only a rough look.
         for _ in range(_MOST_ROUNDS_OF_LEVELS if self.replays > 1 else 1):
             best = scan.candidates(fit, most=1)[0]
             if len(trials) < most_trials and best.score > _WORTH_A_TRY:
@@ -136,4 +135,4 @@ class Search:
                 self.rivals[at : at + 1] = [anew] if anew[0].score >= LEAST_SCORE else []
             self.fit = self._fit(self.faults)
         if not self._has_followed(self.faults):
-            self._replay_from(self.fit, self.faults)
+            self._replay(next_corrections(self.fit, self.faults, self.set_aside), self.faults)
