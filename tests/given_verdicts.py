@@ -103,9 +103,7 @@ class Line:
     def spoil_gauge(self, node, bar, first_row, last_row=None, *, shape=Shape.STEP):
         """Both in the readings and in the verdict."""
         suspect = self.suspect(Place.GAUGE, NODES.index(node), bar * 1e5, first_row, last_row, shape=shape)
-        # A step begins just after its first row, unless it was there already.
-        is_inclusive = shape is Shape.DEAD or first_row == 0
-        rows = slice(first_row if is_inclusive else first_row + 1, suspect.last_row + 1)
+        rows = slice(first_row, suspect.last_row + 1)
         self.readings[rows, suspect.number] += bar
         self.set_aside[rows, suspect.number] |= shape is Shape.DEAD
         self.faults.append([suspect])

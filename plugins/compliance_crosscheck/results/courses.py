@@ -20,12 +20,15 @@ def ways(suspect: Suspect) -> list[Suspect]:
 
 
 def span(case: Case, suspect: Suspect) -> Mask:
-    """A step begins just after its first row. One that is there at the month's start was there before it too."""
+    """A gauge's step shows at its first row. A flow's shows in the hour after it, and so does a drift."""
     rows = np.arange(len(case.times))
-    if tells_nothing(suspect):
+    if suspect.first_row <= case.evidence.day_starts[0]:
+        # It may have been there before the month, too.
+        has_begun = np.ones(len(rows), bool)
+    elif suspect.place is Place.GAUGE and suspect.shape is not Shape.DRIFT:
         has_begun = rows >= suspect.first_row
     else:
-        has_begun = (rows > suspect.first_row) | (suspect.first_row <= case.evidence.day_starts[0])
+        has_begun = rows > suspect.first_row
     return has_begun & (rows <= suspect.last_row)
 
 

@@ -70,6 +70,8 @@ def _course(case: Case, suspect: Suspect) -> list[Filled]:
         said = [Say.GROWS] if suspect.shape is Shape.DRIFT else []
     elif suspect.shape is Shape.ABSOLUTE:
         said = [Say.ABSOLUTE if suspect.size > 0 else Say.GAUGE_FOR_ABSOLUTE]
+    elif suspect.shape is Shape.DEAD and suspect.place is not Place.GAUGE:
+        said = [Say.STOPPED]
     elif suspect.shape is Shape.DRIFT or (suspect.place is Place.GAUGE and suspect.shape in _SHAPES):
         said = [_SHAPES[suspect.shape]]
     if suspect.other_way:
@@ -84,8 +86,8 @@ def _course(case: Case, suspect: Suspect) -> list[Filled]:
 def _is_on_and_off(case: Case, suspect: Suspect) -> bool:
     if not courses.tells_nothing(suspect):
         return False
-    is_sound = courses.span(case, suspect) & ~courses.faulty_rows(case, suspect)
-    return bool((is_sound & case.evidence.gauges.is_read[:, suspect.number]).any())
+    is_sound = case.evidence.gauges.is_read[:, suspect.number] & ~courses.faulty_rows(case, suspect)
+    return bool(is_sound[suspect.first_row : suspect.last_row + 1].any())
 
 
 def _through_linepack(case: Case, days: pl.DataFrame, misreading: Misreading) -> list[Filled]:

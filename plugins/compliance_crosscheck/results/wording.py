@@ -87,6 +87,7 @@ class Say(StrEnum):
     DEAD = "That is far from the line's pressure, as if it were dead, isolated or vented."
     STUCK = "That is its mean error: it is stuck at one value while the pressure moves."
     AT_TIMES = "It fails several times, and is sound in between."
+    STOPPED = "It seems to have stopped counting."
     BOTH_WAYS = "It does so in the other direction too."
     THERE_ALREADY = "The fault may have begun before the month."
 

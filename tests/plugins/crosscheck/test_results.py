@@ -110,10 +110,10 @@ def test_a_figure_leads_to_the_model_and_the_input_files(sound):
 
 
 def test_a_gauge_is_one_warning_with_the_damage_that_it_did(line, sound):
-    line.spoil_gauge("B", -0.8, first_row=40)
+    line.spoil_gauge("B", -0.8, first_row=48)
     (message,) = warnings(line.run())
 
-    assert message.startswith("The gauge at B reads 0.80 bar too low from 2026-11-02 to 2026-11-05.")
+    assert message.startswith("The gauge at B reads 0.80 bar too low from 2026-11-03 to 2026-11-05.")
     assert "too low" in message.split("line-pack")[1]
     suspect = line.project.show("check_suspects").row(0, named=True)
     assert (suspect["kind"], suspect["item"], suspect["size_bar"], suspect["size_sm3_d"]) == ("gauge", "B", -0.8, None)
