@@ -81,6 +81,16 @@ def _fronts(count: int, joined: Sequence[tuple[int, ...]]) -> dict[int, list[int
     return fronts
 
 
+def _whitening(normal: Array, vagueness: float) -> Array:
+    """A matrix W for which W.T @ W is the inverse. It keeps the remainder symmetric, and loses fewer digits."""
+    try:
+        return np.linalg.inv(np.linalg.cholesky(normal))
+    except np.linalg.LinAlgError:
+        # Beside very exact equations, rounding can swallow all that is known of a vague unknown.
+        strengths, directions = np.linalg.eigh(normal)
+        return (directions / np.sqrt(np.maximum(np.abs(strengths), vagueness**-2))).T
+
+
 class Elimination:
     """The solved equations. `weights` has the inverse covariance of each equation's errors.
 
@@ -143,8 +153,7 @@ class Elimination:
         """Express the unknown by the rest of its front, and give the normal equations that remain for those."""
         days = self._days
         own = normal[:days, :days] + np.eye(days) / vagueness**2
-        # Going through the inverse of the Cholesky factor keeps the remainder symmetric, and loses fewer digits.
-        whitening = np.linalg.inv(np.linalg.cholesky(own))
+        whitening = _whitening(own, vagueness)
         coupling = whitening @ normal[:days, days:]
         own_right = whitening @ right[:days]
         self._own_covariance[unknown] = whitening.T @ whitening

@@ -31,8 +31,9 @@ def best_linepack(fit: Fit) -> Linepack:
     pressures = days.interpolation @ fit.pressures + state.lags
     capacities = state.pipe_capacities[days.of_rows] * month.in_use
     of_pipes = state.history.masses + capacities * month.layout.mean_of_pipes(pressures)
-
     zones = month.evidence.zones
+    of_pipes += state.expansions[days.of_rows] * _temperature_errors(fit)[:, zones.of_pipes]
+
     expansions = days.interpolation @ add_up(state.expansions, zones.of_pipes, len(zones.bias))
     of_bias = expansions * zones.bias
     fresh = (expansions**2 @ zones.noise**2) * fit.levels[Source.TEMPERATURES] + _variance_of_hour(fit)
@@ -44,6 +45,15 @@ def best_linepack(fit: Fit) -> Linepack:
     change_variances += (np.diff(of_bias[days.starts], axis=0) ** 2).sum(axis=1)
     change_variances += fresh[days.starts[:-1]] + fresh[days.starts[1:]]
     return Linepack(of_pipes.sum(axis=1), np.sqrt(variances), np.sqrt(change_variances), of_pipes[days.starts])
+
+
+def _temperature_errors(fit: Fit) -> Array:
+    """For each row and zone: the gas's temperature less the sensors'. The fit has its changes, and its mean is 0."""
+    days = fit.model.month.days
+    changes = fit.estimate.values[fit.model.unknowns.zones]
+    at_day_starts = np.cumsum(np.pad(changes, ((0, 0), (1, 0))), axis=1)
+    at_day_starts -= at_day_starts.mean(axis=1, keepdims=True)
+    return np.column_stack([np.interp(days.seconds, days.seconds[days.starts], zone) for zone in at_day_starts])
 
 
 def _variance_of_hour(fit: Fit) -> Array:

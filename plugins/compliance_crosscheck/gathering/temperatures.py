@@ -9,6 +9,7 @@ from compliance import Array, Run
 
 from ..evidence import Zones
 from . import findings
+from .agreement import agreed
 from .assumptions import Assumptions
 from .findings import LackingError, named
 from .grid import Grid, Sampled, filled_in_time, numbers_among, sample
@@ -47,6 +48,9 @@ def read_temperatures(run: Run, grid: Grid, pipes: pl.DataFrame, assumptions: As
 
     means = np.column_stack([mean_without_steps(sensors.values[:, numbers == zone]) for zone in range(len(names))])
     smooth, noise_left = smoothed(means, grid.day_starts)
+    discord = np.zeros(len(names))
+    for zone in range(len(names)):
+        smooth[:, zone], discord[zone] = agreed(smooth[:, zone], filled_in_time(sensors.values[:, numbers == zone]))
     # Smoothing gains nothing from the hours between readings, which only repeat them.
     count = np.bincount(numbers)
     share_read = np.bincount(numbers, sensors.is_read.mean(axis=0)) / count
@@ -54,7 +58,7 @@ def read_temperatures(run: Run, grid: Grid, pipes: pl.DataFrame, assumptions: As
     zones = Zones(
         of_pipes=numbers_among(zone_of_pipes, names),
         bias=np.sqrt(np.bincount(numbers, biases**2)) / count,
-        noise=np.sqrt(np.bincount(numbers, noises**2)) / count * noise_left,
+        noise=np.maximum(np.sqrt(np.bincount(numbers, noises**2)) / count * noise_left, discord),
     )
     return Temperatures(names, smooth, zones)
 

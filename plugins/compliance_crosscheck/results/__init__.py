@@ -12,7 +12,7 @@ from .faults import warn_of_faults
 from .hours import write_hours
 from .instruments import write_instruments
 from .misreadings import trace_misreadings
-from .notes import note_scatter, note_unchecked
+from .notes import note_scatter, note_unchecked, warn_of_friction
 from .proposals import write_substitutes, write_volumes
 from .suspects import write_suspects
 from .tables import TABLES
@@ -39,5 +39,6 @@ def write(run: Run, gathered: Gathered, verdict: Verdict) -> None:
     write_instruments(case, days.table)
 
     warn_of_faults(case, suspects, effects, misreadings)
+    warn_of_friction(case)
     note_unchecked(case)
     note_scatter(case)

@@ -9,6 +9,9 @@ from .wording import Say
 
 _NOTABLE_SCATTER = 2
 """Times the stated noise. Below this, a stated figure is as good as such figures are."""
+_LEAST_FRICTION = 0.55
+_MOST_FRICTION = 2.5
+"""Times that of the stated roughness. A perfectly smooth pipe, and a badly fouled one, lie within these."""
 _SCATTERS = {"gauges": Say.GAUGE_SCATTER, "meters": Say.METER_SCATTER, "temperatures": Say.TEMPERATURE_SCATTER}
 
 
@@ -30,6 +33,16 @@ def note_unchecked(case: Case) -> None:
     ]
     if which:
         case.run.flag(wording.UNCHECKED, "instruments", which=which)
+
+
+def warn_of_friction(case: Case) -> None:
+    """The fit will find some friction for any readings. One that no pipe has shows that the model does not fit them."""
+    losses = np.nan_to_num(np.abs(case.verdict.replay.friction_losses)).mean(axis=0)
+    if not losses.any():
+        return
+    factor = float(np.average(case.verdict.friction.values, weights=losses))
+    if not _LEAST_FRICTION <= factor <= _MOST_FRICTION:
+        case.run.flag(wording.ODD_FRICTION, "pipes", factor=round(factor, 2))
 
 
 def note_scatter(case: Case) -> None:

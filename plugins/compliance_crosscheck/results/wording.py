@@ -62,6 +62,14 @@ UNCHECKED = Rule(
     "Nothing checks some instruments, so a fault in them would go unseen. {which:sentences}",
     MODEL,
 )
+ODD_FRICTION = Rule(
+    "check-odd-friction",
+    "warning",
+    "The readings fit the model only if the pipes have {factor:.2f} times the friction of their stated roughness, "
+    "which no real wall gives. Do not rely on the best line-pack until the cause is found. Check the pipes' lengths "
+    "and diameters, the units of the volumes, and that the pressures were measured and not computed.",
+    MODEL,
+)
 SCATTER = Rule(
     "check-scatter",
     "info",
