@@ -59,7 +59,7 @@ def held_month(random: np.random.Generator, network: Network) -> FlowSchedule:
     hours = np.arange(HOURS)[:, None]
     swing = 1 + random.uniform(0.1, 0.4, NODES) * np.sin((hours + random.uniform(-2, 2, NODES)) * np.pi / 12)
     return FlowSchedule(
-        seconds=np.arange(HOURS) * HOUR_S,
+        seconds=np.arange(HOURS, dtype=float) * HOUR_S,
         gas=replace(GAS, fractions=FRACTIONS),
         temperatures=KELVIN + random.uniform(-3, 3, len(network.lengths)) + 3 * np.sin(hours / 100),
         pressures=held,
@@ -110,7 +110,7 @@ def in_our_terms(month: Any, demand: Any, step_s: float) -> tuple[Network, FlowS
     pressures[:, [node for inlet, node in theirs.held if inlet is None]] = month.set_points[:, is_entry] * BAR
     gas = theirs.gas
     return network, FlowSchedule(
-        seconds=np.arange(len(demand)) * step_s,
+        seconds=np.arange(len(demand), dtype=float) * step_s,
         gas=Gas(gas["molar_mass_kg_kmol"], gas["critical_pressure_bara"] * BAR, gas["critical_temperature_k"]),
         temperatures=month.temperature[:, zones],
         pressures=pressures,

@@ -90,6 +90,7 @@ class Controls:
         self.inlet_effect = np.where(kind == Kind.SUPPLY, 0, INLET_EFFECT)
         self.working_side = np.select([kind == Kind.REGULATOR, kind == Kind.BOOSTER], [1.0, -1.0], 0.0)
         """The sign of P_inlet − S at which a control works to its set point, or 0 if its inlet has no say in that."""
+        self.have_sides = bool(self.working_side.any())
 
     def at_first(self, passing: Mask) -> Positions:
         """Positions to start from: every control that has a set point works to it."""
@@ -104,17 +105,15 @@ class Lines:
         self.flows = flows
         inlet = squared[controls.inlet]
         outlet = squared[controls.outlet]
-        self.droop = np.where((aims.gains != 1) | (aims.losses > 0), _COARSE_DROOP, aims.least_droops)
         self._head = inlet - aims.set_points
-
-        least_inlet = aims.losses + _LEAST_OUTLET_BAR
-        p_inlet = np.sqrt(np.maximum(inlet, least_inlet**2))
-        after_loss = inlet - aims.losses * (2 * p_inlet - aims.losses)
-        following = np.where(controls.is_delivery, self._head, aims.gains * after_loss)
-        # A loss that is far from opening keeps its size in bar², or its line could cross that of its other direction.
-        is_near_opening = outlet - following < aims.losses * p_inlet
-        loss_shrinks = is_near_opening & (p_inlet > least_inlet)
-        self._following_slope = aims.gains * np.where(loss_shrinks, 1 - aims.losses / p_inlet, 1)
+        if np.count_nonzero(aims.losses):
+            self.droop = np.where((aims.gains != 1) | (aims.losses > 0), _COARSE_DROOP, aims.least_droops)
+            following, self._following_slope = _after_losses(aims, inlet, outlet)
+        else:
+            self.droop = np.where(aims.gains != 1, _COARSE_DROOP, aims.least_droops)
+            following = aims.gains * inlet
+            self._following_slope = aims.gains
+        following = np.where(controls.is_delivery, self._head, following)
 
         # Near pressures are subtracted first, which is exact, so that the small terms are not lost in rounding.
         drooped = self.droop * flows
@@ -128,6 +127,12 @@ class Lines:
         """How much each aim rises with the squared pressure at its inlet."""
         return np.where(positions.at_set_point, self._controls.inlet_effect, self._following_slope)
 
+    def surely_hold(self, positions: Positions, flow_change: Array) -> bool:
+        """A quick test that no margin is negative, for the usual case in which only flows can run out."""
+        if self._controls.have_sides:
+            return False
+        return np.count_nonzero(positions.passing & (self.flows + flow_change >= 0)) == len(self.flows)
+
     def margins(self, positions: Positions, rise: Array, flow_change: Array) -> Array:
         """How far each control is from leaving its position, after these changes. A negative margin is a wrong one.
 
@@ -140,3 +145,14 @@ class Lines:
         of_passing = np.where(positions.passing, self.flows + flow_change, self.gaps(positions) + gap_change)
         side = np.where(positions.at_set_point, controls.working_side, -controls.working_side)
         return np.concatenate([of_passing, side * (self._head + inlet_rise)])
+
+
+def _after_losses(aims: Aims, inlet: Array, outlet: Array) -> tuple[Array, Array]:
+    """The aim of each control as a `CHECK`, and how much it rises with the squared pressure at the inlet."""
+    least_inlet = aims.losses + _LEAST_OUTLET_BAR
+    p_inlet = np.sqrt(np.maximum(inlet, least_inlet**2))
+    following = aims.gains * (inlet - aims.losses * (2 * p_inlet - aims.losses))
+    # A loss that is far from opening keeps its size in bar², or its line could cross that of its other direction.
+    is_near_opening = outlet - following < aims.losses * p_inlet
+    loss_shrinks = is_near_opening & (p_inlet > least_inlet)
+    return following, aims.gains * np.where(loss_shrinks, 1 - aims.losses / p_inlet, 1)

@@ -41,7 +41,10 @@ class FlowSchedule:
     ratios: Array | None = None
     """For each link: the outlet over the inlet pressure of a compressor that has no set pressure, or NaN."""
     measured: Mask | None = None
-    """For each link: whether its set pressure is a reading, which it then holds whatever its inlet has."""
+    """For each link: whether its set pressure is a reading, which it then holds whatever its inlet has.
+
+    While it has no set pressure, it works to its ratio, or else as a check valve.
+    """
     in_use: Mask | None = None
     """For each pipe: whether it is joined to the network. One that is shut off keeps its gas."""
     shut_pressures: Array | None = None
@@ -63,7 +66,7 @@ class FlowHistory:
     pressures: Array
     """For each node: its pressure. It is NaN while no pipe in use reaches the node."""
     masses: Array
-    """For each pipe: the gas in it, in kg."""
+    """For each pipe: the gas in it, in kg. It is NaN in one that is shut off while nothing is known of its gas."""
     pipe_flows: Array
     """For each pipe: the mean of its flow along its length, positive from its start to its end."""
     friction_losses: Array
@@ -77,4 +80,7 @@ class FlowHistory:
     iterations: int
     """The number of Newton iterations, over all the steps."""
     imbalance: float
-    """The gas in the pipes at the end, less that at the start and all that was fed in, in kg."""
+    """The gas in the pipes at the end, less that at the start and all that was fed in, in kg.
+
+    What is vented from a pipe that is shut off, or filled into it, counts as fed in. It is NaN unless all is solved.
+    """

@@ -46,7 +46,7 @@ def settle(solve: Callable[[Positions], Solved], start: Positions) -> Solved | N
     tries_left = _TRIES_WITHOUT_GAIN
     while tries_left:
         wrong = outcome.margins < -outcome.doubts
-        if not wrong.any():
+        if not np.count_nonzero(wrong):
             return outcome
         if wrong.sum() < fewest_wrong:
             best = outcome

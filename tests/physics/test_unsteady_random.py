@@ -7,6 +7,7 @@ import pytest
 
 from compliance import FlowStatus
 from compliance.physics.unsteady import factors
+from compliance.physics.unsteady.implicit import Implicit
 from physics.made_up_networks import random_case, solver_of
 from physics.made_up_schedules import (
     HOUR,
@@ -76,3 +77,19 @@ def test_the_banded_and_the_sparse_matrix_give_one_history(cases, monkeypatch):
     banded = solver_of(network).simulate(schedule)
     monkeypatch.setattr(factors, "_WIDEST_BAND", -1)
     assert solver_of(network).simulate(schedule).pressures == pytest.approx(banded.pressures, abs=2, nan_ok=True)
+
+
+def test_a_step_that_does_not_settle_is_taken_in_halves(cases, monkeypatch):
+    network, schedule = gauged(cases[0][0], rows=4)
+    whole = solver_of(network).simulate(schedule)
+    step = Implicit.step
+
+    def no_whole_hours(self, before, now, given, controls, seconds, tolerance_pa):
+        return None if seconds == HOUR else step(self, before, now, given, controls, seconds, tolerance_pa)
+
+    monkeypatch.setattr(Implicit, "step", no_whole_hours)
+    halved = solver_of(network).simulate(schedule)
+    assert halved.status == FlowStatus.SOLVED
+    assert halved.iterations > whole.iterations
+    assert broken_law(network, schedule, halved) is None
+    assert halved.pressures == pytest.approx(whole.pressures, rel=0.01, nan_ok=True)

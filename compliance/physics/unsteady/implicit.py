@@ -16,7 +16,7 @@ from compliance.physics.unsteady.cells import Cells, CellState
 from compliance.physics.unsteady.grid import Grid
 from compliance.physics.unsteady.junctions import Junctions
 from compliance.physics.unsteady.linear import Linear, Strands
-from compliance.physics.unsteady.state import State, Stepped
+from compliance.physics.unsteady.state import State, Stepped, highest, lowest
 from compliance.physics.unsteady.tables import STEP_BAR, ZTable
 
 _FLUX_PER_PA = 0.05
@@ -33,6 +33,7 @@ _LONG_S = 1e6
 """In a longer step, rounding can also lose the gas that a pipe stores."""
 _NEAR = 30.0
 """Errors within this many tolerances are removed with the factors of the last iteration."""
+_TINY = np.finfo(float).tiny
 _ROUNDING = 16 * np.finfo(float).eps
 
 
@@ -114,7 +115,7 @@ class Implicit:
         if len(self._held_places):
             squared = now.squared.copy()
             squared[self._held_places] = given.held[self._held_sources]
-            now = now._replace(squared=squared)
+            now = State(squared, *now[1:])
         inertias = self.cells.inertias / seconds
         terms = self._terms(before, now, given, inertias, is_first=True)
         slopes = self._slopes(terms, given, seconds)
@@ -139,7 +140,7 @@ class Implicit:
 
     def _terms(self, before: State, now: State, given: Boundary, inertias: Array, *, is_first: bool) -> Terms:
         count = self.grid.count
-        if now.squared.min() >= _LEAST_BAR**2:
+        if lowest(now.squared) >= _LEAST_BAR**2:
             roots = np.sqrt(now.squared)
             p = roots
         else:
@@ -147,7 +148,7 @@ class Implicit:
             p = (now.squared / roots + roots) / 2
         at_points = roots[count:]
         warmth = given.warmth
-        if is_first or np.abs(at_points - self._z_taken_at).max() > STEP_BAR:
+        if is_first or highest(np.abs(at_points - self._z_taken_at)) > STEP_BAR:
             self._z_lines = self._table.lines(at_points, warmth.starts, warmth.shares)
             self._z_taken_at = at_points
         a, b = self._z_lines
@@ -208,17 +209,16 @@ class Implicit:
         grid = self.grid
         per_bar = BAR / tolerance_pa
         errors = np.abs(terms.cells.error)
-        excess = (errors / terms.cells.pressure_sum).max() * per_bar
+        excess = highest(errors / terms.cells.pressure_sum) * per_bar
         if not excess <= 1:
             return excess
         # In a short, wide pipe at rest, the last bit of the pressures already moves the flow.
         errors -= _ROUNDING * np.abs(now.squared[grid.count : -1])
-        of_flows = (errors * slopes.conductance / self.cells.areas).max() / (_FLUX_PER_PA * tolerance_pa)
-        pipes = slice(grid.pipe_points)
-        of_masses = np.abs(now.masses[pipes] - terms.masses[pipes]) / given.warmth.capacities[pipes]
-        excess = max(of_masses.max(initial=0.0) * per_bar, of_flows)
+        of_flows = highest(errors * slopes.conductance / self.cells.areas) / (_FLUX_PER_PA * tolerance_pa)
+        of_masses = highest(np.abs(now.masses - terms.masses) / (given.warmth.capacities + _TINY))
+        excess = max(of_masses * per_bar, of_flows)
         if len(grid.bare):
-            excess = max(excess, np.abs(now.pulled[grid.bare] - terms.p[grid.bare]).max() * per_bar)
+            excess = max(excess, highest(np.abs(now.pulled[grid.bare] - terms.p[grid.bare])) * per_bar)
         if len(grid.loss_links):
             excess = max(excess, self._junctions.error_of_losses(now, given, controls) * per_bar)
         return excess

@@ -61,6 +61,8 @@ class Junctions:
     def _step(self, positions: Positions, lines: Lines, right_side: Array) -> Step:
         errors = np.where(positions.passing, lines.gaps(positions), lines.flows)
         rise, control_change = self._linear.solve(self._factorised(positions, lines), right_side, -errors)
+        if lines.surely_hold(positions, control_change):
+            return Step(positions, rise, control_change, _NOTHING, _NOTHING)
         of_gaps = _DOUBT_OF_GAP + _DOUBT_PER_RISE * np.abs(rise[self._grid.outlet])
         doubts = np.concatenate([np.where(positions.passing, _DOUBT_KG_S, of_gaps), self._doubts_of_heads])
         return Step(positions, rise, control_change, lines.margins(positions, rise, control_change), doubts)

@@ -18,7 +18,7 @@ from compliance.physics.unsteady.plan import Plan, Reading
 from compliance.physics.unsteady.record import Record, Solved
 from compliance.physics.unsteady.rows import Rows
 from compliance.physics.unsteady.start import steady_start
-from compliance.physics.unsteady.state import State, Stepped
+from compliance.physics.unsteady.state import State, Stepped, lowest
 from compliance.physics.unsteady.stock import Stock, with_plan
 from compliance.physics.unsteady.tables import FrictionTable, ZTable
 from compliance.physics.unsteady.verdicts import LEAST_SQUARED, evident_fault, fault_of, unsettled
@@ -163,7 +163,7 @@ class _Run:
             stepped = implicit.advance(before, guess, block.boundary(row), controls, seconds, self._tolerance_pa)
             if stepped is None:
                 return steps, unsettled(implicit.grid, before, implicit.last_tried)
-            if stepped.end.squared.min() < LEAST_SQUARED:
+            if lowest(stepped.end.squared) < LEAST_SQUARED:
                 return steps, fault_of(implicit.grid, stepped.end)
             steps.append(stepped)
             self._earlier = before

@@ -6,6 +6,16 @@ from compliance.physics.controls import Positions
 from compliance.physics.gas import Array
 
 
+def highest(values: Array) -> float:
+    """NaN if any is. For a small array this takes a third of the time of `max`, and each step needs it often."""
+    return values.item(values.argmax())
+
+
+def lowest(values: Array) -> float:
+    """See `highest`."""
+    return values.item(values.argmin())
+
+
 class State(NamedTuple):
     squared: Array
     """For each group, and then each point: its squared pressure, in bar²."""

@@ -10,6 +10,7 @@ import numpy as np
 from compliance.physics.edges import Physics
 from compliance.physics.gas import BAR, Array, Gas, Mask
 from compliance.physics.network import GAS_CONSTANT, Index, Network
+from compliance.physics.unsteady.state import highest
 
 STEP_BAR = 0.5
 HIGHEST_BAR = 500.0
@@ -66,8 +67,7 @@ class ZTable:
     def lines(self, p: Array, starts: Index, shares: Array) -> tuple[Array, Array]:
         """The a and b of Z = a + b·p near these pressures, which are in bar and positive."""
         columns = p * (1 / STEP_BAR)
-        highest = columns.max()
-        if not highest < self._filled:
+        if not highest(columns) < self._filled:
             columns = np.fmin(columns, _COLUMNS - 1)
             self._fill(int(columns.max()) + 1)
         a, b, a_change, b_change = self._flat_lines.take(columns.astype(np.int64) + starts, axis=0).T
