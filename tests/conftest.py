@@ -51,6 +51,21 @@ def demo_copy(demo_folder, tmp_path):
     return Path(shutil.copytree(demo_folder, tmp_path / "demo"))
 
 
+@pytest.fixture
+def copy_for_demo(monkeypatch):
+    """Makes `compliance.demo` copy a project that has had its one run, which saves computing the demo again."""
+
+    def use(source):
+        def demo(folder, *, reports):
+            assert not reports
+            project = compliance.Project(shutil.copytree(source, folder))
+            return compliance.RunResult(1, MONTH, project.show("findings"), compliance.Reports((), ()))
+
+        monkeypatch.setattr("compliance.api.demo", demo)
+
+    return use
+
+
 @pytest.fixture(scope="session")
 def keys(built_once, tmp_path_factory):
     return Keys(tmp_path_factory.mktemp("keys"), standing=built_once("keys", write_standing_keys))

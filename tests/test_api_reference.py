@@ -41,7 +41,10 @@ def test_the_source_is_read_as_python_runs_it(module):
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.names[0])
-def test_an_example_gives_the_output_that_it_shows(example, tmp_path, monkeypatch):
+def test_an_example_gives_the_output_that_it_shows(example, request, copy_for_demo, tmp_path, monkeypatch):
+    if example.names == ["demo"]:
+        # That folder is made by the very call that the example shows.
+        copy_for_demo(request.getfixturevalue("demo_folder"))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
     names = {"__name__": "example"}

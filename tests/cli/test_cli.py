@@ -60,10 +60,6 @@ def test_a_starter_folder_says_what_is_left_to_do_and_then_runs(cli, small, tmp_
     assert cli("check", folder, "--month", MONTH).status == 0
 
 
-def test_the_demo_can_be_run_again(cli, demo_copy):
-    assert "Stored run 2" in cli("demo", demo_copy, "--reports", "none").err
-
-
 def test_a_table_is_aligned_wrapped_and_free_of_control_characters(small, cli):
     small.change("pipes.csv", "P2,", "\x1b[2J{long},")
     small.compute()

@@ -19,6 +19,12 @@ class TestBuiltInMethods(Conformance):
         """The demo has had its one run already. The plugins of the tests below use the kit's own fixture."""
         return compliance.Project(shutil.copytree(demo_folder, tmp_path_factory.mktemp("conformance") / "project"))
 
+    def test_it_is_deterministic(self, computed, cli):
+        """As the kit's test, but the second run also shows that `compliance demo` can be run again in its folder."""
+        assert "Stored run 2" in cli("demo", computed.folder, "--reports", "none").err
+        for table in computed.tables(run=1)["table"]:
+            assert computed.show(table, run=2).equals(computed.show(table, run=1)), f"{table} differs on a second run"
+
 
 def test_the_kit_catches_missing_translations_and_wrong_units(tmp_path):
     package = compliance.new_plugin(tmp_path / "pipe-volume") / "src" / "compliance_pipe_volume"
