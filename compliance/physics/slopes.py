@@ -51,7 +51,7 @@ class _Entries:
         self._blocks.append(tuple(each.ravel() for each in np.broadcast_arrays(rows, columns, values)))
 
     def matrix(self, height: int, width: int) -> Any:
-        rows, columns, values = (np.concatenate(part) for part in zip(*self._blocks, strict=True))
+        rows, columns, values = map(np.concatenate, zip(*self._blocks, strict=True))
         return coo_array((values.astype(float), (rows, columns)), shape=(height, width)).tocsc()
 
 

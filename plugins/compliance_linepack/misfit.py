@@ -145,7 +145,8 @@ def _needed_gauges(day: SolvedDay, readings: Array) -> Mask:
     zone = pressure_zones(day.hydraulics, modes)
     is_read = ~np.isnan(readings)
     at_outlet = is_read & np.isin(group, group[outlets[modes >= LinkMode.REGULATING]])
-    is_fed = np.isin(zone, zone[outlets[day.state.link_flows * (modes != LinkMode.RESISTING) > 0]])
+    delivers = (day.state.link_flows > 0) & (modes != LinkMode.RESISTING)
+    is_fed = np.isin(zone, zone[outlets[delivers]])
     is_fed |= np.isin(zone, zone[at_outlet])
 
     held = np.zeros(len(readings), bool)

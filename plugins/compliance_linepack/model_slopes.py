@@ -96,7 +96,7 @@ class ModelSlopes:
             slopes = getattr(self._of_day(number).of(of_day), cause)[:, rows.places] * rows.scales
             figure, row = np.nonzero(slopes)
             parts.append((slopes[figure, row], figures[figure], rows.numbers[row]))
-        values, here, there = (np.concatenate(part) for part in zip(*parts, strict=True))
+        values, here, there = map(np.concatenate, zip(*parts, strict=True))
         return coo_array((values, (here, there)), shape=(weights.shape[0], height)).tocsr()
 
     def _of_day(self, number: int) -> Any:

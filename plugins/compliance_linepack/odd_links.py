@@ -19,7 +19,8 @@ _IMPOSSIBLE = "would have to change the pressure the wrong way, or run backwards
 def report_odd_links(run: Run, days: list[SolvedDay]) -> None:
     """A gauge at zero makes the stations near it look odd, and has a warning of its own."""
     links = days[0].hydraulics.links
-    inlet, outlet = (with_gauge_errors(run, links.select(node=end))["error_bar"] for end in ("from_node", "to_node"))
+    inlet = with_gauge_errors(run, links.select(node="from_node"))["error_bar"]
+    outlet = with_gauge_errors(run, links.select(node="to_node"))["error_bar"]
     allowed = COVERAGE_FACTOR * np.hypot(inlet.to_numpy(), outlet.to_numpy()) * PA_PER_BAR
     for day in days:
         if len(day.state_rows) and not day.at_zero.any():

@@ -17,6 +17,8 @@ _AS_GOOD = 6
 """An explanation whose squared score is within this of the best one's is at least a twentieth as likely."""
 _RARER = 4
 """Taken off the squared score of a volume or a pipe, so that a gauge that explains as much comes first."""
+_MOVED = 3
+"""Added for a gauge that has itself left its usual reading by the fault's size. It settles which of two is named."""
 _MOST_EXCESS_FRICTION = 1.2
 """As a share of the modelled friction. No pipe has less than none, but the straight line may overshoot a little."""
 _LEVELS = (0.1, 0.2, 0.4)
@@ -61,7 +63,12 @@ def find_suspects(days: list[SolvedDay], misfits: list[Misfit], doubtful: set[da
     if not compared:
         return []
     level = _level_of_model_errors([misfit for _day, misfit in compared])
-    faults = [fault for day, misfit in compared if day.gas_day in doubtful for fault in _faults_of(day, misfit, level)]
+    readings = np.array([day.believed_readings() for day in days])
+    faults = []
+    for day, misfit in compared:
+        if day.gas_day in doubtful:
+            departures = day.believed_readings()[misfit.gauges] - np.nanmedian(readings[:, misfit.gauges], axis=0)
+            faults += _faults_of(day, misfit, level, departures)
     suspects = []
     while faults:
         best, *_others = _ranked(faults)
@@ -113,8 +120,11 @@ def _scores(differences: Array, slopes: Array) -> Array:
     return np.divide(differences @ slopes, lengths, out=np.zeros(len(lengths)), where=lengths > 0)
 
 
-def _faults_of(day: SolvedDay, misfit: Misfit, level: float) -> list[Fault]:
-    """The likeliest fault, and then the likeliest in what that leaves, until the rest is ordinary."""
+def _faults_of(day: SolvedDay, misfit: Misfit, level: float, departures: Array) -> list[Fault]:
+    """The likeliest fault, and then the likeliest in what that leaves, until the rest is ordinary.
+
+    `departures` says how far each gauge is from its own median of the month.
+    """
     points = misfit.points
     nodes = day.hydraulics.nodes
     items = [Item("gauge", name) for name in nodes.gather(misfit.gauges)]
@@ -131,12 +141,14 @@ def _faults_of(day: SolvedDay, misfit: Misfit, level: float) -> list[Fault]:
         lengths[lengths <= _NOTHING_LEFT * at_first] = np.inf
         scores = differences @ slopes / lengths
         sizes = scores / lengths
-        merits = scores**2 - _RARER * (kinds != "gauge")
+        merits = scores**2 - np.where(kinds == "gauge", 0, _RARER)
         merits[(kinds == "pipe") & (sizes > _MOST_EXCESS_FRICTION)] = 0
         best = int(np.argmax(merits))
         if merits[best] <= COVERAGE_FACTOR**2:
             break
         as_good = np.flatnonzero(merits >= merits[best] - _AS_GOOD)
+        own_move = np.pad(departures, (0, len(items) - len(departures)))[as_good] / sizes[as_good]
+        merits[as_good] += _MOVED * own_move.clip(0, 1)
         explanations = {items[n]: Explanation(sizes[n], COVERAGE_FACTOR / lengths[n], merits[n]) for n in as_good}
         faults.append(Fault(day.gas_day, explanations))
         direction = slopes[:, best] / lengths[best]

@@ -72,6 +72,12 @@ def test_two_wrong_gauges_get_one_warning_each_with_their_days(line):
     assert "bar lower" in found["node E"] and "days: 2, first 2026-11-05" in found["node E"]
 
 
+def test_of_two_gauges_that_disagree_the_one_that_moved_is_named_and_the_other_listed(line):
+    write_readings(line, [("F", 9, 9, 3.0)], "AF")
+    (message,) = warnings(line)["message"]
+    assert message.startswith("The gauge at F") and "A wrong gauge at A would look the same" in message
+
+
 def test_a_gauge_that_is_stated_to_be_rough_may_be_further_off(line):
     write_readings(line, [("C", 1, 31, 1.0)])
     line.write("instruments.csv", "item,pressure_bias_bar", "C,0.5")
