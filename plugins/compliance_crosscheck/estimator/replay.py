@@ -72,6 +72,10 @@ def _pulls(month: Month, readings: Array, slack: Array | float) -> tuple[Array, 
     around = np.bincount(nearest[nearest >= 0], capacities[nearest >= 0], layout.count)
     # A gauge with no pipes around it, as between two stations, has to supply whatever they draw.
     around = np.where(around > 0, around, capacities.sum())
+    # A station draws from its inlet whatever it takes to hold its outlet, and that could empty a short suction line.
+    inlets, outlets = nearest[layout.link_ends[layout.is_station]].T
+    is_between_gauges = (inlets >= 0) & (outlets >= 0)
+    np.maximum.at(around, inlets[is_between_gauges], around[outlets[is_between_gauges]])
     gauges_at_place = np.bincount(layout.gauges, minlength=layout.count)
 
     pressures = np.full(schedule.inflows.shape, np.nan)
