@@ -6,6 +6,7 @@ The line is A, B, C. Gas enters at A and leaves at C, and pipe AB has a flow met
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
@@ -46,6 +47,11 @@ def true_pressures(days):
     """In bara, for each hour and node."""
     swing = np.sin(np.arange(24 * days + 1) / 17)
     return np.array([60.0, 56.0, 51.0]) + swing[:, None]
+
+
+def _later(suspect, rows):
+    other_way = suspect.other_way and _later(suspect.other_way, rows)
+    return replace(suspect, first_row=suspect.first_row + rows, last_row=suspect.last_row + rows, other_way=other_way)
 
 
 @dataclass
@@ -110,7 +116,10 @@ class Line:
 
     def examine(self, evidence, _progress):
         """Stands in for the estimator, and knows the truth."""
-        pressures = true_pressures(self.days)[: len(evidence.schedule.seconds)] * 1e5
+        # The evidence's rows begin before the month.
+        warm_up = int(evidence.day_starts[0])
+        before = ((warm_up, 0), (0, 0))
+        pressures = np.pad(true_pressures(self.days), before, mode="edge")[: len(evidence.schedule.seconds)] * 1e5
         first = pressures[:, :-1]
         second = pressures[:, 1:]
         mean = 2 / 3 * (first + second**2 / (first + second))
@@ -121,15 +130,15 @@ class Line:
             change_deviation=np.full(len(evidence.day_starts) - 1, 300 * DENSITY),
             pipe_linepack=masses[evidence.day_starts],
             gauge_pressures=pressures,
-            set_aside=self.set_aside,
-            faults=self.faults,
+            set_aside=np.pad(self.set_aside, before),
+            faults=[[_later(suspect, warm_up) for suspect in rivals] for rivals in self.faults],
             has_more_faults=False,
             friction=Fitted(np.array([1.1, 0.9]), np.full(2, 0.05)),
             gauge_bias=Fitted(np.array([1e3, -2e3, 0]), np.full(3, 3e3)),
             meter_bias=Fitted(np.array([1e-3, -1e-3]), np.full(2, 1e-3)),
             reach=Reach(np.full(3, 2e4), np.full(2, 0.004), np.full(1, 0.01), np.full(3, 0.2)),
             scatter={"gauges": 1.0, "meters": 1.2, "temperatures": 1.0},
-            replay=None,
+            replay=SimpleNamespace(friction_losses=first - second),
             replays=3,
         )
         return replace(verdict, **self.changes)

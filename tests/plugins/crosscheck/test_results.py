@@ -247,8 +247,9 @@ def test_without_a_balance_a_missing_volume_is_a_gap(line):
 
 
 def test_a_month_that_cannot_be_replayed_is_one_warning(line, monkeypatch):
-    def fail(_evidence, _progress):
-        raise NoReplayError(SimpleNamespace(status=FlowStatus.INFEASIBLE, failed_at=30, culprits=np.array([2, 1])))
+    def fail(evidence, _progress):
+        row = evidence.day_starts[0] + 30
+        raise NoReplayError(SimpleNamespace(status=FlowStatus.INFEASIBLE, failed_at=row, culprits=np.array([2, 1])))
 
     monkeypatch.setattr(compliance_crosscheck, "examine", fail)
     (message,) = warnings(line.run())

@@ -157,8 +157,9 @@ def test_one_day_in_which_nothing_could_be_checked_does_not_stand_up(line):
 
 
 def test_a_run_with_no_estimate_gives_the_reason_and_no_verdict(line, monkeypatch):
-    def fail(_evidence, _progress):
-        raise NoReplayError(SimpleNamespace(status=FlowStatus.INFEASIBLE, failed_at=30, culprits=[2]))
+    def fail(evidence, _progress):
+        row = evidence.day_starts[0] + 30
+        raise NoReplayError(SimpleNamespace(status=FlowStatus.INFEASIBLE, failed_at=row, culprits=[2]))
 
     monkeypatch.setattr(compliance_crosscheck, "examine", fail)
     line.run()
