@@ -107,7 +107,7 @@ def test_each_kind_of_fault_is_listed_mapped_and_drawn(line):
     (pressures, differences), (volumes, _), (missing, added_up), _, _ = line.charts
     assert pressures.lines[1].get_ydata() == pytest.approx(true_pressures(5)[:, 1], abs=1e-3)
     days, errors = differences.lines[0].get_data()
-    assert errors == pytest.approx(np.where(days > 3, 0.8, 0), abs=2e-3)
+    assert errors == pytest.approx(np.where(days >= 3, 0.8, 0), abs=2e-3)
     measured, modelled = (patch.get_data().values for patch in volumes.patches[:2])
     assert modelled - measured == pytest.approx([0, 0, 0, 48, 48], abs=1e-2)
     # The meter's share of the missing gas is not laid at the loss's door.
