@@ -1,5 +1,6 @@
 """Puts the network, the readings and the flows together."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from .grid import Grid, Sampled
 from .layout import Controls, Layout, lay_out, link_controls
 from .losses import LOSS_TABLES, read_unmetered, reported_terms
 from .metered import read_metered
-from .network import LINEPACK_GAS, MonthGas, build_network, check_range, flag_lacks, month_gas
+from .network import LINEPACK_GAS, MonthGas, build_network, check_range, flag_lacks, month_gas, named_nodes
 from .nodes import node_flows
 from .outages import LINEPACK_PIPES, Outages, read_outages
 from .period import choose_period
@@ -57,6 +58,9 @@ class _Month:
 def gather(run: Run) -> Gathered | None:
     """None if the project lacks something that the model needs. A warning then says what, and how to add it."""
     if flag_lacks(run):
+        # The meters would be next, so the user hears now what they lack too.
+        with suppress(LackingError):
+            read_meters(run, named_nodes(run))
         return None
     assumptions = Assumptions(run)
     try:

@@ -43,6 +43,11 @@ def pipes_of_month(run: Run) -> pl.DataFrame:
     return run.input("pipes").frame.filter(tables.in_service(earliest))
 
 
+def named_nodes(run: Run) -> pl.Series:
+    ends = [run.input(table).frame[end] for table in ("pipes", "links") for end in ("from_node", "to_node")]
+    return pl.concat([run.input("nodes").frame["node"], *ends]).drop_nulls().unique(maintain_order=True)
+
+
 def flag_lacks(run: Run) -> bool:
     """Says all that the network's tables lack, and gives whether they lack anything."""
     pipes = pipes_of_month(run)
