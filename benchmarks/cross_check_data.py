@@ -14,7 +14,7 @@ import numpy as np
 import polars as pl
 
 from compliance import Array, CompressibilityModel, FlowHistory, FlowSchedule, FlowStatus, FrictionModel, Gas, LinkMode
-from compliance.physics.network import Network
+from compliance.physics.network import Index, Network
 from compliance.physics.solver import NetworkSolver
 from compliance.plugin.registry import Registry
 
@@ -243,7 +243,7 @@ def _quantities(country: _Country, inflows: Array, random: np.random.Generator) 
     return _log(points, "volume_sm3", by_hour.mean(axis=1) * 3600 * (1 + errors))
 
 
-def _gauged(country: _Country, percent: float, random: np.random.Generator) -> Array:
+def _gauged(country: _Country, percent: float, random: np.random.Generator) -> Index:
     """Entries and stations always have gauges."""
     is_gauged = random.uniform(0, 100, len(country.heights)) < percent
     is_gauged[[*country.held, *country.fields]] = True

@@ -16,7 +16,7 @@ import polars as pl
 
 import compliance_demo
 from compliance import Array, CompressibilityModel, FlowHistory, FlowSchedule, FlowStatus, FrictionModel, Gas, LinkMode
-from compliance.physics.network import Network
+from compliance.physics.network import Index, Network
 from compliance.physics.solver import NetworkSolver
 from compliance.plugin.registry import Registry
 from compliance_demo.network import BOUNDARY_PIPE, LINES, METERED_PIPE, ROUGHNESS_MM
@@ -95,7 +95,7 @@ def _bell(distance: Array, width: float) -> Array:
     return np.exp(-((distance / width) ** 2))
 
 
-def _cells_of(pipe: str) -> Array:
+def _cells_of(pipe: str) -> Index:
     names = [line.pipe for line in LINES]
     return np.flatnonzero(np.equal(_LINE_OF_CELL, names.index(pipe)))
 
@@ -157,7 +157,7 @@ def _schedule(network: Network) -> FlowSchedule:
         inflows[(minutes > 0) & (minutes <= hours * 60), middle] -= sm3_h / 3600 * _KG_PER_SM3
     celsius = np.column_stack([ground_celsius(line.zone, _DAYS) for line in LINES])
     return FlowSchedule(
-        seconds=np.arange(len(_DAYS)) * float(_STEP_S),
+        seconds=np.arange(0, len(_DAYS) * _STEP_S, _STEP_S).astype(np.float64),
         gas=_GAS,
         temperatures=celsius[:, _LINE_OF_CELL] + 273.15,
         pressures=pressures,
