@@ -1,0 +1,113 @@
+"""The whole cross-check, on short made-up months whose truth is known."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import compliance
+from months.events import Absolute, Dead, Drift, Gap, Loss, MeterError, Outage, ReportedLeak, Step, Stuck
+from months.maker import Month
+from months.networks import RING, STATIONS
+
+
+def warnings(project):
+    findings = project.show("findings")
+    return findings.filter(findings["severity"] != "info")
+
+
+def likeliest(project):
+    """The first explanation of each fault, by its item."""
+    return {row["item"]: row for row in project.show("check_suspects").filter(rank=1).iter_rows(named=True)}
+
+
+def assert_linepack_is_right(month, project):
+    days = project.show("check_days")
+    true = month.true_linepack_sm3
+    error = days["linepack_sm3"].to_numpy() - true
+    interval = days["linepack_interval_sm3"].to_numpy()
+    assert np.mean(np.abs(error) <= interval) >= 0.9
+    assert np.max(interval / true) < 0.005
+    assert np.sqrt(np.mean(np.diff(error) ** 2)) < 0.0005 * true.mean()
+
+
+def assert_starts(fault, month, day, within=1):
+    assert abs((fault["first_day"] - month.day(day)).days) <= within
+
+
+@pytest.mark.parametrize(
+    "month",
+    [
+        pytest.param(Month(metered_pipes=("BC",)), id="all gauges, and a meter in a pipe"),
+        pytest.param(Month(STATIONS, ungauged=("B", "E", "H")), id="stations, storage and few gauges"),
+        pytest.param(Month(RING, hourly_quantities=False), id="a ring with daily quantities"),
+        pytest.param(Month(first_day=date(2027, 11, 1), timezone="America/Chicago"), id="a day of 25 hours"),
+    ],
+)
+def test_a_sound_month_has_no_warning_and_its_interval_covers_the_truth(month, tmp_path):
+    project = month.run(tmp_path)
+    assert warnings(project)["message"].to_list() == []
+    assert likeliest(project) == {}
+    assert_linepack_is_right(month, project)
+
+
+def test_what_the_operator_has_recorded_is_no_fault(tmp_path):
+    events = (Outage("CE", 2.2, until=5.3), ReportedLeak("BC", 6.25, size=5, until=10), Gap("D", 8.1, until=8.8))
+    month = Month(RING, events)
+    project = month.run(tmp_path)
+    assert likeliest(project) == {}
+    assert_linepack_is_right(month, project)
+
+
+@pytest.mark.parametrize(
+    ("fault", "shape", "size_bar"),
+    [
+        (Step("C", 5.4, -0.6), "step", -0.6),
+        (Drift("D", 3, 0.9), "drift", 0.9),
+        (Absolute("B", -1), "absolute", 1.01325),
+    ],
+)
+def test_a_bad_gauge_is_named_and_does_not_spoil_the_estimate(fault, shape, size_bar, tmp_path):
+    month = Month(events=(fault,))
+    project = month.run(tmp_path)
+    (found,) = likeliest(project).values()
+    assert (found["kind"], found["item"], found["shape"]) == ("gauge", fault.item, shape)
+    assert found["size_bar"] == approx(size_bar, rel=0.2)
+    assert_starts(found, month, max(fault.day, 0), within=2)
+    assert len(warnings(project).filter(method="cross-check")) == 1
+    assert_linepack_is_right(month, project)
+
+
+def test_a_meter_that_reads_high_is_named_with_the_gas_that_it_invents(tmp_path):
+    month = Month(events=(MeterError("Exit E", 6, 0.04),))
+    project = month.run(tmp_path)
+    (found,) = likeliest(project).values()
+    delivered_sm3_d = -month.truth.inflows_sm3_s["Exit E"][month.truth.days > 6].mean() * 86_400
+    assert (found["kind"], found["item"]) == ("meter", "Exit E")
+    assert found["size_sm3_d"] == approx(-0.04 * delivered_sm3_d, rel=0.2)
+    assert_starts(found, month, 6)
+    assert_linepack_is_right(month, project)
+
+
+def test_a_loss_beside_a_meter_has_that_meter_as_its_rival(tmp_path):
+    month = Month(events=(Loss("F", 5.5, 100_000),))
+    project = month.run(tmp_path)
+    (found,) = likeliest(project).values()
+    assert found["size_sm3_d"] == approx(100_000, rel=0.2)
+    assert_starts(found, month, 5.5)
+    rivals = project.show("check_suspects").select("kind", "item").rows()
+    assert ("meter", "Exit F") in rivals
+    assert {("loss", "F"), ("loss", "CF")} & set(rivals)
+
+
+def test_three_faults_in_a_month_are_found_one_after_another(tmp_path):
+    month = Month(events=(Dead("B", 2.6, until=3.4), Stuck("F", 8.2), MeterError("Exit D", 5.3, -0.3)))
+    project = month.run(tmp_path)
+    found = likeliest(project)
+    assert {item: fault["shape"] for item, fault in found.items()} == {"B": "dead", "F": "stuck", "Exit D": "step"}
+    assert (found["B"]["first_day"], found["B"]["last_day"]) == (month.day(2), month.day(3))
+    assert found["Exit D"]["size_sm3_d"] == approx(0.3 * 2.5e6, rel=0.2)
+    assert len(warnings(project).filter(method="cross-check")) == 3
+    assert_linepack_is_right(month, project)
+    assert compliance.replay(tmp_path).outcome == "identical"
