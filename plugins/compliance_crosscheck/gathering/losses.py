@@ -18,6 +18,8 @@ LEAK_DAYS = "leak_days"
 LEAK_LOSSES = "leak_losses"
 LEAK_EVENTS = "leak_events"
 LOSS_TABLES = (LEAK_DAYS, LEAK_LOSSES, LEAK_EVENTS)
+_VARIANCE_OF_PLACE = 2 * 0.5**2
+"""Half of a loss is drawn at each end of its pipe, and either half may belong at the other end."""
 _ROUNDING = 1e-9
 
 
@@ -74,7 +76,8 @@ def read_unmetered(
     stated = _daily(grid, terms, "uncertainty_sm3") * gas.standard_density
     variances += (stated**2).sum(axis=0)[:, None] * shares[grid.day_starts[1:]]
     if placed.any():
-        variances += (grid.by_day(placed) * assumptions.uncertainty("loss_model_percent") / 100) ** 2
+        share = assumptions.uncertainty("loss_model_percent") / 100
+        variances += grid.by_day(placed) ** 2 * (share**2 + _VARIANCE_OF_PLACE)
     variances += (shut.released - vented) ** 2 + shut.doubts**2 + _owed(grid, outages, vented - shut.released) ** 2
     return Unmetered(placed + spread + shut.filling, np.sqrt(variances))
 
