@@ -18,7 +18,7 @@ from compliance.reporting.translations import language_of
 from compliance.trail import store
 from compliance.trail.record import Record
 from compliance_crosscheck import section, section_faults, section_reach
-from compliance_crosscheck.verdict import NoReplayError, Place, Reach, Shape
+from compliance_crosscheck.verdict import Fitted, NoReplayError, Place, Reach, Shape
 from given_verdicts import Line, true_pressures
 from texts import ROOT, catalogue
 
@@ -154,6 +154,14 @@ def test_one_day_in_which_nothing_could_be_checked_does_not_stand_up(line):
     page = rendered(line)
     assert "No reading could be checked" in page.headline
     assert "stand up" not in page.headline + page.body
+
+
+def test_readings_that_need_an_impossible_friction_do_not_stand_up(line):
+    line.changes["friction"] = Fitted(np.full(2, 9.0), np.full(2, 0.05))
+    line.run()
+    page = rendered(line)
+    assert "The readings do not fit the pipes" in page.headline
+    assert "which no real wall gives" in page.body
 
 
 def test_a_run_with_no_estimate_gives_the_reason_and_no_verdict(line, monkeypatch):
