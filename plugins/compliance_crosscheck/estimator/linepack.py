@@ -8,9 +8,7 @@ from compliance import Array
 
 from .fit import Fit
 from .layout import add_up
-from .month import BAR
 from .noise import Source
-from .replay import territories
 
 
 @dataclass(frozen=True)
