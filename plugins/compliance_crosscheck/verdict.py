@@ -93,7 +93,7 @@ class Verdict:
     pipe_linepack: Array
     """For each day's start and the last day's end, and each pipe, in kg."""
     gauge_pressures: Array
-    """The best estimate of the true pressure at each instant and gauge, in Pa."""
+    """The modelled pressure at each instant and gauge, in Pa. At a faulty gauge it comes from the others, if it can."""
     set_aside: Mask
     """The readings that the estimate does not use, at each instant and gauge."""
     faults: list[list[Suspect]]

@@ -4,14 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from compliance import Array
-
 from ..evidence import Evidence
 from ..verdict import Fitted, Verdict
 from . import corrections, screening, spells, suspects
 from .faults import Kind
-from .fit import Fit
 from .linepack import best_linepack
+from .modelled import at_gauges, without_suspects
 from .month import BAR, Month
 from .noise import Source
 from .screening import Spell
@@ -30,7 +28,7 @@ def examine(evidence: Evidence, progress: Callable[[str], None]) -> Verdict:
     is_complete = search.run()
 
     fit = search.fit
-    pressures = _at_gauges(fit)
+    pressures = at_gauges(fit)
     faults = [[gauge] for gauge in spells.dead_gauges(fit, pressures, wrong)]
     for rivals in search.rivals:
         if suspects.is_gross(fit, rivals[0]) and not suspects.is_echo(month, rivals[0], search.faults):
@@ -43,7 +41,7 @@ def examine(evidence: Evidence, progress: Callable[[str], None]) -> Verdict:
         linepack_deviation=linepack.deviation,
         change_deviation=linepack.change_deviation,
         pipe_linepack=linepack.of_pipes,
-        gauge_pressures=pressures,
+        gauge_pressures=without_suspects(fit, search.faults, search.set_aside),
         set_aside=search.set_aside,
         faults=faults,
         has_more_faults=not is_complete,
@@ -62,12 +60,8 @@ def _upheld(search: Search, doubtful: list[Spell]) -> list[Spell]:
     if not doubtful:
         return []
     search.settle()
-    pressures = _at_gauges(search.fit)
+    pressures = at_gauges(search.fit)
     wrong = [spell for spell in doubtful if spells.is_wrong(search.fit, pressures, spell)]
     if len(wrong) < len(doubtful):
         search.readmit(screening.set_aside(search.fit.model.month, wrong))
     return wrong
-
-
-def _at_gauges(fit: Fit) -> Array:
-    return corrections.best_pressures(fit)[:, fit.model.month.layout.gauges]

@@ -75,7 +75,8 @@ def balances(month: Month, state: State, unknowns: Unknowns) -> Group:
         flows[end][int(flow)] = flows[end].get(int(flow), 0) - 1
 
     of_pipes = month.evidence.zones.of_pipes
-    by_zone = np.stack([layout.halves(state.expansions * (of_pipes == zone)) for zone in range(len(unknowns.zones))])
+    in_zones = [np.where(of_pipes == zone, state.expansions, 0) for zone in range(len(unknowns.zones))]
+    by_zone = np.stack([layout.halves(expansions) for expansions in in_zones])
     each_day = np.eye(month.days.count)
     since_day_before = each_day - np.eye(month.days.count, k=-1)
     since_day_before[0, 0] = 0

@@ -17,6 +17,8 @@ _UNSEEN_HOURS_BAR = 0.1
 _UNSEEN_HOURS_SHARE = 0.15
 """The same for a flow, as a share of it."""
 _LEAST_FLOW_SHARE = 1e-3
+_UNREAD = 1e6
+"""So wide an error that a fault on such a day would leave no trace."""
 
 
 def gauges(month: Month, state: State, set_aside: Mask) -> Group:
@@ -60,11 +62,11 @@ def metered_in_pipes(month: Month) -> Array:
 
 def _observed(unknowns: Index, means: Array, known: Array, scaled: dict[Source, Array]) -> Group:
     """A day with no reading gets an equation of its own that says 0 = 0, and is joined to no other day."""
-    is_read = ~np.isnan(means)
+    slopes = np.where(np.isnan(means), 0.0, 1.0)
     observed = np.nan_to_num(means)
     equations = [
-        Equation((int(unknown),), np.diag(1.0 * is_read[:, at]), observed[:, at]) for at, unknown in enumerate(unknowns)
+        Equation((int(unknown),), np.diag(slopes[:, at]), observed[:, at]) for at, unknown in enumerate(unknowns)
     ]
-    both_read = noise.lasting(1.0 * is_read)
-    known = known * both_read + noise.daily(np.where(is_read, 0, 1e6))
+    both_read = noise.lasting(slopes)
+    known = known * both_read + noise.daily((1 - slopes) * _UNREAD)
     return Group(equations, known, {source: part * both_read for source, part in scaled.items()})

@@ -186,7 +186,7 @@ def against_own_scatter(fit: Fit, fault: Fault) -> Fault:
     The model fits some places worse than others, and that is no fault of their instruments.
     """
     month = fit.model.month
-    tensions, information = (each[0] for each in seen_at(fit, fault.kind, np.array([fault.number])))
+    [tensions], [information] = seen_at(fit, fault.kind, np.array([fault.number]))
     explained = information @ month.days.mean(fault.course(month))
     remaining = tensions - explained * fault.size
     variances = information.diagonal() - (explained * fault.deviation) ** 2

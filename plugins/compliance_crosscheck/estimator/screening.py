@@ -9,12 +9,15 @@ from scipy import ndimage
 from compliance import Array
 
 from ..arrays import Index, Mask
+from .layout import add_up
 from .month import ATMOSPHERE, BAR, Month
 
 _VENTED_PA = ATMOSPHERE + 0.3 * BAR
 _UNDER_PRESSURE_PA = ATMOSPHERE + 1.5 * BAR
-_FAR_FACTOR = 2.5
-"""A gauge is far out if it reads this many times more or less than most in its section."""
+_LEAST_SHARE_UNDER_PRESSURE = 0.1
+_FAR_ABOVE = 2.5
+_FAR_BELOW = 6.0
+"""A gauge is far out if it reads this many times more, or less, than most in its section."""
 _SPIKE_PA = 3 * BAR
 _SPIKE_WINDOW_ROWS = 9
 _STUCK_ROWS = 12
@@ -66,17 +69,12 @@ def _is_far_out(month: Month, readings: Array) -> Mask:
     is_far = np.zeros(readings.shape, bool)
     for section in np.unique(sections):
         own = readings[:, sections == section]
-        if np.isnan(own).all():
-            continue
-        is_pressurised = np.nanquantile(own, 0.9) > _UNDER_PRESSURE_PA
-        is_far[:, sections == section] = (own < _VENTED_PA) & is_pressurised
-        # Of two gauges, neither can outvote the other.
-        ordinary = (
-            np.nanmedian(own if own.shape[1] > 2 else np.where(own < _VENTED_PA, np.nan, own))
-            if is_pressurised
-            else np.nan
-        )
-        is_far[:, sections == section] |= (own > ordinary * _FAR_FACTOR) | (own < ordinary / _FAR_FACTOR**2)
+        under_pressure = own[own > _UNDER_PRESSURE_PA]
+        # A section at low pressure may well read next to nothing.
+        if len(under_pressure) > _LEAST_SHARE_UNDER_PRESSURE * np.count_nonzero(~np.isnan(own)):
+            ordinary = np.median(under_pressure)
+            is_too_low = own < max(_VENTED_PA, ordinary / _FAR_BELOW)
+            is_far[:, sections == section] = is_too_low | (own > ordinary * _FAR_ABOVE)
     return is_far
 
 
@@ -100,10 +98,9 @@ def _is_stuck(month: Month, readings: Array) -> Mask:
     is_stuck &= ~np.isin(layout.gauges, layout.link_ends[layout.is_station, 1])
 
     sections = layout.sections[layout.gauges]
-    moving_in_section = (1.0 * (is_read & ~is_stuck)) @ (sections[:, None] == np.unique(sections))
-    stuck_in_section = (1.0 * is_stuck) @ (sections[:, None] == np.unique(sections))
-    is_outvoted = moving_in_section >= stuck_in_section
-    return is_stuck & is_outvoted[:, np.unique(sections, return_inverse=True)[1]]
+    moving = add_up((is_read & ~is_stuck).astype(float), sections, layout.count)
+    stuck = add_up(is_stuck.astype(float), sections, layout.count)
+    return is_stuck & (moving[:, sections] >= stuck[:, sections])
 
 
 def _spells(month: Month, flags: Mask, *, is_stuck: bool) -> list[Spell]:
