@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from compliance import Array, LinkMode
 
-from ..arrays import Index
+from ..arrays import Index, Mask
 from ..evidence import Evidence
 
 _STRETCHES_IN_SMALL_NETWORK = 40
@@ -51,7 +51,7 @@ class Layout:
         self.links = np.flatnonzero(link_ends[:, 0] != link_ends[:, 1])
         """The links that join two places."""
         self.link_ends = link_ends[self.links]
-        self.is_station = (modes >= LinkMode.REGULATING).any(axis=0)[self.links]
+        self.is_station: Mask = modes[:, self.links].max(axis=0) >= LinkMode.REGULATING
         """For each of `links`: whether it ever sets a pressure."""
 
         is_passive = ~self.is_station & np.any(modes[:, self.links] != int(LinkMode.CLOSED), axis=0)

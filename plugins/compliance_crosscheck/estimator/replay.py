@@ -98,7 +98,8 @@ def _unknown_swings(month: Month, nearest: Index) -> Array:
     """For each gauge's place: the flow around it whose course within the day only the gauge can tell, in kg/s."""
     owners = nearest[month.layout.meters]
     is_daily = ~month.evidence.meters.is_hourly & (owners >= 0)
-    return np.bincount(owners[is_daily], np.abs(month.metered).mean(axis=0)[is_daily], month.layout.count)
+    flows = np.abs(month.metered).mean(axis=0)
+    return np.bincount(owners[is_daily], flows[is_daily], month.layout.count).astype(float)
 
 
 def _nodes_adrift(month: Month, nearest: Index) -> Index:

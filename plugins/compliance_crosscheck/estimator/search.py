@@ -32,6 +32,9 @@ _SETTLED_BAR = 0.1
 class Search:
     """`fit` is that of the latest replay, with `faults` in the model."""
 
+    fit: Fit
+    _model: Model
+
     def __init__(self, month: Month, set_aside: Mask, progress: Callable[[str], None]) -> None:
         self._month = month
         self._progress = progress
