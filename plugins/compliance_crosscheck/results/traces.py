@@ -41,7 +41,7 @@ def write_flows(case: Case) -> Table:
     table.add("measured_sm3", first_of(case.run.input("quantities").lookup("volume_sm3", on), "pipe_volume_sm3"))
     table.fitted("excess_sm3", np.ravel([daily_excess(case, each) for each in suspects]), "Sm3")
     table.compute("modelled_sm3", formulas.corrected, V="measured_sm3", V_excess="excess_sm3")
-    unaccounted = [sum(way.unaccounted for way in courses.ways(each)) for each in suspects]
+    unaccounted = [np.sum([way.unaccounted for way in courses.ways(each)], axis=0) for each in suspects]
     table.fitted("unaccounted_sm3", np.ravel(unaccounted) / case.density, "Sm3")
     return table.table
 
