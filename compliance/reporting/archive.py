@@ -1,9 +1,10 @@
-"""The archive for the regulator: all that the approver sealed, and a receipt of the submission."""
+"""The archive for the regulator: the signed PDF, the files that its signatures cover, and a receipt of the submission."""
 
 import io
 import json
 import zipfile
 from datetime import datetime
+from typing import Any
 
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
@@ -16,14 +17,9 @@ _FASTEST_COMPRESSION = 1
 
 
 def submission_archive(record: Record) -> bytes:
-    sign_off = SignOff.of(record)
-    head_seq, head_hash = sign_off.head
-    receipt = {
-        **(sign_off.submission or {}),
-        "run": record.number,
-        "head": {"seq": head_seq, "hash": head_hash},
-    }
-    files = sign_off.sealed_files(record.trail) | {RECEIPT: json.dumps(receipt, ensure_ascii=False, indent=1).encode()}
+    files = SignOff.of(record).sealed_files(record.trail)
+    receipt = _receipt(record, with_entry=SEAL not in files)
+    files[RECEIPT] = json.dumps(receipt, ensure_ascii=False, indent=1).encode()
     # Every file bears the time of the submission, so the archive is the same whenever it is made.
     time = datetime.fromisoformat(receipt["time"])
     stamp = (time.year, time.month, time.day, time.hour, time.minute, time.second)
@@ -32,3 +28,18 @@ def submission_archive(record: Record) -> bytes:
         for name, content in sorted(files.items()):
             packed.writestr(zipfile.ZipInfo(name, stamp), content, zipfile.ZIP_DEFLATED, _FASTEST_COMPRESSION)
     return archive.getvalue()
+
+
+def _receipt(record: Record, *, with_entry: bool) -> dict[str, Any]:
+    """With the whole entry, its hash can be checked without the trail. Format 1, which has the seal, lacks it."""
+    entry = record.trail.entries(run=record.number, kind="submission")[0]
+    receipt = {**entry.body, "run": record.number, "head": {"seq": entry.seq, "hash": entry.hash}}
+    if with_entry:
+        receipt["entry"] = {
+            "seq": entry.seq,
+            "run": entry.run,
+            "previous": entry.previous,
+            "hash": entry.hash,
+            "body": entry.text,
+        }
+    return receipt

@@ -195,6 +195,8 @@ def submit(folder: Path, run: int | None, reference: str) -> Path:
             "month": month,
             "revision": record.manifest["revision"],
             "reference": _said(reference, "reference"),
+            # This ties the entry, which the archive carries, to the PDF beside it.
+            "pdf_sha256": sign_off.signatures["approver"]["pdf_sha256"],
         }
         record.trail.append("submission", number, body)
         archive = submission_archive(record)

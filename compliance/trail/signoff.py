@@ -1,8 +1,9 @@
 """Where a run stands: the trail's entries that follow it."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from compliance.trail.record import Record
 from compliance.trail.store import Head, Trail
@@ -15,7 +16,7 @@ _STATUS_ONCE_SIGNED_BY = {"preparer": "prepared", "reviewer": "reviewed", "appro
 
 @dataclass(frozen=True)
 class SignOff:
-    """The acknowledgements, signatures, rejection and submission of one run."""
+    """The acknowledgements, signatures, rejection, withdrawal and submission of one run."""
 
     head: Head
     """The last entry of the chain that is about this run."""
@@ -25,6 +26,8 @@ class SignOff:
     """By role, in order."""
     rejection: Body | None = None
     submission: Body | None = None
+    withdrawal: Body | None = None
+    """Its `reason`, `user` and `time`. Like a submission it bears no signature, since it needs no key."""
 
     @classmethod
     def of(cls, record: Record) -> "SignOff":
@@ -43,6 +46,7 @@ class SignOff:
             signatures={body["role"]: body for body in bodies("signature")},
             rejection=next(iter(bodies("rejection")), None),
             submission=next(iter(bodies("submission")), None),
+            withdrawal=next(iter(bodies("withdrawal")), None),
         )
 
     def unsigned(self) -> "SignOff":
@@ -53,9 +57,14 @@ class SignOff:
         return b"".join(trail.file(body["added"]) for body in self.signatures.values())
 
     def sealed_files(self, trail: Trail) -> dict[str, bytes]:
-        """The report files that signatures cover."""
-        sealed = self.signatures.get("approver", {}).get("sealed", {})
-        files = {name: trail.file(digest) for name, digest in sealed.items()}
+        """The report files that signatures cover, and the signed PDF itself.
+
+        The first signature on a report of format 2 stored them. In format 1 it was the approver's, with its seal.
+        """
+        files = {}
+        for body in self.signatures.values():
+            for name, digest in body.get("sealed", {}).items():
+                files[name] = trail.file(digest)
         if self.signatures:
             files["report.pdf"] = self.signed_pdf(trail)
         return files
@@ -72,23 +81,55 @@ def provisional_runs(trail: Trail) -> dict[int, str]:
     return {run: through for run, through in trail.db.execute(sql) if through}
 
 
+class State(NamedTuple):
+    """How far a run has come, by the trail's entries alone. No signature is checked for it."""
+
+    name: str
+    """draft, prepared, reviewed, rejected, approved, withdrawn, submitted or superseded. It is `damaged` if an entry
+    was edited so that it no longer says."""
+    superseded_by_run: int | None = None
+    """The run of the same month that was submitted next."""
+    superseded_by_revision: int | None = None
+    """That run's revision."""
+
+
+def state_of(trail: Trail, run: int) -> State:
+    return _states(trail).get(run, State("draft"))
+
+
 def statuses(trail: Trail) -> dict[int, str]:
-    """How far each run has come, by its number. Drafts are left out."""
+    """The name of each run's state, by its number. Drafts are left out."""
+    return {run: state.name for run, state in _states(trail).items()}
+
+
+def _states(trail: Trail) -> dict[int, State]:
     sql = (
-        "SELECT run, kind, json_extract(body, '$.role'), json_extract(body, '$.month') FROM trail_entries "
-        "WHERE kind IN ('signature', 'rejection', 'submission') ORDER BY seq"
+        "SELECT run, kind, body FROM trail_entries "
+        "WHERE kind IN ('signature', 'rejection', 'withdrawal', 'submission') ORDER BY seq"
     )
-    found: dict[int, str] = {}
+    found: dict[int, State] = {}
     last_submitted: dict[str, int] = {}
-    for run, kind, role, month in trail.db.execute(sql):
+    for run, kind, text in trail.db.execute(sql):
+        body = _readable(text)
         if kind == "signature":
-            # Only an edited entry lacks its role, and `verify` names such an entry.
-            found[run] = "None" if role is None else _STATUS_ONCE_SIGNED_BY[role]
+            found[run] = State(_STATUS_ONCE_SIGNED_BY.get(str(body.get("role")), "damaged"))
         elif kind == "rejection":
-            found[run] = "rejected"
+            found[run] = State("rejected")
+        elif kind == "withdrawal":
+            found[run] = State("withdrawn")
         else:
-            found[run] = "submitted"
+            found[run] = State("submitted")
+            month = str(body.get("month"))
             if month in last_submitted:
-                found[last_submitted[month]] = "superseded"
+                found[last_submitted[month]] = State("superseded", run, body.get("revision"))
             last_submitted[month] = run
     return found
+
+
+def _readable(text: str) -> Body:
+    """An edited entry may hold anything. `verify` names it, and it must not hide the other runs."""
+    try:
+        body = json.loads(text)
+    except (ValueError, TypeError):
+        return {}
+    return body if isinstance(body, dict) else {}
