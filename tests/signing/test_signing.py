@@ -1,20 +1,15 @@
-import asyncio
 import hashlib
 import json
 import subprocess
-import threading
 import zipfile
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
-from asn1crypto import tsp
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
-from pyhanko.sign.timestamps import DummyTimeStamper
 
 import compliance
+from authority import time_stamp_server
 from compliance import KeyFile, SigningError, Token
-from compliance.signing.keys import signer_of
 from keys import PASSPHRASE
 from projects import MONTH, needs
 
@@ -108,22 +103,9 @@ def test_a_key_on_a_token(prepared, keys, tmp_path, monkeypatch, cli, role):
 
 
 def test_a_time_stamp_from_a_local_server(prepared, keys):
-    own = signer_of(*keys.pair("stamper"), [])
-    stamper = DummyTimeStamper(own.signing_cert, own.signing_key)
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            request = tsp.TimeStampReq.load(self.rfile.read(int(self.headers["Content-Length"])))
-            self.send_response(200)
-            self.send_header("Content-Type", "application/timestamp-reply")
-            self.end_headers()
-            self.wfile.write(asyncio.run(stamper.async_request_tsa_response(request)).dump())
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        url = f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+    with time_stamp_server(keys.pair("stamper")) as server:
+        url = server.url
         prepared.sign("reviewer", keys.key("reviewer"), timestamp_url=url)
-        server.shutdown()
     assert "by a server that is trusted" in str(compliance.verify(prepared.folder, [keys.ca]))
     with pytest.raises(SigningError, match="Nothing was signed"):
         prepared.sign("approver", keys.key("approver"), timestamp_url=url)
