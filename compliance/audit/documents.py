@@ -122,6 +122,9 @@ class ReportPdf:
             earlier[role] = signer
 
     def _check_status(self, name: str, found: Verification) -> None:
+        """Only format 1 has status fields."""
+        if self.envelope["format"] > 1:
+            return
         fields = [field.get_object() for field in self.reader.root["/AcroForm"]["/Fields"]]
         shown = {str(field["/V"]) for field in fields if field["/T"].startswith(STATUS_FIELD)}
         expected = APPROVED if "approver" in self.signers() else DRAFT

@@ -1,7 +1,7 @@
 """manifest.json: what a PDF carries so that it can be verified and replayed without the trail."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from compliance.trail.encoding import sha256
@@ -9,7 +9,7 @@ from compliance.trail.record import Record
 
 MANIFEST = "manifest.json"
 INPUT = "input-"
-FORMAT = 1
+FORMAT = 2
 
 
 def input_name(file: str) -> str:
@@ -23,8 +23,17 @@ def embedded_inputs(record: Record) -> dict[str, dict[str, Any]]:
     return {input_name(file["name"]): file for file in record.manifest["files"]}
 
 
-def envelope(record: Record, tables: Mapping[str, bytes], head: tuple[int, str]) -> bytes:
-    """`tables` are the attached CSV files. `head` is the number and hash of the latest entry of the run's sign-off."""
+def envelope(
+    record: Record,
+    tables: Mapping[str, bytes],
+    head: tuple[int, str],
+    files: Mapping[str, bytes],
+    formats: Sequence[str],
+) -> bytes:
+    """`tables` are the attached CSV files. `head` is the number and hash of the latest entry of the run's sign-off.
+
+    `files` lie beside the PDF, and its signatures cover them through their hashes. `formats` made them.
+    """
     entry = record.entry
     head_seq, head_hash = head
     table_hashes = {name: sha256(content) for name, content in tables.items()}
@@ -40,5 +49,7 @@ def envelope(record: Record, tables: Mapping[str, bytes], head: tuple[int, str])
         },
         "head": {"seq": head_seq, "hash": head_hash},
         "attachments": table_hashes | input_hashes,
+        "files": {name: sha256(content) for name, content in sorted(files.items())},
+        "formats": sorted(formats),
     }
     return json.dumps(body, ensure_ascii=False, indent=1).encode()

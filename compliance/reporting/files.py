@@ -15,7 +15,8 @@ from compliance.reporting import fonts
 from compliance.reporting.archive import ARCHIVE, submission_archive
 from compliance.reporting.disk import write_files
 from compliance.reporting.formats import HTML, PDF, WORKBOOK, compliance_formats
-from compliance.reporting.pdf import LayOut, pdf_renderer
+from compliance.reporting.listing import listing_of
+from compliance.reporting.pdf import LayOut, PdfUnavailableError, pdf_renderer
 from compliance.reporting.rendering import Begun, Materials, Rendering
 from compliance.reporting.translations import language_for, language_of
 from compliance.steps.base_table import check_name
@@ -23,7 +24,18 @@ from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
 from compliance.trail.years import SUMMARY, Year, out_of_date_notice, why_out_of_date
 
-__all__ = ["HTML", "PDF", "begin", "own_language", "project_formats", "render", "report_folder", "write_reports"]
+__all__ = [
+    "HTML",
+    "PDF",
+    "Draft",
+    "begin",
+    "draft",
+    "own_language",
+    "project_formats",
+    "render",
+    "report_folder",
+    "write_reports",
+]
 
 _FILE_OF_FORMAT = {"pdf": PDF, "html": HTML, "xlsx": WORKBOOK}
 _PLAIN_FILE_NAME = re.compile(r"\w[\w .-]*\.\w+")
@@ -34,6 +46,13 @@ _RESERVED_FILE_NAME = re.compile(r"report.*\.(pdf|html)|workbook\.xlsx|submissio
 class Rendered:
     files: dict[str, bytes] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Draft:
+    pdf: bytes
+    files: dict[str, bytes]
+    """The other files, whose hashes the PDF lists, by name."""
 
 
 def own_language(record: Record) -> str:
@@ -54,8 +73,10 @@ def begin(record: Record, sign_off: SignOff, formats: Sequence[str], code: str, 
     from compliance.reporting.html import build_page
 
     page = build_page(record, sign_off, Registry(), code)
-    laid_out = lay_out(page.html(fonts.asset_urls(), "print")) if lay_out else None
-    return Begun(page, laid_out)
+    if lay_out is None:
+        return Begun(page)
+    font_urls = fonts.asset_urls()
+    return Begun(page, lay_out(page.html(font_urls, "print"), page.mark_html(font_urls)))
 
 
 def render(
@@ -64,7 +85,9 @@ def render(
     """The result tables as CSV, and the formats asked for."""
     registry = Registry()
     built_in = [each.name for each in compliance_formats() if each.name in ("csv", *formats)]
-    chosen = [registry.find(ReportFormat, name) for name in dict.fromkeys([*built_in, *formats])]
+    # The PDF is made last, since it lists the other files.
+    names = sorted(dict.fromkeys([*built_in, *formats]), key=lambda name: name == "pdf")
+    chosen = [registry.find(ReportFormat, name) for name in names]
     language = language_of(record, registry, code)
     needs_a_process = "pdf" in formats and begun is None
     with pdf_renderer() if needs_a_process else nullcontext() as lay_out:
@@ -72,7 +95,7 @@ def render(
         if materials.begun.page:
             materials.notices += materials.begun.page.notices
         stage("Writing the tables and the page")
-        files: dict[str, bytes] = {}
+        files = materials.files
         for each in chosen:
             rendering = Rendering(materials, language_for(each, record, registry, language))
             with blaming(each, registry):
@@ -80,7 +103,23 @@ def render(
                     if each.name not in built_in:
                         _check_file_name(name, list(files))
                     files[name] = content.encode() if isinstance(content, str) else bytes(memoryview(content))
+            materials.formats.append(each.name)
     return Rendered(files, materials.notices)
+
+
+def draft(record: Record, sign_off: SignOff, *, like: bytes | None = None) -> Draft:
+    """The PDF that takes the first signature, with the HTML, the workbook and the project's own formats.
+
+    With `like`, a PDF of this run, it has the formats which that PDF lists instead. The same trail and software give
+    the same bytes, so `like` is this draft if it starts with them.
+    """
+    listed = listing_of(like) if like else None
+    formats = listed.formats if listed else ["html", "xlsx", *project_formats(record)]
+    rendered = render(record, sign_off, [*formats, "pdf"], own_language(record))
+    if PDF not in rendered.files:
+        raise PdfUnavailableError(rendered.notices[-1])
+    pdf = rendered.files.pop(PDF)
+    return Draft(pdf, rendered.files)
 
 
 def _check_file_name(name: str, taken: Sequence[str]) -> None:
@@ -112,8 +151,8 @@ def _in_own_language(record: Record, formats: Sequence[str], begun: Begun | None
         kept[ARCHIVE] = submission_archive(record)
     wanted = [name for name in formats if _FILE_OF_FORMAT.get(name) not in kept]
     notices = []
-    # Once the run is approved, the files of the project's own formats are among those that are kept.
-    if "approver" not in sign_off.signatures:
+    # Once files are sealed, those of the project's own formats are among them.
+    if kept.keys() <= {PDF}:
         for name in project_formats(record):
             try:
                 wanted.append(Registry().find(ReportFormat, name).name)

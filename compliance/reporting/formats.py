@@ -43,7 +43,7 @@ def _write_workbook(rendering: "Rendering") -> dict[str, bytes]:
 
 
 def _write_pdf(rendering: "Rendering") -> dict[str, bytes]:
-    """A draft with no signatures, which carries the results and the inputs."""
+    """A draft with no signatures. It carries the results and the inputs, and lists the files made before it."""
     from compliance.reporting.envelope import MANIFEST, embedded_inputs, envelope
     from compliance.reporting.pdf_parts import Attachment, finish_pdf
 
@@ -53,7 +53,12 @@ def _write_pdf(rendering: "Rendering") -> dict[str, bytes]:
         return {}
     stage("Finishing the PDF")
     attached = {name: Attachment.of(content, "Data") for name, content in materials.csv_files.items()}
-    attached[MANIFEST] = Attachment.of(envelope(record, materials.csv_files, materials.sign_off.head), "Supplement")
+    # A translation is never signed, so it vouches for no other file.
+    is_translation = materials.begun.page is not None and materials.begun.page.is_translation
+    files = {} if is_translation else materials.files
+    formats = [] if is_translation else materials.formats
+    manifest = envelope(record, materials.csv_files, materials.sign_off.head, files, formats)
+    attached[MANIFEST] = Attachment.of(manifest, "Supplement")
     for name, file in embedded_inputs(record).items():
         attached[name] = Attachment(record.trail.packed_file(file["sha256"]), file["size"], "Source")
     try:
@@ -62,13 +67,12 @@ def _write_pdf(rendering: "Rendering") -> dict[str, bytes]:
         materials.notices.append(str(error))
         return {}
     made = datetime.fromisoformat(record.manifest["time"])
-    status = rendering.text("PROVISIONAL" if record.through else "DRAFT")
-    return {PDF: finish_pdf(laid_out, attached, status, made)}
+    return {PDF: finish_pdf(laid_out, attached, rendering.text, made)}
 
 
 @hookimpl
 def compliance_formats() -> list[ReportFormat]:
-    """In the order in which they are written. The PDF is last, since it is being laid out meanwhile."""
+    """In the order in which they are written. The PDF is last: it is laid out meanwhile, and lists the others."""
     return [
         ReportFormat("csv", "Each result table as a CSV file. These are written with every report", _write_tables),
         ReportFormat("html", "The report as one file, with a trail that opens on a click", _write_html),

@@ -46,6 +46,16 @@ class Page:
     def html(self, font_urls: Mapping[int, str], medium: str) -> str:
         return self.environment.get_template("report.html").render(self.context, font_urls=font_urls, medium=medium)
 
+    @property
+    def is_translation(self) -> bool:
+        return self.context["is_translation"]
+
+    def mark_html(self, font_urls: Mapping[int, str]) -> str:
+        """What the approver's field shows while it is empty. A translation has no fields."""
+        if self.is_translation:
+            return ""
+        return self.environment.get_template("draft_mark.html").render(self.context, font_urls=font_urls)
+
 
 def build_page(record: Record, sign_off: SignOff, registry: Registry, code: str) -> Page:
     language = language_of(record, registry, code)
@@ -100,6 +110,7 @@ def _about_the_run(record: Record, language: Language) -> dict[str, Any]:
         "report": report,
         "t": report.text,
         "language": language.code,
+        "is_translation": language.code != record.manifest["settings"]["report"]["language"],
         "manifest": record.manifest,
         "run": record.number,
         "chain_head": record.entry.hash,

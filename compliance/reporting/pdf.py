@@ -4,12 +4,12 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from tempfile import TemporaryDirectory
-from typing import IO, cast
+from typing import IO, Protocol, cast
 
 from compliance.basics.errors import ComplianceError
 from compliance.reporting.pdf_worker import NO_LIBRARIES, Box
@@ -21,10 +21,14 @@ _LONGEST_REASON = 120
 class LaidOut:
     pdf: bytes
     boxes: dict[str, Box]
-    """The places kept for the status and the signatures."""
+    """The places kept for the signatures."""
+    mark: bytes
+    """The draft mark, as a PDF of its own. It is empty if none was asked for."""
 
 
-LayOut = Callable[[str], Future[LaidOut]]
+class LayOut(Protocol):
+    def __call__(self, html: str, mark: str = "") -> Future[LaidOut]:
+        """Both are whole pages of HTML."""
 
 
 class PdfUnavailableError(ComplianceError):
@@ -40,18 +44,23 @@ def pdf_renderer() -> Iterator[LayOut]:
         # WeasyPrint copies the fonts into a temporary folder, which the process does not live to remove.
         TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
         ThreadPoolExecutor(1) as thread,
-        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=os.environ | {"TMPDIR": scratch}) as worker,
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=_environment(scratch)) as worker,
     ):
         try:
-            yield lambda html: thread.submit(_render, worker, html)
+            yield lambda html, mark="": thread.submit(_render, worker, html, mark)
         finally:
             worker.kill()
 
 
-def _render(worker: "subprocess.Popen[bytes]", html: str) -> LaidOut:
+def _environment(scratch: str) -> dict[str, str]:
+    # The same page must give the same bytes. fontTools would put the time of day into each font that it saves.
+    return os.environ | {"TMPDIR": scratch, "SOURCE_DATE_EPOCH": "0", "PYTHONHASHSEED": "0"}
+
+
+def _render(worker: "subprocess.Popen[bytes]", html: str, mark: str) -> LaidOut:
     # One write: `communicate` would send small pieces, and wait for the busy main thread between them.
     with suppress(OSError):
-        cast(IO[bytes], worker.stdin).write(html.encode())
+        cast(IO[bytes], worker.stdin).write(json.dumps([html, mark]).encode())
     answer, complaint = worker.communicate()
     _, _, last_line = complaint.decode(errors="replace").strip().rpartition("\n")
     reason = last_line[:_LONGEST_REASON]
@@ -64,6 +73,7 @@ def _render(worker: "subprocess.Popen[bytes]", html: str) -> LaidOut:
         )
     if worker.returncode:
         raise ComplianceError(f"The PDF could not be laid out (status {worker.returncode}): {reason}")
-    first_line, _, pdf = answer.partition(b"\n")
-    boxes = {name: Box(*fields) for name, fields in json.loads(first_line).items()}
-    return LaidOut(pdf, boxes)
+    first_line, _, pdfs = answer.partition(b"\n")
+    about = json.loads(first_line)
+    boxes = {name: Box(*fields) for name, fields in about["boxes"].items()}
+    return LaidOut(pdf=pdfs[: about["size"]], boxes=boxes, mark=pdfs[about["size"] :])

@@ -1,4 +1,7 @@
-"""The process that runs WeasyPrint. HTML comes in; a line of JSON with the first page's boxes, then a PDF, goes out."""
+"""The process that runs WeasyPrint.
+
+The HTML of a report and of its draft mark come in. A line of JSON about the report goes out, and then the PDF of each.
+"""
 
 import gc
 import json
@@ -16,7 +19,7 @@ _BOX_PREFIX = "box-"
 
 
 class Box(NamedTuple):
-    """A place in the PDF, in points from the lower left of its page. A PDF stores the fields in this order."""
+    """A place in the PDF, in points from the lower left of its page."""
 
     page: int
     """Counted from 0."""
@@ -68,6 +71,11 @@ def _forbid_interpolation(_document: Any, pdf: Any) -> None:
             about_stream["Interpolate"] = "false"
 
 
+def _laid_out(weasyprint: Any, html: str) -> tuple[bytes, dict[str, Box]]:
+    document = weasyprint.HTML(string=html, url_fetcher=_fetcher(weasyprint)).render(pdf_variant=_VARIANT)
+    return document.write_pdf(pdf_variant=_VARIANT, finisher=_forbid_interpolation), _boxes(document)
+
+
 def main() -> None:
     # The process is short-lived, and layout makes millions of objects that last until its end.
     gc.disable()
@@ -82,10 +90,12 @@ def main() -> None:
     # A first small page loads the parts of WeasyPrint that it imports late, while the real one is still being built.
     weasyprint.HTML(string="<table><td>warm</table>").write_pdf(pdf_variant=_VARIANT)
 
-    html = sys.stdin.buffer.read().decode()
-    document = weasyprint.HTML(string=html, url_fetcher=_fetcher(weasyprint)).render(pdf_variant=_VARIANT)
-    pdf = document.write_pdf(pdf_variant=_VARIANT, finisher=_forbid_interpolation)
-    output.write(json.dumps(_boxes(document)).encode() + b"\n" + pdf)
+    html, mark_html = json.loads(sys.stdin.buffer.read())
+    pdf, boxes = _laid_out(weasyprint, html)
+    output.write(json.dumps({"boxes": boxes, "size": len(pdf)}).encode() + b"\n" + pdf)
+    if mark_html:
+        mark, _ = _laid_out(weasyprint, mark_html)
+        output.write(mark)
     output.flush()
     # Python would otherwise go through all those objects once more as it exits.
     gc.freeze()

@@ -32,6 +32,10 @@ class Materials:
     sign_off: SignOff
     begun: Begun
     notices: list[str] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)
+    """What has been made so far, by name."""
+    formats: list[str] = field(default_factory=list)
+    """The formats that made those files."""
 
     @cached_property
     def csv_files(self) -> dict[str, bytes]:

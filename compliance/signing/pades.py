@@ -3,41 +3,29 @@
 import asyncio
 import io
 import textwrap
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import PdfSignatureMetadata, PdfSigner
-from pyhanko.sign.fields import SigFieldSpec, SigSeedSubFilter
-from pyhanko.sign.general import SigningError as LibraryError
-from pyhanko.sign.timestamps import HTTPTimeStamper, TimestampRequestError
+from pyhanko.sign.fields import MDPPerm, SigFieldSpec, SigSeedSubFilter
 
-from compliance.reporting.pdf_parts import APPROVED, OWN_KEY, show_status, stamp_style
-from compliance.signing.keys import SigningError
+from compliance.reporting.pdf_parts import APPROVED, OWN_KEY
+from compliance.reporting.pdf_stamps import show_status, stamp_style
+from compliance.signing.stamping import stamper
 
 _INK = (0.11, 0.15, 0.2)
 """The colour of a signature's text, as red, green and blue."""
+_APPROVING_INK = (0.07, 0.36, 0.27)
 _FONT_SIZE = 9
 _LETTERS_PER_LINE = 34
-_WAIT_FOR_TIME_STAMP_S = 20
 
 
 def reason_for(role: str, head: tuple[int, str]) -> str:
     """Each signature states the chain's head at its time, under its own protection."""
     seq, digest = head
     return f"Signed as {role}. Trail entry {seq}: {digest}"
-
-
-@contextmanager
-def _stamper(url: str | None) -> Iterator[Any]:
-    """A time stamper, or None if there is no server. A failure of the signing inside becomes a SigningError."""
-    try:
-        yield HTTPTimeStamper(url, timeout=_WAIT_FOR_TIME_STAMP_S) if url else None
-    except (TimestampRequestError, TimeoutError) as error:
-        raise SigningError(f"The time-stamp server {url} gave no stamp ({error}). Nothing was signed.") from None
-    except LibraryError as error:
-        raise SigningError(f"The key cannot sign: {error}") from None
 
 
 def sign_pdf(
@@ -49,22 +37,33 @@ def sign_pdf(
     approved: str | None,
     timestamp_url: str | None,
 ) -> bytes:
-    """The same bytes, followed by a new revision. With `approved`, that text replaces the draft mark in it."""
+    """The same bytes, followed by a new revision that fills the field of `role`, in which `lines` are shown.
+
+    `approved` is that word in the report's language, and is given for the approver alone.
+    """
     writer = IncrementalPdfFileWriter(io.BytesIO(pdf))
-    if approved:
-        show_status(writer, APPROVED, approved)
     about = PdfSignatureMetadata(
         field_name=role, md_algorithm="sha256", reason=reason_for(role, head), subfilter=SigSeedSubFilter.PADES
     )
-    place = _place_for(role, writer)
-    with _stamper(timestamp_url) as stamper:
-        style = stamp_style(_fitted(lines), _FONT_SIZE, _INK)
-        pdf_signer = PdfSigner(about, signer, timestamper=stamper, stamp_style=style, new_field_spec=place)
-        return pdf_signer.sign_pdf(writer).getvalue()
+    new_field = None
+    if OWN_KEY in writer.root:
+        # Format 1 has no field to sign in, and shows its state in other fields.
+        new_field = _place_for(role, writer)
+        if approved:
+            show_status(writer, APPROVED, approved)
+    else:
+        lines = [approved, *lines] if approved else lines
+        # Only a document's first signature can certify it.
+        is_first = not writer.prev.embedded_signatures
+        about = replace(about, certify=is_first, docmdp_permissions=MDPPerm.FILL_FORMS)
+    style = stamp_style(_fitted(lines), _FONT_SIZE, _APPROVING_INK if approved else _INK)
+    with stamper(timestamp_url) as time_stamper:
+        pdf_signer = PdfSigner(about, signer, timestamper=time_stamper, stamp_style=style, new_field_spec=new_field)
+        return pdf_signer.sign_pdf(writer, existing_fields_only=new_field is None).getvalue()
 
 
 def _place_for(role: str, writer: IncrementalPdfFileWriter) -> SigFieldSpec:
-    """When the report was laid out, the page and the box for each role's signature were noted in the PDF."""
+    """When a report of format 1 was laid out, the page and the box for each role's signature were noted in the PDF."""
     noted = [round(float(number)) for number in writer.root[OWN_KEY][f"/{role}"]]
     page, left, bottom, right, top = noted
     return SigFieldSpec(sig_field_name=role, on_page=page, box=(left, bottom, right, top))
@@ -80,6 +79,6 @@ def _fitted(lines: Sequence[str]) -> str:
 
 def sign_detached(content: bytes, signer: Any, timestamp_url: str | None) -> bytes:
     """A CMS signature in DER, which does not hold the content."""
-    with _stamper(timestamp_url) as stamper:
-        signing = signer.async_sign_general_data(content, "sha256", use_cades=True, timestamper=stamper)
+    with stamper(timestamp_url) as time_stamper:
+        signing = signer.async_sign_general_data(content, "sha256", use_cades=True, timestamper=time_stamper)
         return asyncio.run(signing).dump()

@@ -5,7 +5,8 @@ import pytest
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 
 import compliance
-from compliance.reporting.pdf_parts import APPROVED, show_status
+from compliance.reporting.pdf_parts import APPROVED
+from compliance.reporting.pdf_stamps import show_status
 from compliance.trail import manifest
 from compliance.trail.encoding import GENESIS, entry_hash
 from compliance_linepack import order
