@@ -16,6 +16,7 @@ from compliance.trail.years import SUMMARY
 
 _SOLVER_DETAILS = ("iterations", "residual_kpa", "imbalance_kg_s")
 """How a solver got there may differ between machines, and what it found may not."""
+_WHAT_IS_FOUND = ["code", "severity", "about"]
 Manifest = Mapping[str, Any]
 
 
@@ -27,8 +28,11 @@ def replay(manifest: Manifest, files: StoredFiles, stored: Callable[[str], pl.Da
     changes = changed_leaves(_versions(manifest), _versions(again.manifest))
     mismatches = [f"{name} was {before}, and is {after}" for name, before, after in changes.iter_rows()]
     additions = []
+    no_longer_given = []
     if _code_has_changed(manifest, again.manifest):
-        additions += _set_additions_aside(old, new)
+        additions += _set_new_tables_aside(old, new)
+        additions += _set_own_findings_aside(new, old)
+        no_longer_given += _set_own_findings_aside(old, new)
         additions += _set_new_models_aside(old, new, manifest)
         additions += _set_rewordings_aside(old, new)
 
@@ -44,7 +48,7 @@ def replay(manifest: Manifest, files: StoredFiles, stored: Callable[[str], pl.Da
     outcome: Outcome = "identical" if is_identical else "within tolerance"
     if differences:
         outcome = "different"
-    return Replay(outcome, tuple(differences), tuple(mismatches), tuple(additions))
+    return Replay(outcome, tuple(differences), tuple(mismatches), tuple(additions), tuple(no_longer_given))
 
 
 def _computed_again(manifest: Manifest, files: StoredFiles) -> PackedRun:
@@ -68,20 +72,36 @@ def _code_has_changed(before: Manifest, after: Manifest) -> bool:
     return not same_core or before["plugins"] != after["plugins"]
 
 
-def _set_additions_aside(old: Mapping[str, pl.DataFrame], new: dict[str, pl.DataFrame]) -> list[str]:
-    """A later version may give more tables and have more to say. That is listed, and is no difference in a result.
-
-    A new error finding stays a difference, since it says that the results should not have been submitted.
-    """
+def _set_new_tables_aside(old: Mapping[str, pl.DataFrame], new: dict[str, pl.DataFrame]) -> list[str]:
+    """A later version may give more tables. They are listed, and are no difference in a result."""
     additions = []
     for name in [name for name in new if name not in old]:
         additions.append(f"the table {name}")
         del new[name]
-    is_new = ~pl.col("code").is_in(old["findings"]["code"].implode()) & (pl.col("severity") != "error")
-    for finding in new["findings"].filter(is_new).unique("code", keep="first", maintain_order=True).to_dicts():
-        additions.append(f"{finding['severity']} [{finding['code']}] {finding['message']}")
-    new["findings"] = new["findings"].filter(~is_new)
     return additions
+
+
+def _set_own_findings_aside(tables: dict[str, pl.DataFrame], others: Mapping[str, pl.DataFrame]) -> list[str]:
+    """Takes out the warnings and notes that `others` lack, and lists the first of each code.
+
+    Another version may have more or less to say of the same figures. An error on one side only stays a difference,
+    since it decides whether the results may be submitted.
+    """
+    findings = tables["findings"]
+    is_shared = _identities(findings).is_in(_identities(others["findings"]).implode())
+    stays = is_shared | (findings["severity"] == "error")
+    tables["findings"] = findings.filter(stays)
+    listed = []
+    for (severity, code), alike in findings.filter(~stays).group_by("severity", "code", maintain_order=True):
+        more = f" ({len(alike) - 1} more of this code)" if len(alike) > 1 else ""
+        listed.append(f"{severity} [{code}] {alike['message'][0]}{more}")
+    return listed
+
+
+def _identities(findings: pl.DataFrame) -> pl.Series:
+    """What each finding is and is about, with a count that tells repeated ones apart."""
+    count = pl.int_range(pl.len()).over(_WHAT_IS_FOUND)
+    return findings.select(pl.concat_str(*_WHAT_IS_FOUND, count, separator="\n", ignore_nulls=True)).to_series()
 
 
 def _set_new_models_aside(
@@ -101,8 +121,7 @@ def _set_rewordings_aside(old: Mapping[str, pl.DataFrame], new: dict[str, pl.Dat
     """The same findings about the same things may be put in other words. The new words are listed."""
     stored = old["findings"]
     replayed = new["findings"]
-    what_is_found = ["code", "severity", "about"]
-    if not stored.select(what_is_found).equals(replayed.select(what_is_found)):
+    if not stored.select(_WHAT_IS_FOUND).equals(replayed.select(_WHAT_IS_FOUND)):
         return []
     new["findings"] = replayed.with_columns(stored["message"])
     reworded = replayed.filter(replayed["message"] != stored["message"])

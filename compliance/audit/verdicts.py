@@ -49,10 +49,13 @@ class Replay:
     """The software that has changed since the run."""
     additions: tuple[str, ...] = ()
     """Tables, models, warnings, notes and wordings that the stored run lacks, where the software has changed."""
+    no_longer_given: tuple[str, ...] = ()
+    """Warnings and notes that only the stored run has, where the software has changed."""
 
     def __str__(self) -> str:
         lines = [_VERDICTS[self.outcome]]
         lines += [f"  {each}" for each in self.differences]
         lines += [f"Only in the replay: {each}" for each in self.additions]
+        lines += [f"No longer given: {each}" for each in self.no_longer_given]
         lines += [f"Version mismatch: {each}" for each in self.version_mismatches]
         return "\n".join(lines)

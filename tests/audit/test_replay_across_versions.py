@@ -53,3 +53,37 @@ def test_a_later_model_and_other_words_are_listed_and_change_no_result(small, in
     assert replayed.outcome == outcome
     if upgraded:
         assert replayed.additions == ("the model b in the table compared", "other words for [doubt]: Plain words.")
+
+
+@pytest.mark.parametrize(
+    ("severity", "still_about", "upgraded", "length", "outcome"),
+    [
+        ("warning", [], True, 1, "identical"),
+        ("info", ["P2"], True, 1, "identical"),
+        ("warning", [], True, 2, "different"),
+        ("error", [], True, 1, "different"),
+        ("warning", [], False, 1, "different"),
+    ],
+)
+def test_a_finding_no_longer_given_is_listed_and_the_figures_decide(
+    small, install, severity, still_about, upgraded, length, outcome
+):
+    def version(pipes, count):
+        def compute(run):
+            run.table("counted", pl.DataFrame({"item": [str(number) for number in range(count)]}))
+            for pipe in pipes:
+                run.flag(Rule("old-doubt", severity, "An old doubt."), pipe)
+
+        return Method("shrinking", "Shrinking", compute, [ResultTable("counted", "Counted", ("item",))])
+
+    module = install(version(["P1", "P2"], 1))
+    small.change("compliance.toml", "anre-linepack", "shrinking")
+    small.compute()
+    module.compliance_methods = compliance.hookimpl(lambda: [version(still_about, length)])
+    if upgraded:
+        Path(module.__file__).write_text("# A later version.")
+
+    replayed = compliance.replay(small.folder)
+    assert replayed.outcome == outcome
+    is_listed = f"No longer given: {severity} [old-doubt] An old doubt." in str(replayed)
+    assert is_listed == (upgraded and severity != "error")
