@@ -35,8 +35,13 @@ def _format_1(db: Database) -> None:
     db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
 
 
-MIGRATIONS: list[Callable[[Database], None]] = [_format_1]
+def _format_2(db: Database) -> None:
+    """Only the number changes. A version that knows no withdrawal then refuses the trail, and cannot overlook one."""
+
+
+MIGRATIONS: list[Callable[[Database], None]] = [_format_1, _format_2]
 """Migration n takes format n − 1 to n. It may add; it may not change what an entry's hash covers."""
+_NOT_NEEDED_FOR_READING = {_format_2}
 
 
 def format_of(db: Database) -> int:
@@ -51,6 +56,11 @@ def format_of(db: Database) -> int:
             "Install a newer gas-compliance. The trail was not changed."
         )
     return version
+
+
+def is_readable_as_it_is(db: Database) -> bool:
+    """Whether it has all the tables and views of today's format."""
+    return set(MIGRATIONS[format_of(db) :]) <= _NOT_NEEDED_FOR_READING
 
 
 def migrate(db: Database) -> None:

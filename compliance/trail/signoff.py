@@ -5,13 +5,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from compliance.basics.errors import TrailError
 from compliance.trail.record import Record
-from compliance.trail.store import Head, Trail
+from compliance.trail.store import Entry, Head, Trail
 
 ROLES = ("preparer", "reviewer", "approver")
+ENDED = ("rejected", "withdrawn", "superseded")
+"""The states of a run that goes no further and stands for nothing."""
 Body = Mapping[str, Any]
 """What an entry records."""
 _STATUS_ONCE_SIGNED_BY = {"preparer": "prepared", "reviewer": "reviewed", "approver": "approved"}
+_NEEDED_BY_KIND = {
+    "acknowledgement": {"codes", "reason"},
+    "signature": {"role", "signer", "added"},
+    "rejection": {"reason", "signer"},
+    "withdrawal": {"reason"},
+    "submission": {"reference"},
+}
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,8 @@ class SignOff:
     @classmethod
     def of(cls, record: Record) -> "SignOff":
         entries = record.trail.entries(run=record.number)
+        for entry in entries:
+            _check_readable(entry)
 
         def bodies(kind: str) -> list[Body]:
             return [entry.body for entry in entries if entry.kind == kind]
@@ -48,6 +60,11 @@ class SignOff:
             submission=next(iter(bodies("submission")), None),
             withdrawal=next(iter(bodies("withdrawal")), None),
         )
+
+    @property
+    def began_in_format_1(self) -> bool:
+        """Whether its first signature is on a report of format 1, which did not list the other files."""
+        return bool(self.signatures) and "sealed" not in next(iter(self.signatures.values()))
 
     def unsigned(self) -> "SignOff":
         return replace(self, signatures={}, submission=None)
@@ -70,9 +87,24 @@ class SignOff:
         return files
 
 
+def _check_readable(entry: Entry) -> None:
+    body = entry.body
+    if not isinstance(body, dict) or not body.keys() >= _NEEDED_BY_KIND.get(entry.kind, set()):
+        raise TrailError(f"Entry {entry.seq} of the trail is damaged: it is not a whole {entry.kind}.")
+
+
 def submitted_runs(trail: Trail, month: str) -> list[int]:
     """The runs that were submitted for a month, in order: the original, then each revision."""
     return [entry.run for entry in trail.entries(kind="submission") if entry.body["month"] == month]
+
+
+def newer_runs(record: Record) -> list[int]:
+    """The later runs of the same whole month or year that could take this one's place, or have taken it."""
+    sql = "SELECT run FROM trail_runs WHERE month = ? AND run > ? ORDER BY run"
+    later = record.trail.db.execute(sql, [record.manifest["month"], record.number]).fetchall()
+    reached = statuses(record.trail)
+    provisional = provisional_runs(record.trail)
+    return [run for (run,) in later if run not in provisional and reached.get(run) not in ENDED]
 
 
 def provisional_runs(trail: Trail) -> dict[int, str]:

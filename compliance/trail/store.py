@@ -174,7 +174,7 @@ def reading(folder: Path) -> Iterator[Trail]:
     mode = "rw" if os.access(path, os.W_OK) else "ro"
     with _connected(path, mode) as db:
         db.execute("PRAGMA query_only = ON")
-        if schema.format_of(db) == len(schema.MIGRATIONS):
+        if schema.is_readable_as_it_is(db):
             yield Trail(db, folder)
             return
         # Reading never changes a trail, so an older format is migrated in a scratch copy.

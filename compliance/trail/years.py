@@ -14,7 +14,7 @@ from typing import Any
 from compliance.basics.errors import UsageError
 from compliance.basics.gasdays import months_in
 from compliance.trail.record import Record
-from compliance.trail.signoff import statuses
+from compliance.trail.signoff import ENDED, statuses
 from compliance.trail.store import Trail
 
 SUMMARY = "summary"
@@ -108,16 +108,17 @@ def why_out_of_date(trail: Trail, manifest: Mapping[str, Any]) -> str | None:
         if now.get(month) == then:
             continue
         before = f"it has run {then}" if then else "it leaves the month out"
-        changes.append(f"run {now.get(month)} now stands for {month}, and {before}")
+        standing = f"run {now[month]}" if month in now else "no run"
+        changes.append(f"{standing} now stands for {month}, and {before}")
     return "; ".join(changes) or None
 
 
 def summaries_out_of_date(trail: Trail) -> dict[int, str]:
-    """Why each is so, by its run. One that was rejected or superseded has ended, and is not judged."""
+    """Why each is so, by its run. One that was rejected, withdrawn or superseded has ended, and is not judged."""
     reached = statuses(trail)
     found = {}
     for number, name in trail.db.execute("SELECT run, month FROM trail_runs ORDER BY run").fetchall():
-        if not _YEAR.fullmatch(str(name)) or reached.get(number) in ("rejected", "superseded"):
+        if not _YEAR.fullmatch(str(name)) or reached.get(number) in ENDED:
             continue
         if why := why_out_of_date(trail, trail.run_entry(number).body):
             found[number] = why
@@ -125,7 +126,7 @@ def summaries_out_of_date(trail: Trail) -> dict[int, str]:
 
 
 def summaries_put_out_of_date(month: Record) -> list[str]:
-    """Once a month's run is approved: a notice for the latest summary of each year that has that month."""
+    """Once a month's run is approved or withdrawn: a notice for the latest summary of each year that has that month."""
     latest = {}
     for run, why in summaries_out_of_date(month.trail).items():
         manifest = month.trail.run_entry(run).body
