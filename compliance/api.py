@@ -37,6 +37,7 @@ from compliance.plugin.settings import Money, Settings
 from compliance.project import Project, Reports, RunResult
 from compliance.reporting.view import Report
 from compliance.signing.keys import KeyFile, SigningError, Token
+from compliance.signing.preview import Preview
 from compliance.starters.demo_project import demo
 from compliance.starters.empty_project import init
 from compliance.starters.imported_project import import_files
@@ -93,6 +94,7 @@ __all__ = [
     "Operand",
     "PluginError",
     "PressureRole",
+    "Preview",
     "Problem",
     "Project",
     "Reader",

@@ -16,6 +16,7 @@ from compliance.basics.progress import stage
 from compliance.inputs.reuse import Kept
 from compliance.reporting.new_run import NewReports, new_reports
 from compliance.signing.keys import KeyFile, SigningError, Token, open_signer
+from compliance.signing.preview import Preview, preview
 from compliance.trail import store
 from compliance.trail.carried import ProjectFiles
 from compliance.trail.diff import Diff, compare_runs
@@ -26,7 +27,7 @@ from compliance.trail.record import Record
 from compliance.trail.recording import FreshRecord, recording
 from compliance.trail.row_finding import find_row
 from compliance.trail.signoff import provisional_runs, statuses, submitted_runs
-from compliance.trail.years import Year, summaries_out_of_date, summaries_put_out_of_date
+from compliance.trail.years import Year, summaries_out_of_date
 
 if TYPE_CHECKING:
     from compliance.engine.runner import Receipts
@@ -181,6 +182,7 @@ class Project:
     def runs(self) -> pl.DataFrame:
         """One row for each stored run, with how far it has come: draft, prepared, reviewed, approved, submitted.
 
+        A run that has ended is rejected, withdrawn or superseded.
         A run on the month so far has its last gas day in `through`, and is `provisional` in place of `draft`.
         A stored summary has its year as its `month`. If another run has come to stand for one of its months, its status
         ends in `, out of date`.
@@ -309,6 +311,10 @@ class Project:
 
         return workflow.acknowledge(self.folder, run, reason, codes)
 
+    def preview(self, *, run: int | None = None, signed: str | Path | bytes | None = None) -> Preview:
+        """What to see before a run is signed or submitted. With `signed`, as for `take_back`, it is that file's run."""
+        return preview(self.folder, run, signed)
+
     def sign(
         self,
         role: str,
@@ -322,18 +328,30 @@ class Project:
         from compliance.signing import workflow
 
         with open_signer(key) as signer:
-            files = workflow.sign(self.folder, run, role, signer, acknowledge, timestamp_url)
-        # Approving a month is what puts a summary out of date.
-        with store.reading(self.folder) as trail:
-            outdated = summaries_put_out_of_date(Record(trail, run)) if role == "approver" else []
-        return Reports(tuple(files), tuple(outdated))
+            return Reports(*workflow.sign(self.folder, run, role, signer, acknowledge, timestamp_url))
 
-    def reject(self, reason: str, key: KeyFile | Token, *, run: int | None = None) -> None:
-        """Reject a run as its reviewer, so that it cannot be signed."""
+    def take_back(self, role: str, signed: str | Path | bytes, *, run: int | None = None) -> Reports:
+        """Record a report.pdf that was signed elsewhere in its field `role`. `signed` is its path or its content.
+
+        The run is the one that the file names, and `run`, if given, must be that one. Earlier signatures that the trail
+        lacks are recorded too. If anything else in the file has changed, SigningError says so and nothing is recorded.
+        """
+        from compliance.signing.taking_back import take_back
+
+        return Reports(*take_back(self.folder, run, role, signed))
+
+    def reject(self, reason: str, key: KeyFile | Token, *, run: int | None = None) -> Reports:
+        """Reject a run as its reviewer, so that it cannot be signed. Its HTML, if it has one, then says so."""
         from compliance.signing import workflow
 
         with open_signer(key) as signer:
-            workflow.reject(self.folder, run, signer, reason)
+            return Reports(*workflow.reject(self.folder, run, signer, reason))
+
+    def withdraw(self, reason: str, *, run: int | None = None) -> Reports:
+        """End an approved run before it is submitted. It then no longer stands for its month. This needs no key."""
+        from compliance.signing import workflow
+
+        return Reports(*workflow.withdraw(self.folder, run, reason))
 
     def submit(self, reference: str, *, run: int | None = None) -> Path:
         """Record the submission of an approved run, which closes its month. Returns the archive for the regulator."""

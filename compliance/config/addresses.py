@@ -13,7 +13,9 @@ _PARTS = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _HOST_AND_PORT = re.compile(r"(\[[^\]]*\]|[^:%]*)(:[0-9]*)?\s*")
-_HARMLESS_PARAMETER = re.compile(r"\w*(policy|oid|hash|digest|algo|format|type|version|lang|profile|worker)\w*=.*", re.I)
+_HARMLESS_PARAMETER = re.compile(
+    r"\w*(policy|oid|hash|digest|algo|format|type|version|lang|profile|worker)\w*=.*", re.I
+)
 
 
 @dataclass(frozen=True)

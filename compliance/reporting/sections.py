@@ -29,6 +29,8 @@ class SectionWriter:
     environment: Environment
     overrides: Sequence[Override]
     notices: list[str]
+    blocks: Sequence[str] = BLOCKS
+    """Those to render. The others are left empty."""
 
     def section(self, name: str, title: str) -> dict[str, Any]:
         language = self.language.of(name)
@@ -75,4 +77,5 @@ class SectionWriter:
         template = self.environment.from_string(source)
         scope = template.new_context({**template_names(self.environment, report), **context})
         blocks = {name: template.blocks[name] for name in BLOCKS if name in template.blocks}
-        return {name: Markup("".join(block(scope)).strip()) for name, block in blocks.items()}
+        texts = {name: "".join(block(scope)) if name in self.blocks else "" for name, block in blocks.items()}
+        return {name: Markup(text.strip()) for name, text in texts.items()}

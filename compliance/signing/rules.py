@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from compliance.basics.errors import InputError
+from compliance.basics.errors import InputError, UsageError
 from compliance.config.document import FILE, Document
 from compliance.config.sections import SigningSettings
 from compliance.inputs.sources import FolderFiles
 from compliance.signing.keys import SigningError
 from compliance.trail.record import Record
-from compliance.trail.signoff import ROLES, SignOff
+from compliance.trail.signoff import ROLES, SignOff, statuses, submitted_runs
 from compliance.trail.years import why_out_of_date
 
 
@@ -39,14 +39,36 @@ def open_warnings(record: Record, sign_off: SignOff) -> list[str]:
     return [code for code in codes if code not in sign_off.acknowledgements]
 
 
+def check_role(role: str) -> None:
+    if role not in ROLES:
+        raise UsageError(f"The role must be one of {', '.join(ROLES)}.")
+
+
+def check_answered(record: Record, sign_off: SignOff, further_advice: str) -> None:
+    if unanswered := open_warnings(record, sign_off):
+        raise SigningError(
+            f"Run {record.number} has warnings that the report must answer before it is signed: {', '.join(unanswered)}.\n"
+            f"Give a reason with `compliance acknowledge DIR --run {record.number} --code CODE --reason TEXT`. "
+            f"{further_advice}"
+        )
+
+
 def check_open(record: Record, sign_off: SignOff) -> None:
     """A run that was rejected or approved takes no further signature."""
+    _check_not_ended(record, sign_off)
+    if "approver" in sign_off.signatures:
+        raise SigningError(f"Run {record.number} is already approved.")
+
+
+def _check_not_ended(record: Record, sign_off: SignOff) -> None:
     if sign_off.rejection:
         raise SigningError(
             f"Run {record.number} was rejected: {sign_off.rejection['reason']}\nMend the input and make a new run."
         )
-    if "approver" in sign_off.signatures:
-        raise SigningError(f"Run {record.number} is already approved.")
+    if sign_off.withdrawal:
+        raise SigningError(
+            f"Run {record.number} was withdrawn: {sign_off.withdrawal['reason']}\nMend the input and make a new run."
+        )
 
 
 def check_final(record: Record, step: str) -> None:
@@ -105,3 +127,53 @@ def check_signer(record: Record, sign_off: SignOff, role: str, signer: Mapping[s
         # Both policies may give the same reason.
         distinct_reasons = "; ".join(dict.fromkeys(reasons))
         raise SigningError(f"Run {record.number} cannot be signed as {role}: {distinct_reasons}.")
+
+
+def check_rejecter(record: Record, sign_off: SignOff, signer: Mapping[str, Any]) -> None:
+    if "approver" in sign_off.signatures and not (sign_off.withdrawal or sign_off.submission):
+        raise SigningError(f"Run {record.number} is already approved. To stop it, use `compliance withdraw`.")
+    check_open(record, sign_off)
+    for policy in policies(record):
+        listed = [*(policy.reviewers or ()), *(policy.approvers or ())]
+        if policy.reviewers is not None and signer["certificate_sha256"] not in listed:
+            raise SigningError(f"{signer['name']} is not among signing.reviewers or signing.approvers.")
+
+
+def check_withdrawal(record: Record, sign_off: SignOff) -> None:
+    _check_not_ended(record, sign_off)
+    if sign_off.submission:
+        raise SigningError(
+            f"Run {record.number} is already submitted, as {sign_off.submission['reference']}, so it cannot be "
+            "withdrawn. Correct it with a revision: a new run with --reason."
+        )
+    if "approver" not in sign_off.signatures:
+        raise SigningError(
+            f"Run {record.number} is not approved, so there is nothing to withdraw. `compliance reject` ends a run "
+            f"before approval.{_other_approved_run(record)}"
+        )
+
+
+def check_submission(record: Record, sign_off: SignOff) -> None:
+    month = record.manifest["month"]
+    number = record.number
+    check_final(record, "submitted")
+    _check_not_ended(record, sign_off)
+    if sign_off.submission:
+        raise SigningError(f"Run {number} is already submitted, as {sign_off.submission['reference']}.")
+    if "approver" not in sign_off.signatures:
+        raise SigningError(
+            f"Run {number} is not approved. Sign it as preparer and approver first, or take back a PDF that was signed "
+            f"elsewhere with `compliance sign DIR --role approver --signed FILE`.{_other_approved_run(record)}"
+        )
+    before = submitted_runs(record.trail, month)
+    if before and record.manifest["revises"] != before[-1]:
+        raise SigningError(
+            f"{month} was closed by run {before[-1]} after run {number} was made. Make a new run with --reason."
+        )
+    check_current(record, "submitted")
+
+
+def _other_approved_run(record: Record) -> str:
+    """Without --run the latest run is meant, which is easily forgotten."""
+    approved = [run for run, status in statuses(record.trail).items() if status == "approved"]
+    return f" If you meant run {max(approved)}, which is approved, add --run {max(approved)}." if approved else ""

@@ -1,50 +1,37 @@
-"""Acknowledging, signing, rejecting and submitting a run. Each step is one entry, written in one transaction."""
+"""Acknowledging, signing, rejecting, withdrawing and submitting a run. Each step is written in one transaction."""
 
-import json
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from compliance.basics.errors import UsageError, suggest
-from compliance.reporting.archive import ARCHIVE, SEAL, SEAL_SIGNATURE, submission_archive
-from compliance.reporting.disk import write_files
-from compliance.reporting.files import HTML, PDF, own_language, project_formats, render, report_folder
+from compliance.basics.errors import PluginError, suggest
+from compliance.reporting.archive import ARCHIVE, submission_archive
+from compliance.reporting.files import HTML, PDF, draft, own_language, render, report_folder
 from compliance.reporting.language import Language
-from compliance.reporting.pdf import PdfUnavailableError
-from compliance.signing import pades, rules
+from compliance.signing import old_seal, pades, rules
 from compliance.signing.keys import SigningError, identity
+from compliance.signing.steps import (
+    Done,
+    check_no_signature_is_lost,
+    pdf_in_the_entry,
+    said,
+    step,
+    stored,
+    stored_by_name,
+    write_after,
+)
 from compliance.trail import store
 from compliance.trail.encoding import as_json, sha256, who_and_when
-from compliance.trail.integrity import chain_faults, run_faults
 from compliance.trail.record import Record
-from compliance.trail.signoff import ROLES, SignOff, submitted_runs
-
-
-@contextmanager
-def _step(folder: Path, run: int | None) -> Iterator[tuple[Record, SignOff]]:
-    """The trail is held for the whole step, so that two people cannot take the same one."""
-    # Opening it to write would create a trail where there is none.
-    with store.reading(folder) as trail:
-        trail.run_entry(run)
-    with store.writing(folder) as trail:
-        record = Record(trail, run)
-        if faults := [*chain_faults(trail), *run_faults(record)]:
-            raise SigningError(f"The trail is damaged, so nothing is added to it: {faults[0]}")
-        yield record, replace(SignOff.of(record), head=trail.head())
-
-
-def _said(text: str, what: str) -> str:
-    if not text.strip():
-        raise UsageError(f"The {what} cannot be empty.")
-    return text.strip()
+from compliance.trail.signoff import SignOff
+from compliance.trail.years import summaries_put_out_of_date, who_stands_instead
 
 
 def acknowledge(folder: Path, run: int | None, reason: str, codes: Sequence[str] | None) -> list[str]:
-    with _step(folder, run) as (record, sign_off):
+    with step(folder, run) as (record, sign_off):
         return _acknowledge(record, sign_off, reason, codes)
 
 
@@ -56,53 +43,51 @@ def _acknowledge(record: Record, sign_off: SignOff, reason: str, codes: Sequence
         raise SigningError(f"Run {record.number} has no warning {unknown[0]}. {suggest(unknown[0], warned)}")
     chosen = list(codes or rules.open_warnings(record, sign_off))
     if chosen:
-        body = {**who_and_when(), "codes": chosen, "reason": _said(reason, "reason")}
+        body = {**who_and_when(), "codes": chosen, "reason": said(reason, "reason")}
         record.trail.append("acknowledgement", record.number, body)
     return chosen
 
 
-def sign(
-    folder: Path, run: int | None, role: str, signer: Any, reason: str | None, timestamp_url: str | None
-) -> list[Path]:
-    """`reason` first answers all open warnings. Returns the files that were written."""
-    if role not in ROLES:
-        raise UsageError(f"The role must be one of {', '.join(ROLES)}.")
-    with _step(folder, run) as (record, sign_off):
+def sign(folder: Path, run: int | None, role: str, signer: Any, reason: str | None, timestamp_url: str | None) -> Done:
+    """`reason` first answers all open warnings."""
+    rules.check_role(role)
+    with step(folder, run) as (record, sign_off):
         who = identity(signer.signing_cert)
         rules.check_signer(record, sign_off, role, who)
+        earlier = sign_off.signed_pdf(record.trail)
+        check_no_signature_is_lost(record, earlier)
         sign_off = _with_warnings_answered(record, sign_off, reason)
         timestamp_url = timestamp_url or _timestamp_url_of_the_folder(record)
         body: dict[str, Any] = {**who_and_when(), "role": role, "signer": who}
 
-        earlier = sign_off.signed_pdf(record.trail)
-        # The first signature goes on a PDF rendered there and then, whatever lies in the report folder.
-        signed = _signed(earlier or _draft(record, sign_off), record, sign_off, body, signer, timestamp_url)
-        sign_off = replace(sign_off, signatures={**sign_off.signatures, role: body})
-
         files: dict[str, bytes] = {}
-        if role == "approver":
-            files = render(record, sign_off, ["html", "xlsx", *project_formats(record)], own_language(record)).files
-            files |= _seal(record, sign_off, {**files, PDF: signed}, signer, timestamp_url)
-            body["sealed"] = {name: _store(record.trail, content) for name, content in files.items()}
-        elif (report_folder(record) / HTML).exists():
-            files = render(record, sign_off, ["html"], own_language(record)).files
-        # A signature only appends to a PDF, so only the new bytes are stored.
-        body["added"] = _store(record.trail, signed[len(earlier) :])
-        body["pdf_sha256"] = sha256(signed)
-        record.trail.append("signature", record.number, body)
-    return write_files(report_folder(record), {**files, PDF: signed})
+        unsigned = earlier
+        if not earlier:
+            # The first signature goes on a PDF rendered there and then, whatever lies in the report folder.
+            first = draft(record, sign_off)
+            unsigned = first.pdf
+            files = first.files
+            body["sealed"] = stored_by_name(record.trail, files)
+        signed = _signed(unsigned, record, body, signer, timestamp_url)
+
+        if sign_off.began_in_format_1:
+            sign_off = replace(sign_off, signatures={**sign_off.signatures, role: body})
+            if role == "approver":
+                files = old_seal.sealed_by_the_approver(record, sign_off, signed, signer, timestamp_url)
+                body["sealed"] = stored_by_name(record.trail, files)
+            else:
+                files = old_seal.page_after_signing(record, sign_off)
+        record.trail.append("signature", record.number, body | pdf_in_the_entry(record.trail, earlier, signed))
+        # Approving a month is what puts a summary out of date.
+        notices = summaries_put_out_of_date(record) if role == "approver" else []
+    return Done(write_after(f"The signature as {role}", record, {**files, PDF: signed}), tuple(notices))
 
 
 def _with_warnings_answered(record: Record, sign_off: SignOff, reason: str | None) -> SignOff:
     if reason is not None and not sign_off.signatures:
         _acknowledge(record, sign_off, reason, None)
-        sign_off = replace(SignOff.of(record), head=record.trail.head())
-    if unanswered := rules.open_warnings(record, sign_off):
-        raise SigningError(
-            f"Run {record.number} has warnings that the report must answer before it is signed: {', '.join(unanswered)}.\n"
-            "Give a reason with `compliance acknowledge DIR --code CODE --reason TEXT`, "
-            "or one for all with --acknowledge TEXT."
-        )
+        sign_off = SignOff.of(record)
+    rules.check_answered(record, sign_off, "Or answer them all with --acknowledge TEXT.")
     return sign_off
 
 
@@ -112,92 +97,68 @@ def _timestamp_url_of_the_folder(record: Record) -> str | None:
     return of_the_folder[0].timestamp_url if of_the_folder else None
 
 
-def _signed(
-    pdf: bytes, record: Record, sign_off: SignOff, body: Mapping[str, Any], signer: Any, timestamp_url: str | None
-) -> bytes:
+def _signed(pdf: bytes, record: Record, body: Mapping[str, Any], signer: Any, timestamp_url: str | None) -> bytes:
     language = Language(own_language(record))
-    zone = ZoneInfo(record.manifest["settings"]["operator"]["timezone"])
-    local_time = datetime.fromisoformat(body["time"]).astimezone(zone)
+    local_time = datetime.fromisoformat(body["time"]).astimezone(ZoneInfo(record.timezone))
     lines = [
         body["signer"]["name"],
         f"{language.time(local_time)} {local_time:%Z}",
         f"{language.words('Certificate')} {body['signer']['certificate_sha256'][:16]}",
     ]
     new_status = language.words("APPROVED") if body["role"] == "approver" else None
-    return pades.sign_pdf(pdf, signer, body["role"], sign_off.head, lines, new_status, timestamp_url)
-
-
-def _draft(record: Record, sign_off: SignOff) -> bytes:
-    rendered = render(record, sign_off, ["pdf"], own_language(record))
-    if PDF not in rendered.files:
-        raise PdfUnavailableError(rendered.notices[-1])
-    return rendered.files[PDF]
-
-
-def _store(trail: store.Trail, content: bytes) -> str:
-    digest = sha256(content)
-    trail.add_file(digest, content)
-    return digest
-
-
-def _seal(
-    record: Record, sign_off: SignOff, files: Mapping[str, bytes], signer: Any, timestamp_url: str | None
-) -> dict[str, bytes]:
-    """The approver signs the list of all that will be submitted, so that submitting needs no key."""
-    manifest = record.manifest
-    seal = {
-        "operator": manifest["settings"]["operator"]["name"],
-        "month": manifest["month"],
-        "run": record.number,
-        "revision": manifest["revision"],
-        "head": {"seq": sign_off.head.seq, "hash": sign_off.head.hash},
-        "files": {name: sha256(content) for name, content in sorted(files.items())},
-    }
-    content = json.dumps(seal, ensure_ascii=False, indent=1).encode()
-    return {SEAL: content, SEAL_SIGNATURE: pades.sign_detached(content, signer, timestamp_url)}
+    return pades.sign_pdf(pdf, signer, body["role"], record.trail.head(), lines, new_status, timestamp_url)
 
 
 def rejection_statement(run_hash: str, reason: str) -> bytes:
     return as_json({"rejected": run_hash, "reason": reason}).encode()
 
 
-def reject(folder: Path, run: int | None, signer: Any, reason: str) -> None:
-    with _step(folder, run) as (record, sign_off):
+def reject(folder: Path, run: int | None, signer: Any, reason: str) -> Done:
+    with step(folder, run) as (record, sign_off):
         who = identity(signer.signing_cert)
-        reason = _said(reason, "reason")
-        rules.check_open(record, sign_off)
-        for policy in rules.policies(record):
-            listed = [*(policy.reviewers or ()), *(policy.approvers or ())]
-            if policy.reviewers is not None and who["certificate_sha256"] not in listed:
-                raise SigningError(f"{who['name']} is not among signing.reviewers or signing.approvers.")
+        reason = said(reason, "reason")
+        rules.check_rejecter(record, sign_off, who)
         signature = pades.sign_detached(rejection_statement(record.entry.hash, reason), signer, None)
-        body = {**who_and_when(), "signer": who, "reason": reason, "signature": _store(record.trail, signature)}
+        body = {**who_and_when(), "signer": who, "reason": reason, "signature": stored(record.trail, signature)}
         record.trail.append("rejection", record.number, body)
+    return _shown_as_ended("The rejection", folder, record.number)
+
+
+def withdraw(folder: Path, run: int | None, reason: str) -> Done:
+    """It needs no key, as submitting needs none: it can only stop a report, and the approver may have only a viewer."""
+    with step(folder, run) as (record, sign_off):
+        reason = said(reason, "reason")
+        rules.check_withdrawal(record, sign_off)
+        record.trail.append("withdrawal", record.number, {**who_and_when(), "reason": reason})
+        notices = [*who_stands_instead(record), *summaries_put_out_of_date(record)]
+    shown = _shown_as_ended("The withdrawal", folder, record.number)
+    return Done(shown.files, (*shown.notices, *notices))
+
+
+def _shown_as_ended(what: str, folder: Path, run: int) -> Done:
+    """The page is drawn only after the step is stored, so that a fault in a template cannot keep a run from ending."""
+    with store.reading(folder) as trail:
+        record = Record(trail, run)
+        if not (report_folder(record) / HTML).exists():
+            return Done((), ())
+        try:
+            page = render(record, SignOff.of(record), ["html"], own_language(record)).files[HTML]
+        except PluginError as error:
+            return Done((), (f"{what} is stored, but {HTML} does not show it yet: {error}",))
+        return Done(write_after(what, record, {HTML: page}), ())
 
 
 def submit(folder: Path, run: int | None, reference: str) -> Path:
-    with _step(folder, run) as (record, sign_off):
-        month = record.manifest["month"]
-        number = record.number
-        rules.check_final(record, "submitted")
-        before = submitted_runs(record.trail, month)
-        if sign_off.submission:
-            raise SigningError(f"Run {number} is already submitted, as {sign_off.submission['reference']}.")
-        if "approver" not in sign_off.signatures:
-            raise SigningError(f"Run {number} is not approved. Sign it as preparer and approver first.")
-        if before and record.manifest["revises"] != before[-1]:
-            raise SigningError(
-                f"{month} was closed by run {before[-1]} after run {number} was made. Make a new run with --reason."
-            )
-        rules.check_current(record, "submitted")
+    with step(folder, run) as (record, sign_off):
+        rules.check_submission(record, sign_off)
         body = {
             **who_and_when(),
-            "month": month,
+            "month": record.manifest["month"],
             "revision": record.manifest["revision"],
-            "reference": _said(reference, "reference"),
+            "reference": said(reference, "reference"),
             # This ties the entry, which the archive carries, to the PDF beside it.
-            "pdf_sha256": sign_off.signatures["approver"]["pdf_sha256"],
+            "pdf_sha256": sha256(sign_off.signed_pdf(record.trail)),
         }
-        record.trail.append("submission", number, body)
+        record.trail.append("submission", record.number, body)
         archive = submission_archive(record)
-    return write_files(report_folder(record), {ARCHIVE: archive})[0]
+    return write_after("The submission", record, {ARCHIVE: archive})[0]

@@ -33,7 +33,7 @@ def demo(folder: str | Path, *, reports: Sequence[str] = REPORT_FORMATS) -> RunR
 
 
 def _sign_with_throwaway_keys(project: Project, run: int) -> list[Path]:
-    """Returns the files that the approval wrote, which are all of the report's."""
+    """Returns the files that were written, which are all of the report's."""
     # Imported here, since signing loads pyHanko.
     from compliance.signing.throwaway import throwaway_signer
     from compliance.signing.workflow import sign
@@ -41,7 +41,7 @@ def _sign_with_throwaway_keys(project: Project, run: int) -> list[Path]:
     written: list[Path] = []
     for role in ("preparer", "approver"):
         signer, certificate = throwaway_signer(role)
-        written = sign(project.folder, run, role, signer, "Made-up data, chosen to show this finding.", None)
+        written += sign(project.folder, run, role, signer, "Made-up data, chosen to show this finding.", None).files
         with (project.folder / _DEMO_CERTIFICATES).open("ab") as file:
             file.write(certificate)
-    return written
+    return list(dict.fromkeys(written))

@@ -98,6 +98,17 @@ def standing_runs(trail: Trail, year: Year) -> dict[str, int]:
     return {month: run.number for month, run in standing.items() if run}
 
 
+def who_stands_instead(withdrawn: Record) -> list[str]:
+    """A notice if an earlier approval of the same month counts again, since nobody may have meant that."""
+    month = withdrawn.manifest["month"]
+    if SUMMARY in withdrawn.manifest:
+        return []
+    standing = standing_run(runs_by_month(withdrawn.trail, Year.named(month[:4]))[month])
+    if standing is None or standing.number > withdrawn.number:
+        return []
+    return [f"Run {standing.number}, which is {standing.status}, now stands for {month}."]
+
+
 def why_out_of_date(trail: Trail, manifest: Mapping[str, Any]) -> str | None:
     """None for a month's run, and for a summary of the runs that stand today."""
     if SUMMARY not in manifest:

@@ -1,0 +1,104 @@
+"""A report that was signed elsewhere: which run it names, and which signatures it bears. Nothing of it is believed yet."""
+
+import io
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pyhanko.pdf_utils.reader import PdfFileReader
+
+from compliance.basics.errors import ComplianceError
+from compliance.reporting.envelope import MANIFEST
+from compliance.signing.keys import SigningError
+
+SIGN_AGAIN = (
+    "Sign a fresh copy of report.pdf in its own field, with a certificate, and let the viewer save it as part of "
+    "signing. Do not edit, print, optimise or export it, or use Save As afterwards."
+)
+_LARGEST_MANIFEST = 256 * 1024**2
+_HEADER_WITHIN_BYTES = 1024
+
+
+@dataclass(frozen=True)
+class ReturnedPdf:
+    name: str
+    """What messages call it."""
+    content: bytes
+    format: int
+    run: int
+    run_hash: str
+    """The hash of the run's entry."""
+    head_hash: str
+    """The hash of the run's latest entry when the PDF was rendered."""
+    signatures: list[Any]
+    """pyHanko's, in the order in which they were made, and without archive time stamps."""
+
+    @classmethod
+    def read(cls, file: str | Path | bytes) -> "ReturnedPdf":
+        name, content = _name_and_content(file)
+        if b"%PDF-" not in content[:_HEADER_WITHIN_BYTES]:
+            raise SigningError(
+                f"{name} is not a PDF. Give report.pdf with the signature inside it (PAdES), "
+                "and not a .p7s, .p7m or ZIP file."
+            )
+        with damage_refused(name):
+            reader = PdfFileReader(io.BytesIO(content), strict=False)
+            if reader.encrypted:
+                raise SigningError(f"{name} was encrypted, which rewrites the whole file. {SIGN_AGAIN}")
+            envelope = _envelope(reader, name)
+            entry = envelope["entry"]
+            return cls(
+                name=name,
+                content=content,
+                format=int(envelope["format"]),
+                run=int(entry["run"]),
+                run_hash=str(entry["hash"]),
+                head_hash=str(envelope["head"]["hash"]),
+                signatures=list(reader.embedded_regular_signatures),
+            )
+
+    def up_to(self, signature: Any) -> bytes:
+        """The file as it was when this signature had just been made."""
+        _start, _length, start_of_the_rest, length_of_the_rest = signature.byte_range
+        return self.content[: start_of_the_rest + length_of_the_rest]
+
+
+@contextmanager
+def damage_refused(name: str) -> Iterator[None]:
+    """A damaged file can make a parser raise anything at all."""
+    try:
+        yield
+    except ComplianceError:
+        raise
+    except Exception as error:
+        raise SigningError(
+            f"{name} is damaged or incomplete ({type(error).__name__}: {error}). Have the signed file sent again."
+        ) from error
+
+
+def _name_and_content(file: str | Path | bytes) -> tuple[str, bytes]:
+    if isinstance(file, bytes):
+        return "The file", file
+    try:
+        return str(file), Path(file).read_bytes()
+    except OSError as error:
+        raise SigningError(f"{file} cannot be read: {error.strerror}.") from None
+
+
+def _envelope(reader: PdfFileReader, name: str) -> dict[str, Any]:
+    try:
+        # A PDF keeps its attachments in one list, in which each name is followed by its file.
+        attached = list(reader.root["/Names"]["/EmbeddedFiles"]["/Names"])
+        stream = attached[attached.index(MANIFEST) + 1].get_object()["/EF"]["/F"]
+    except (KeyError, ValueError):
+        raise SigningError(
+            f"{name} is not a report of this program, or has lost its attachments, as by printing to PDF. {SIGN_AGAIN}"
+        ) from None
+    if "/Filter" not in stream:
+        return json.loads(stream.encoded_data)
+    # It is unpacked here, with a limit, since a small stream can unpack to any size.
+    return json.loads(zlib.decompressobj().decompress(stream.encoded_data, _LARGEST_MANIFEST))
