@@ -3,7 +3,6 @@
 from compliance import Method, Run, Section, hookimpl, tables
 
 from . import results
-from .estimator.examination import examine
 from .gathering import READS_IF_PRESENT, gather
 from .section import context
 from .settings import INPUTS, CrossCheckSettings
@@ -17,6 +16,9 @@ def compute(run: Run) -> None:
     gathered = gather(run)
     if gathered is None:
         return
+    # Imported here, so that a run without this method does not load SciPy.
+    from .estimator.examination import examine
+
     try:
         verdict = examine(gathered.evidence, run.progress)
     except NoReplayError as error:

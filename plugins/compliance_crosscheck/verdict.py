@@ -41,7 +41,10 @@ class Suspect:
     number: int
     shape: Shape
     first_row: int
-    """It is that of the month's start, if the fault was there already."""
+    """A gauge's step includes this row, and a drift or a wrong flow begins after it.
+
+    It is that of the month's start, if the fault was there already. A dead gauge's wrong rows are those set aside.
+    """
     last_row: int
     """It is that of the month's end, if the fault lasts."""
     size: float

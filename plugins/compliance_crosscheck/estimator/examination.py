@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ..evidence import Evidence
 from ..verdict import Fitted, Verdict
@@ -19,7 +20,13 @@ from .seldom_read import with_hours_between_readings
 
 def examine(evidence: Evidence, progress: Callable[[str], None]) -> Verdict:
     """Raises `NoReplayError`."""
-    month = Month(evidence)
+    # The matrices are small, so threads only wait for each other, and their number would change the last digits.
+    with threadpool_limits(1, user_api="blas"):
+        return _examined(Month(evidence), progress)
+
+
+def _examined(month: Month, progress: Callable[[str], None]) -> Verdict:
+    evidence = month.evidence
     doubtful = screening.doubtful_spells(month)
     set_aside = screening.set_aside(month, doubtful)
     month = with_hours_between_readings(month, set_aside)

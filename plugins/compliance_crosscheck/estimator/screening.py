@@ -18,8 +18,9 @@ _LEAST_SHARE_UNDER_PRESSURE = 0.1
 _FAR_ABOVE = 2.5
 _FAR_BELOW = 6.0
 """A gauge is far out if it reads this many times more, or less, than most in its section."""
-_SPIKE_PA = 3 * BAR
-_SPIKE_WINDOW_ROWS = 9
+_SPIKE_PA = 5 * BAR
+_SPIKE_WINDOW_ROWS = 5
+"""A spike lasts two hours at most. A real pressure can dip for longer, as when a power station starts."""
 _STUCK_ROWS = 12
 _LEAST_STUCK_READINGS = 4
 
@@ -41,7 +42,8 @@ class Spell:
 def doubtful_spells(month: Month) -> list[Spell]:
     gauges = month.evidence.gauges
     readings = np.where(gauges.is_read, gauges.readings, np.nan)
-    is_wild = _is_far_out(month, readings) | _is_spike(gauges.readings, readings)
+    is_spike = _is_spike(gauges.readings, readings) & ~_is_near_switching(month)[:, None]
+    is_wild = _is_far_out(month, readings) | is_spike
     is_stuck = _is_stuck(month, np.where(is_wild, np.nan, readings))
     return [*_spells(month, is_wild, is_stuck=False), *_spells(month, is_stuck, is_stuck=True)]
 
@@ -82,6 +84,13 @@ def _is_spike(interpolated: Array, readings: Array) -> Mask:
     filled = pl.DataFrame(interpolated).fill_nan(None).fill_null(strategy="forward").fill_null(strategy="backward")
     around = ndimage.median_filter(filled.to_numpy(), size=(_SPIKE_WINDOW_ROWS, 1), mode="mirror")
     return np.abs(readings - around) > _SPIKE_PA
+
+
+def _is_near_switching(month: Month) -> Mask:
+    """For each row. When the records have a link or a pipe switched, a pressure may really turn within the hour."""
+    states = np.hstack([month.modes, month.in_use])
+    is_switched = np.any(np.diff(states, axis=0, prepend=states[:1]), axis=1)
+    return ndimage.maximum_filter1d(is_switched, _SPIKE_WINDOW_ROWS)
 
 
 def _is_stuck(month: Month, readings: Array) -> Mask:

@@ -14,6 +14,7 @@ from compliance import FlowStatus, NotDifferentiableError, Sensitivities, replay
 from compliance.basics.findings import placeholders
 from compliance.reporting.language import TEMPLATES, Language, catalogue_of
 from compliance.testing import Conformance
+from compliance_crosscheck.estimator import examination
 from compliance_crosscheck.results import proposals, tables, wording
 from compliance_crosscheck.verdict import Fitted, NoReplayError, Place, Reach, Shape
 from given_verdicts import DENSITY, FLOW_SM3_H, MONTH, Line, true_pressures
@@ -24,7 +25,7 @@ DAY_SM3 = 24 * FLOW_SM3_H
 @pytest.fixture
 def line(tmp_path, monkeypatch):
     line = Line(tmp_path / "line")
-    monkeypatch.setattr(compliance_crosscheck, "examine", line.examine)
+    monkeypatch.setattr(examination, "examine", line.examine)
     return line
 
 
@@ -33,7 +34,7 @@ def sound(tmp_path_factory):
     """The same days with no fault. Its prescribed figures are what a faulty month's should be."""
     line = Line(tmp_path_factory.mktemp("sound"))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(compliance_crosscheck, "examine", line.examine)
+        patch.setattr(examination, "examine", line.examine)
         line.run()
     return line.project
 
@@ -54,7 +55,7 @@ def troubled(tmp_path_factory):
     scatter = {"gauges": 4.2, "meters": 2.5, "temperatures": 1.1}
     line.changes = {"reach": unseen, "scatter": scatter, "has_more_faults": True}
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(compliance_crosscheck, "examine", line.examine)
+        patch.setattr(examination, "examine", line.examine)
         line.run()
     return line.project
 
@@ -251,7 +252,7 @@ def test_a_month_that_cannot_be_replayed_is_one_warning(line, monkeypatch):
         row = evidence.day_starts[0] + 30
         raise NoReplayError(SimpleNamespace(status=FlowStatus.INFEASIBLE, failed_at=row, culprits=np.array([2, 1])))
 
-    monkeypatch.setattr(compliance_crosscheck, "examine", fail)
+    monkeypatch.setattr(examination, "examine", fail)
     (message,) = warnings(line.run())
     assert "no solution on 2026-11-02 at 13:00. It fails at these nodes: C, B. The pressure would fall" in message
     stored = line.project.tables()["table"].to_list()
@@ -289,7 +290,7 @@ def test_the_last_digits_of_the_fit_do_not_show_in_a_replay(line, monkeypatch):
 
     line.spoil_gauge("B", 0.8, first_row=40)
     line.run()
-    monkeypatch.setattr(compliance_crosscheck, "examine", on_another_machine)
+    monkeypatch.setattr(examination, "examine", on_another_machine)
     assert replay(line.folder).outcome == "identical"
 
 
@@ -310,5 +311,5 @@ class TestConformance(Conformance):
         line.write()
         cls.project = line.folder
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(compliance_crosscheck, "examine", line.examine)
+            patch.setattr(examination, "examine", line.examine)
             yield

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-import compliance_crosscheck
 from compliance import FlowStatus, Report
 from compliance.plugin.registry import Registry
 from compliance.reporting.jinja import template_environment
@@ -18,6 +17,7 @@ from compliance.reporting.translations import language_of
 from compliance.trail import store
 from compliance.trail.record import Record
 from compliance_crosscheck import section, section_faults, section_reach
+from compliance_crosscheck.estimator import examination
 from compliance_crosscheck.verdict import Fitted, NoReplayError, Place, Reach, Shape
 from given_verdicts import Line, true_pressures
 from texts import ROOT, catalogue
@@ -35,7 +35,7 @@ def line(tmp_path, monkeypatch):
         line.charts.append(figure.axes)
         return caption
 
-    monkeypatch.setattr(compliance_crosscheck, "examine", line.examine)
+    monkeypatch.setattr(examination, "examine", line.examine)
     monkeypatch.setattr(Report, "chart", chart)
     return line
 
@@ -169,7 +169,7 @@ def test_a_run_with_no_estimate_gives_the_reason_and_no_verdict(line, monkeypatc
         row = evidence.day_starts[0] + 30
         raise NoReplayError(SimpleNamespace(status=FlowStatus.INFEASIBLE, failed_at=row, culprits=[2]))
 
-    monkeypatch.setattr(compliance_crosscheck, "examine", fail)
+    monkeypatch.setattr(examination, "examine", fail)
     line.run()
     page = rendered(line)
     assert "The readings were not checked" in page.headline

@@ -1,15 +1,18 @@
 """The whole cross-check, on short made-up months whose truth is known."""
 
+import shutil
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
+import polars as pl
 import pytest
 from pytest import approx
 
 import compliance
-from months.events import Absolute, Dead, Drift, Gap, Loss, MeterError, Outage, ReportedLeak, Step, Stuck
+from months.events import Absolute, Dead, Drift, Gap, Loss, MeterError, Opening, Outage, ReportedLeak, Step, Stuck
 from months.maker import Month
-from months.networks import RING, STATIONS
+from months.networks import RING, STATIONS, Link
 
 
 def warnings(project):
@@ -111,3 +114,49 @@ def test_three_faults_in_a_month_are_found_one_after_another(tmp_path):
     assert len(warnings(project).filter(method="cross-check")) == 3
     assert_linepack_is_right(month, project)
     assert compliance.replay(tmp_path).outcome == "identical"
+
+
+def test_both_directions_of_a_two_way_meter_are_one_fault(tmp_path):
+    project = Month(STATIONS, (MeterError("Storage", 3, 0.1),)).run(tmp_path)
+    assert project.show("check_suspects").filter(rank=1)["item"].to_list() == ["Storage"]
+    assert set(project.show("check_volumes")["direction"]) == {"entry", "exit"}
+
+
+def test_a_meter_that_stops_counting_is_one_fault_and_comes_before_a_loss(tmp_path):
+    month = Month(events=(MeterError("Exit F", 5, -1, 8),))
+    (found,) = likeliest(month.run(tmp_path)).values()
+    assert (found["kind"], found["item"], found["shape"]) == ("meter", "Exit F", "dead")
+    assert (found["first_day"], found["last_day"]) == (month.day(5), month.day(7))
+
+
+def test_gauges_that_are_read_once_a_day_do_not_pass_the_morning_off_as_the_days_mean(tmp_path):
+    month = Month(hours_between_readings=24)
+    project = month.run(tmp_path)
+    assert likeliest(project) == {}
+    assert project.show("check_days")["linepack_sm3"].to_numpy() == approx(month.true_linepack_sm3, rel=0.002)
+
+
+def test_a_real_dip_of_some_hours_is_no_dead_gauge(tmp_path):
+    tie = Link("Tie", "regulator", "J", "H", 35, "closed")
+    month = Month(replace(STATIONS, links=(*STATIONS.links[:2], tie)), (Opening("Tie", 4, until=8),), seed=4)
+    assert likeliest(month.run(tmp_path)) == {}
+
+
+def test_the_long_pipe_balances_far_better_than_by_the_steady_formula(shared, tmp_path):
+    folder = shutil.copytree(shared / "data" / "long-pipe", tmp_path / "pipe", copy_function=shutil.copyfile)
+    folder.chmod(0o755)
+    project = compliance.Project(folder)
+    project.run("2026-11", through="2026-11-05", reports=())
+    days = project.show("check_days")
+    assert np.sqrt(np.mean((days["unaccounted_sm3"] / days["entries_sm3"]).to_numpy() ** 2)) < 0.0025
+    assert likeliest(project) == {}
+
+
+def test_a_friction_that_no_pipe_has_is_a_warning(tmp_path):
+    """The loss grows with the fifth power of 1 / D, so bores that are 30 % too wide need 3.7 times the friction."""
+    month = Month()
+    project = month.write(tmp_path)
+    pipes = pl.read_csv(tmp_path / "pipes.csv")
+    pipes.with_columns(pl.col("diameter_mm") * 1.3).write_csv(tmp_path / "pipes.csv")
+    project.run(month.name, through=month.through, reports=())
+    assert "check-odd-friction" in warnings(project)["code"]
