@@ -250,7 +250,8 @@ def _apply(
         if number != own_number and not 0 < number < revision.trailer["/Size"]:
             raise UnclearError("it states a wrong number of objects")
     for number, place in listed.items():
-        if place.kind == _FREE and number not in revision.written:
+        # iText lists its stream of cross-references as free.
+        if place.kind == _FREE and (number == own_number or number not in revision.written):
             objects.pop(number, None)
         elif number not in objects or not _leads_to(content, place, objects[number].place):
             raise UnclearError(f"the cross-reference of object {number} leads elsewhere than to its latest version")

@@ -98,9 +98,10 @@ class Review:
 
     def _check_that_pyhanko_agrees(self) -> None:
         """It judges the cryptography, so no signature that was let in here may escape it."""
-        reader = PdfFileReader(io.BytesIO(self._content))
-        theirs = sorted(str(signature.field_name) for signature in reader.embedded_signatures)
-        if theirs != sorted(signature.field.name for signature in self._signatures):
+        # Its strict mode refuses how poppler, and so Okular, numbers the objects that it replaces.
+        reader = PdfFileReader(io.BytesIO(self._content), strict=False)
+        theirs = [(each.field_name, list(each.byte_range)) for each in reader.embedded_signatures]
+        if theirs != [(each.field.name, each.entries["/ByteRange"]) for each in self._signatures]:
             raise UnclearError("two readers find different signatures in it")
 
 
