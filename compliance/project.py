@@ -253,7 +253,7 @@ class Project:
         self, run: int | None = None, *, formats: Sequence[str] = REPORT_FORMATS, language: str | None = None
     ) -> Reports:
         """Render a run's reports from the trail. Those in another language than the run's own get it in their names."""
-        from compliance.reporting.files import write_reports
+        from compliance.reporting.publishing import write_reports
 
         _check_formats(formats)
         with store.reading(self.folder) as trail:

@@ -20,26 +20,51 @@ _RANDOM_DIGITS = 8
 _PARTIAL_FILES = f".*.{'[0-9a-f]' * _RANDOM_DIGITS}.partial"
 
 
+class NotWrittenError(OSError):
+    """A file could not be given its name, as when another program holds the old one open."""
+
+
 def write_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
-    folder.mkdir(parents=True, exist_ok=True)
-    _clear_stale_files(folder)
-    for name, content in files.items():
+    """All are on the disk before the first gets its name, so a full disk changes none. They get them in order."""
+    for name in files:
         if Path(name).name != name or name.startswith(".") or "\\" in name:
             raise TrailError(f"The trail names a report file {name!r}, which is not a plain file name.")
-        _write_whole(folder / name, content)
+    folder.mkdir(parents=True, exist_ok=True)
+    _clear_stale_files(folder)
+    partials: dict[Path, Path] = {}
+    try:
+        for name, content in files.items():
+            # A file that is already right is left alone, so it does not matter if a program holds it open.
+            if not _holds(folder / name, content):
+                partials[folder / name] = folder / f".{name}.{secrets.token_hex(_RANDOM_DIGITS // 2)}.partial"
+                _write_to_the_disk(partials[folder / name], content)
+        for path, partial in partials.items():
+            _rename(partial, path)
+    finally:
+        for partial in partials.values():
+            partial.unlink(missing_ok=True)
     return [folder / name for name in files]
 
 
-def _write_whole(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{path.name}.{secrets.token_hex(_RANDOM_DIGITS // 2)}.partial")
+def _holds(path: Path, content: bytes) -> bool:
     try:
-        with partial.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+        return not path.is_symlink() and path.stat().st_size == len(content) and path.read_bytes() == content
+    except OSError:
+        return False
+
+
+def _write_to_the_disk(path: Path, content: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _rename(partial: Path, path: Path) -> None:
+    try:
         partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise NotWrittenError(error.errno, error.strerror or str(error), str(path)) from error
 
 
 def _clear_stale_files(folder: Path) -> None:

@@ -1,20 +1,18 @@
-"""A run's report files: made from the trail, and written into its folder."""
+"""A run's report files, made from the trail."""
 
 import re
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from pathlib import Path, PurePath
+from pathlib import Path
 
 from compliance.basics.errors import TrailError
 from compliance.basics.gasdays import parse_month
 from compliance.basics.progress import stage
-from compliance.plugin.registry import NotAvailableError, Registry, blaming
+from compliance.plugin.registry import Registry, blaming
 from compliance.plugin.reports import ReportFormat
 from compliance.reporting import fonts
-from compliance.reporting.archive import ARCHIVE, submission_archive
-from compliance.reporting.disk import write_files
-from compliance.reporting.formats import HTML, PDF, WORKBOOK, compliance_formats
+from compliance.reporting.formats import HTML, PDF, compliance_formats
 from compliance.reporting.listing import listing_of
 from compliance.reporting.pdf import LayOut, PdfUnavailableError, pdf_renderer
 from compliance.reporting.rendering import Begun, Materials, Rendering
@@ -22,7 +20,7 @@ from compliance.reporting.translations import language_for, language_of
 from compliance.steps.base_table import check_name
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
-from compliance.trail.years import SUMMARY, Year, out_of_date_notice, why_out_of_date
+from compliance.trail.years import SUMMARY, Year
 
 __all__ = [
     "HTML",
@@ -34,10 +32,8 @@ __all__ = [
     "project_formats",
     "render",
     "report_folder",
-    "write_reports",
 ]
 
-_FILE_OF_FORMAT = {"pdf": PDF, "html": HTML, "xlsx": WORKBOOK}
 _PLAIN_FILE_NAME = re.compile(r"\w[\w .-]*\.\w+")
 _RESERVED_FILE_NAME = re.compile(r"report.*\.(pdf|html)|workbook\.xlsx|submission([.-].*)", re.IGNORECASE)
 
@@ -128,50 +124,6 @@ def _check_file_name(name: str, taken: Sequence[str]) -> None:
     # Letter case is ignored, as Windows does.
     if _RESERVED_FILE_NAME.fullmatch(name) or name.casefold() in map(str.casefold, taken):
         raise ValueError(f"the name {name} belongs to another file of the report")
-
-
-def write_reports(
-    record: Record, formats: Sequence[str], code: str | None, begun: Begun | None = None
-) -> tuple[tuple[Path, ...], tuple[str, ...]]:
-    """Returns the files that were written, and notices of what could not be."""
-    if code is None or code == own_language(record):
-        rendered = _in_own_language(record, formats, begun)
-    else:
-        rendered = _translated(record, formats, code)
-    if why := why_out_of_date(record.trail, record.manifest):
-        rendered.notices.append(out_of_date_notice(record.number, why))
-    return tuple(write_files(report_folder(record), rendered.files)), tuple(rendered.notices)
-
-
-def _in_own_language(record: Record, formats: Sequence[str], begun: Begun | None) -> Rendered:
-    """What was signed is put back as it was signed."""
-    sign_off = SignOff.of(record)
-    kept = sign_off.sealed_files(record.trail)
-    if sign_off.submission:
-        kept[ARCHIVE] = submission_archive(record)
-    wanted = [name for name in formats if _FILE_OF_FORMAT.get(name) not in kept]
-    notices = []
-    # Once files are sealed, those of the project's own formats are among them.
-    if kept.keys() <= {PDF}:
-        for name in project_formats(record):
-            try:
-                wanted.append(Registry().find(ReportFormat, name).name)
-            except NotAvailableError as error:
-                notices.append(f"The format {name} was not written: {error.reason}.")
-    rendered = render(record, sign_off, wanted, own_language(record), begun)
-    return Rendered(rendered.files | kept, rendered.notices + notices)
-
-
-def _translated(record: Record, formats: Sequence[str], code: str) -> Rendered:
-    """A translation is named for its language, and is never signed. The workbook and the tables have none."""
-    wanted = [name for name in formats if name != "xlsx"]
-    rendered = render(record, SignOff.of(record).unsigned(), wanted, code)
-    tables = {f"{name}.csv" for name in record.results()}
-    files = {}
-    for name, content in rendered.files.items():
-        path = PurePath(name)
-        files[name if name in tables else f"{path.stem}-{code}{path.suffix}"] = content
-    return Rendered(files, rendered.notices)
 
 
 def report_folder(record: Record) -> Path:

@@ -21,6 +21,7 @@ from compliance.formulas.printing import plain_number
 
 TEMPLATES = "compliance_templates"
 _LOCALES = {"en": "en_GB", "ro": "ro_RO"}
+LANGUAGES = tuple(_LOCALES)
 _DATE_FORMS = {"en": "d MMM y", "ro": "dd.MM.y"}
 
 

@@ -44,9 +44,9 @@ class NewReports:
     def write(self, record: Record) -> tuple[tuple[Path, ...], tuple[str, ...]]:
         if not self._formats:
             return (), ()
-        from compliance.reporting.files import write_reports
+        from compliance.reporting.publishing import write_reports
 
-        return write_reports(record, self._formats, None, self._begun)
+        return write_reports(record, self._formats, None, self._begun, f"Run {record.number} is stored")
 
 
 @contextmanager

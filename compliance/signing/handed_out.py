@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from compliance.plugin.registry import NotAvailableError
 from compliance.reporting.envelope import FORMAT
 from compliance.reporting.files import PDF, draft, report_folder
+from compliance.reporting.placing import unrecorded_signature
 from compliance.signing import rules
 from compliance.signing.keys import SigningError
 from compliance.signing.returned_pdf import SIGN_AGAIN, ReturnedPdf
-from compliance.signing.steps import signatures_beyond
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
 from compliance.trail.store import Trail
@@ -120,5 +120,5 @@ def _rewritten(returned: ReturnedPdf) -> str:
 def _a_fresh_copy(record: Record, signed: bytes) -> str:
     path = report_folder(record) / PDF
     # `report` never overwrites a signature that the trail lacks.
-    first = f"Move {path} away, use" if signatures_beyond(path, signed) else "Use"
+    first = f"Move {path} away, use" if unrecorded_signature(record, signed) else "Use"
     return f"{first} `compliance report DIR --run {record.number}`, and have the {PDF} that it writes signed."

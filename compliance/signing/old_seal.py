@@ -8,18 +8,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from compliance.reporting.archive import SEAL, SEAL_SIGNATURE
-from compliance.reporting.files import HTML, PDF, own_language, project_formats, render, report_folder
+from compliance.reporting.files import PDF, own_language, project_formats, render
 from compliance.signing import pades
 from compliance.trail.encoding import sha256
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
-
-
-def page_after_signing(record: Record, sign_off: SignOff) -> dict[str, bytes]:
-    """Before approval the HTML is not sealed, and names those who have signed."""
-    if not (report_folder(record) / HTML).exists():
-        return {}
-    return render(record, sign_off, ["html"], own_language(record)).files
 
 
 def sealed_by_the_approver(

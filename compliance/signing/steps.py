@@ -1,16 +1,13 @@
 """What every step of sign-off shares: the trail held for it, and the files written once it is stored."""
 
-import io
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from pyhanko.pdf_utils.reader import PdfFileReader
-
-from compliance.basics.errors import ComplianceError, UsageError
-from compliance.reporting.disk import write_files
-from compliance.reporting.files import PDF, report_folder
+from compliance.basics.errors import PluginError, UsageError
+from compliance.reporting.placing import unrecorded_signature
+from compliance.reporting.publishing import refresh_reports
 from compliance.signing.keys import SigningError
 from compliance.trail import store
 from compliance.trail.encoding import sha256
@@ -62,40 +59,16 @@ def pdf_in_the_entry(trail: store.Trail, earlier: bytes, signed: bytes) -> dict[
 
 def check_no_signature_is_lost(record: Record, known: bytes) -> None:
     """The step will replace the folder's PDF, which someone may have signed where it lies."""
-    path = report_folder(record) / PDF
-    if fields := signatures_beyond(path, known):
-        raise SigningError(
-            f"{path} has a signature as {fields[-1]} that the trail lacks, and it would be overwritten. Take it back "
-            f"first, with `compliance sign DIR --role {fields[-1]} --signed {path}`, or move it away."
-        )
+    if refusal := unrecorded_signature(record, known):
+        raise SigningError(refusal)
 
 
-def signatures_beyond(path: Path, known: bytes) -> list[str]:
-    """The fields in which the file at `path` has a signature that the PDF `known` lacks."""
-    content = path.read_bytes() if path.is_file() else b""
-    if known.startswith(content):
-        return []
-    in_the_known = _signatures(known)
-    return [field for value, field in _signatures(content).items() if value not in in_the_known]
-
-
-def _signatures(pdf: bytes) -> dict[bytes, str]:
-    try:
-        reader = PdfFileReader(io.BytesIO(pdf), strict=False)
-        return {bytes(each.pkcs7_content): each.field_name for each in reader.embedded_regular_signatures}
-    except Exception:
-        # A damaged file can make the parser raise anything at all, and holds no signature that could be taken back.
-        return {}
-
-
-def write_after(what: str, record: Record, files: Mapping[str, bytes]) -> tuple[Path, ...]:
+def write_after(what: str, folder: Path, run: int) -> Done:
     """For when `what` is in the trail already, so that a failure here must not make anyone take the step again."""
-    try:
-        return tuple(write_files(report_folder(record), files))
-    except OSError as error:
-        name = Path(error.filename2).name if error.filename2 else "a file"
-        raise ComplianceError(
-            f"{what} of run {record.number} is stored in the trail, and need not be repeated. But {name} in "
-            f"{report_folder(record)} could not be replaced: {error.strerror or error}.\n"
-            f"Close any viewer that has it open, then use `compliance report DIR --run {record.number}`."
-        ) from error
+    is_stored = f"{what} of run {run} is stored in the trail"
+    with store.reading(folder) as trail:
+        try:
+            return Done(*refresh_reports(Record(trail, run), is_stored))
+        except PluginError as error:
+            mend = f"Mend that, then use `compliance report DIR --run {run}`."
+            return Done((), (f"{is_stored}, but its reports do not show it yet: {error}\n{mend}",))

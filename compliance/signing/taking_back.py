@@ -51,8 +51,8 @@ def take_back(folder: Path, run: int | None, role: str, file: str | Path | bytes
         notices = _what_was_recorded(returned, new)
         if role == "approver":
             notices += summaries_put_out_of_date(record)
-    files = {**original.files, PDF: returned.content}
-    return Done(write_after(f"The signature as {role}", record, files), tuple(notices))
+    written = write_after(f"The signature as {role}", folder, number)
+    return Done(written.files, (*written.notices, *notices))
 
 
 def _new_signatures(returned: ReturnedPdf, original: HandedOut, role: str) -> list[Any]:

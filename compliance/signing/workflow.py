@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from compliance.basics.errors import PluginError, suggest
+from compliance.basics.errors import suggest
 from compliance.reporting.archive import ARCHIVE, submission_archive
-from compliance.reporting.files import HTML, PDF, draft, own_language, render, report_folder
+from compliance.reporting.files import draft, own_language
 from compliance.reporting.language import Language
+from compliance.reporting.placing import place
 from compliance.signing import old_seal, pades, rules
 from compliance.signing.keys import SigningError, identity
 from compliance.signing.steps import (
@@ -32,7 +33,13 @@ from compliance.trail.years import summaries_put_out_of_date, who_stands_instead
 
 def acknowledge(folder: Path, run: int | None, reason: str, codes: Sequence[str] | None) -> list[str]:
     with step(folder, run) as (record, sign_off):
-        return _acknowledge(record, sign_off, reason, codes)
+        answered = _acknowledge(record, sign_off, reason, codes)
+        if answered:
+            # The report prints the answers, so a signature on the draft could no longer be taken back.
+            check_no_signature_is_lost(record, b"")
+    if answered:
+        write_after("The answer to the warnings", folder, record.number)
+    return answered
 
 
 def _acknowledge(record: Record, sign_off: SignOff, reason: str, codes: Sequence[str] | None) -> list[str]:
@@ -60,27 +67,23 @@ def sign(folder: Path, run: int | None, role: str, signer: Any, reason: str | No
         timestamp_url = timestamp_url or _timestamp_url_of_the_folder(record)
         body: dict[str, Any] = {**who_and_when(), "role": role, "signer": who}
 
-        files: dict[str, bytes] = {}
         unsigned = earlier
         if not earlier:
             # The first signature goes on a PDF rendered there and then, whatever lies in the report folder.
             first = draft(record, sign_off)
             unsigned = first.pdf
-            files = first.files
-            body["sealed"] = stored_by_name(record.trail, files)
+            body["sealed"] = stored_by_name(record.trail, first.files)
         signed = _signed(unsigned, record, body, signer, timestamp_url)
 
-        if sign_off.began_in_format_1:
+        if sign_off.began_in_format_1 and role == "approver":
             sign_off = replace(sign_off, signatures={**sign_off.signatures, role: body})
-            if role == "approver":
-                files = old_seal.sealed_by_the_approver(record, sign_off, signed, signer, timestamp_url)
-                body["sealed"] = stored_by_name(record.trail, files)
-            else:
-                files = old_seal.page_after_signing(record, sign_off)
+            files = old_seal.sealed_by_the_approver(record, sign_off, signed, signer, timestamp_url)
+            body["sealed"] = stored_by_name(record.trail, files)
         record.trail.append("signature", record.number, body | pdf_in_the_entry(record.trail, earlier, signed))
         # Approving a month is what puts a summary out of date.
         notices = summaries_put_out_of_date(record) if role == "approver" else []
-    return Done(write_after(f"The signature as {role}", record, {**files, PDF: signed}), tuple(notices))
+    written = write_after(f"The signature as {role}", folder, record.number)
+    return Done(written.files, (*written.notices, *notices))
 
 
 def _with_warnings_answered(record: Record, sign_off: SignOff, reason: str | None) -> SignOff:
@@ -121,7 +124,7 @@ def reject(folder: Path, run: int | None, signer: Any, reason: str) -> Done:
         signature = pades.sign_detached(rejection_statement(record.entry.hash, reason), signer, None)
         body = {**who_and_when(), "signer": who, "reason": reason, "signature": stored(record.trail, signature)}
         record.trail.append("rejection", record.number, body)
-    return _shown_as_ended("The rejection", folder, record.number)
+    return write_after("The rejection", folder, record.number)
 
 
 def withdraw(folder: Path, run: int | None, reason: str) -> Done:
@@ -131,21 +134,8 @@ def withdraw(folder: Path, run: int | None, reason: str) -> Done:
         rules.check_withdrawal(record, sign_off)
         record.trail.append("withdrawal", record.number, {**who_and_when(), "reason": reason})
         notices = [*who_stands_instead(record), *summaries_put_out_of_date(record)]
-    shown = _shown_as_ended("The withdrawal", folder, record.number)
+    shown = write_after("The withdrawal", folder, record.number)
     return Done(shown.files, (*shown.notices, *notices))
-
-
-def _shown_as_ended(what: str, folder: Path, run: int) -> Done:
-    """The page is drawn only after the step is stored, so that a fault in a template cannot keep a run from ending."""
-    with store.reading(folder) as trail:
-        record = Record(trail, run)
-        if not (report_folder(record) / HTML).exists():
-            return Done((), ())
-        try:
-            page = render(record, SignOff.of(record), ["html"], own_language(record)).files[HTML]
-        except PluginError as error:
-            return Done((), (f"{what} is stored, but {HTML} does not show it yet: {error}",))
-        return Done(write_after(what, record, {HTML: page}), ())
 
 
 def submit(folder: Path, run: int | None, reference: str) -> Path:
@@ -161,4 +151,6 @@ def submit(folder: Path, run: int | None, reference: str) -> Path:
         }
         record.trail.append("submission", record.number, body)
         archive = submission_archive(record)
-    return write_after("The submission", record, {ARCHIVE: archive})[0]
+    with store.reading(folder) as trail:
+        is_stored = f"The submission of run {record.number} is stored in the trail"
+        return place(Record(trail, record.number), {ARCHIVE: archive}, is_stored).files[0]

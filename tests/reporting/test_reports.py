@@ -36,10 +36,10 @@ def test_the_pdf(small):
     assert files["report.pdf"].parent == small.folder / "reports" / MONTH / "run-1"
     pdf = PdfReader(files["report.pdf"])
     pages = [page.extract_text() for page in pdf.pages]
-    assert all(each in pages[0] for each in (f"{TOTAL:,}", "Test Operator", "November 2026", "Approved by"))
+    assert all(each in pages[0] for each in (f"{TOTAL:,}", "Test Operator", "November 2026", "Approver's signature"))
     # The mark is a form field's appearance, which pypdf does not extract.
     shown = subprocess.run([needs("pdftotext"), files["report.pdf"], "-"], capture_output=True, text=True).stdout
-    assert ["DRAFT" in page.replace(" ", "") for page in shown.split("\f")[:-1]] == [True] * len(pages)
+    assert ["DRAFT" in page.replace(" ", "") for page in shown.split("\f")[:-1]] == [True] + [False] * (len(pages) - 1)
     assert all(
         each in "".join(pages) for each in ("Art. 38", "The text divides the sum", small.runs()["results_sha256"][0])
     )
@@ -214,7 +214,8 @@ def test_romanian_has_its_own_words_numbers_and_dates(small):
     small.compute()
     text = by_name(small.report(formats=["html"], language="ro"))["report-ro.html"].read_text("utf-8")
     assert all(
-        each in text for each in ("PROIECT", "noiembrie 2026", "09.11.2026", "10,2500", f"{TOTAL:,}".replace(",", "."))
+        each in text
+        for each in ("NESEMNATĂ", "noiembrie 2026", "09.11.2026", "10,2500", f"{TOTAL:,}".replace(",", "."))
     )
 
 

@@ -22,7 +22,7 @@ def test_three_signatures_in_turn(prepared, keys):
     pdf = prepared.report_file("report.pdf")
     first = pdf.read_bytes()
     draft = text_of(pdf)
-    assert draft.count("DRAFT") == draft.count("\f") > 3 and "Ștefan Țăranu" in draft
+    assert draft.count("DRAFT") == 1 and "Ștefan Țăranu" in draft
     prepared.sign("reviewer", keys.key("reviewer"))
     prepared.sign("approver", keys.key("approver"))
     approved = text_of(pdf)
