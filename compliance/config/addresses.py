@@ -13,9 +13,11 @@ _PARTS = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _HOST_AND_PORT = re.compile(r"(\[[^\]]*\]|[^:%]*)(:[0-9]*)?\s*")
-_HARMLESS_PARAMETER = re.compile(
-    r"\w*(policy|oid|hash|digest|algo|format|type|version|lang|profile|worker)\w*=.*", re.I
+_NAME_OF_A_SECRET = re.compile(
+    r"pass|parol|pw|key|token|secret|auth|user|login|cred|sig$|signature|code|pin|account|licen|^[upk]$", re.IGNORECASE
 )
+# An object identifier, as of a policy, has dots.
+_RANDOM_TEXT = re.compile(r"(?=.*[0-9])[\w%+/=-]{12,}")
 
 
 @dataclass(frozen=True)
@@ -44,22 +46,16 @@ class Address:
 
     @property
     def has_login(self) -> bool:
-        """A parameter counts as one unless it is of a kind that only chooses among the server's stamps."""
-        parameters = filter(None, self.query.split("&"))
-        return bool(self.login) or not all(_HARMLESS_PARAMETER.fullmatch(each) for each in parameters)
+        """A query that only chooses among the server's stamps, as by policy, is none."""
+        return bool(self.login or self.secrets)
 
     @property
     def secrets(self) -> set[str]:
-        """The password and the values of the query, as written and as meant."""
+        """The password and the secret values of the query, as written and as meant."""
         user, _, password = self.login.partition(":")
-        parameters = [each for each in self.query.split("&") if not _HARMLESS_PARAMETER.fullmatch(each)]
-        written = [password or user, *(each.partition("=")[2] or each for each in parameters)]
+        written = [password or user]
+        for parameter in self.query.split("&"):
+            name, _, value = parameter.partition("=")
+            if _NAME_OF_A_SECRET.search(unquote(name)) or _RANDOM_TEXT.fullmatch(value or name):
+                written.append(value or name)
         return {form for each in written if each for form in (each, unquote(each))}
-
-
-def advice_to_move(place: str) -> str:
-    """The warning for a login that was found at `place`."""
-    return (
-        f"Warning: {place} holds the login of a time-stamp server. It is kept out of the trail and the reports. "
-        f"Move it to the environment variables {USER} and {PASSWORD}, or to {QUERY} if it stands after a question mark."
-    )

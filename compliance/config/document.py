@@ -13,6 +13,7 @@ from compliance.basics.origin import InputFile
 from compliance.basics.units import spellings, split_name
 from compliance.config.dated import FROM, Dating
 from compliance.config.encoding import settings_text
+from compliance.config.hiding import KEY, with_logins_hidden
 from compliance.config.keys import FILE, displaced_by
 from compliance.config.slips import DECIMAL_COMMA, NUMBER_WITH_A_COMMA, decimal_point_mend, parse_toml, quoted_line
 from compliance.config.toml_text import with_plain_backslashes
@@ -27,7 +28,10 @@ def parse_override(text: str) -> tuple[str, Any]:
     """`a.b=VALUE`, where the value is TOML if it reads as such, and else text."""
     path, equals, value = text.partition("=")
     if not equals or "." not in path:
-        raise UsageError(f"{text!r} is not SECTION.KEY=VALUE, such as methods.anre-linepack.compressibility=aga.")
+        shown = with_logins_hidden(text)
+        raise UsageError(f"{shown!r} is not SECTION.KEY=VALUE, such as methods.anre-linepack.compressibility=aga.")
+    if with_logins_hidden(path) != path:
+        raise UsageError("--set lacks the = after the name of the setting, before an address.")
     # The key is kept, since it tells whether the value is a path.
     key = re.sub(r"[^A-Za-z0-9_]", "_", path.strip().rpartition(".")[2]) or "value"
     try:
@@ -125,7 +129,7 @@ class Document:
         return setting_problem(".".join([*section, *place]), f"{DECIMAL_COMMA} ({where})", decimal_point_mend(written))
 
     def _line_with(self, key: str, value: str) -> str | None:
-        for number, line in enumerate(self.text.split("\n"), 1):
+        for number, line in enumerate(with_logins_hidden(self.text).split("\n"), 1):
             setting = line.partition("#")[0].replace(" ", "")
             if f"{key}=" in setting and value.replace(" ", "") in setting:
                 return quoted_line(number, line)
@@ -164,7 +168,7 @@ def _problem(model: type[BaseModel], section: tuple[str, ...], fault: Any) -> Pr
         return _unknown_key(path, place[-1], _field_names(model, fault["loc"][:-1]))
     message = fault["msg"].removeprefix("Value error, ")
     if not isinstance(fault["input"], dict):
-        message += f" (it is {fault['input']!r})"
+        message += f" (it is {with_logins_hidden(repr(fault['input']), is_address=path.endswith(KEY))})"
     return setting_problem(path, message, "Correct the setting.")
 
 

@@ -6,6 +6,7 @@ import re
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.letters import CEDILLAS_TO_COMMAS, ROMANIAN_LETTERS
 from compliance.basics.origin import InputFile
+from compliance.config.hiding import with_logins_hidden
 from compliance.config.toml_text import without_comments
 
 _SAVE_AS_UTF8 = "Save the file as UTF-8: in Notepad, choose Save As and then the encoding UTF-8."
@@ -56,14 +57,17 @@ def _in_a_code_page(file: InputFile) -> str:
         known |= ROMANIAN_LETTERS
     for number, line in enumerate(without_comments(text).split("\n"), 1):
         if _NAME_WITH_A_LOST_LETTER.match(line):
-            message = (
-                f"line {number}, {line.strip()[:100]}: saving it in a Windows code page has turned a letter into ?"
-            )
+            message = f"{_quoted(number, text)}: saving it in a Windows code page has turned a letter into ?"
             raise InputError([Problem("bad-toml", message, f"Type the letter again. {_SAVE_AS_UTF8}", file.name)])
         if not {letter for letter in line if not letter.isascii()} <= known:
-            message = f"line {number}, {line.strip()[:100]}: the encoding is not UTF-8, and its letters are in doubt"
+            message = f"{_quoted(number, text)}: the encoding is not UTF-8, and its letters are in doubt"
             raise InputError([Problem("bad-toml", message, f"Check that line. {_SAVE_AS_UTF8}", file.name)])
     return text.translate(CEDILLAS_TO_COMMAS)
+
+
+def _quoted(number: int, text: str) -> str:
+    line = with_logins_hidden(text).split("\n")[number - 1]
+    return f"line {number}, {without_comments(line).strip()[:100]}"
 
 
 def _is_cyrillic(text: str) -> bool:

@@ -9,6 +9,7 @@ from compliance.basics.origin import InputFile
 from compliance.config.dated import FROM, Dating
 from compliance.config.document import Document, setting_problem
 from compliance.config.inputs import InputSettings, TableSource
+from compliance.config.logins import file_without_logins, values_without_logins
 from compliance.config.mending import without_faults
 from compliance.config.sections import GasSettings, Operator, ReportSettings, SigningSettings
 from compliance.plugin.checks import InputCheck
@@ -107,6 +108,9 @@ class Config:
 
 def load_config(file: InputFile, overrides: Mapping[str, Any], registry: Registry, month: str) -> Config:
     """A month's settings with the problems of all the sections. Raises InputError if there is nothing to go on with."""
+    # Before anything is read, so that nothing which a run stores or says can hold a login.
+    file = file_without_logins(file)
+    overrides = values_without_logins(overrides)
     document = Document.read(file, overrides, month)
     faulty = _unknown_sections(document)
     operator = _core_section(document, Operator, "operator", stand_ins=_OPERATOR_STAND_INS)

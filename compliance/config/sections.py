@@ -9,12 +9,14 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import (
     BeforeValidator,
     Field,
+    field_serializer,
     field_validator,
     model_validator,
 )
 
 from compliance.basics.errors import nearest
 from compliance.basics.units import ATMOSPHERE_PA
+from compliance.config.addresses import Address
 from compliance.plugin.settings import Settings
 
 
@@ -129,5 +131,12 @@ class SigningSettings(Settings):
     reviewers: list[Fingerprint] | None = Field(None, description="The same, for reviewing. Left out, anyone may")
     approvers: list[Fingerprint] | None = Field(None, description="The same, for approving")
     timestamp_url: str | None = Field(
-        None, pattern="^https?://", description="Address of an RFC 3161 time-stamp server"
+        None,
+        pattern="^https?://",
+        repr=False,
+        description="Address of an RFC 3161 time-stamp server. Its login belongs in the environment, and is never stored",
     )
+
+    @field_serializer("timestamp_url")
+    def _without_login(self, url: str | None) -> str | None:
+        return url and Address.of(url).public

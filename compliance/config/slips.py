@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from compliance.basics.errors import SHOWN_PER_GROUP, InputError, Problem
+from compliance.config.hiding import with_logins_hidden
 from compliance.config.toml_text import with_plain_backslashes, without_comments, without_texts
 
 DECIMAL_COMMA = "a number is written with a decimal point here, and not with a comma"
@@ -28,7 +29,7 @@ class _Slip:
 
 def parse_toml(text: str, file: str) -> dict[str, Any]:
     """Raises one InputError with the slips of all the lines that can be told apart."""
-    written = text.split("\n")
+    written = with_logins_hidden(text).split("\n")
     lines = with_plain_backslashes(text).split("\n")
     found = _decimal_commas_in_lists(text)
     while len(found) < SHOWN_PER_GROUP:

@@ -16,6 +16,7 @@ _TOKEN = re.compile(
     ),
     re.DOTALL,
 )
+_EQUALS = re.compile(r"[ \t]*=")
 # No path has a quote in it, so in "scada\" the quote is the end.
 _QUOTED_PATH = re.compile(r'(?P<quoted>"[^"\n]*")')
 _CODE_POINT = r"u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}"
@@ -36,7 +37,7 @@ def _tokens(text: str) -> Iterator[tuple[re.Match[str], bool]]:
         position = token.end()
 
 
-def _replaced(text: str, changes: list[tuple[re.Match[str], str]]) -> str:
+def replaced(text: str, changes: list[tuple[re.Match[str], str]]) -> str:
     pieces = []
     position = 0
     for token, new in changes:
@@ -45,8 +46,22 @@ def _replaced(text: str, changes: list[tuple[re.Match[str], str]]) -> str:
     return "".join([*pieces, text[position:]])
 
 
+def texts_and_comments(text: str) -> Iterator[tuple[re.Match[str], str | None]]:
+    """Each text with the key that it is a value of, as that is written, and each comment with None."""
+    key = ""
+    for token, _ in _tokens(text):
+        if token["comment"]:
+            yield token, None
+        elif token["equals"]:
+            key = token["word"]
+        elif _EQUALS.match(text, token.end()):
+            key = token[0]
+        elif not token["word"]:
+            yield token, key
+
+
 def without_comments(text: str) -> str:
-    return _replaced(text, [(token, "") for token, _ in _tokens(text) if token.lastgroup == "comment"])
+    return replaced(text, [(token, "") for token, _ in _tokens(text) if token.lastgroup == "comment"])
 
 
 def without_texts(text: str) -> str:
@@ -57,7 +72,7 @@ def without_texts(text: str) -> str:
             changes.append((token, ""))
         elif token.lastgroup in ("long", "literal", "quoted"):
             changes.append((token, '""' + "\n" * token[0].count("\n")))
-    return _replaced(text, changes)
+    return replaced(text, changes)
 
 
 def with_plain_backslashes(text: str) -> str:
@@ -70,4 +85,4 @@ def with_plain_backslashes(text: str) -> str:
             changes.append((token, _BACKSLASH_IN_A_PATH.sub(r"\\\\", token[0])))
         elif "\\" in _ESCAPE.sub("", token[0]):
             changes.append((token, re.sub(r'\\(?!")', r"\\\\", token[0])))
-    return _replaced(text, changes)
+    return replaced(text, changes)

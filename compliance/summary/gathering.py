@@ -5,6 +5,7 @@ from typing import Any
 
 from compliance.basics.errors import ComplianceError, TrailError
 from compliance.basics.progress import stage
+from compliance.config.logins import values_without_logins
 from compliance.inputs.sources import StoredFiles
 from compliance.plugin.methods import Method, ResultTable
 from compliance.plugin.registry import Registry
@@ -93,7 +94,7 @@ def _settings(records: list[Record], language: str | None, signing: Mapping[str,
     return {
         "operator": last["operator"],
         "report": report,
-        "signing": signing or last["signing"],
+        "signing": signing or values_without_logins(last["signing"]),
         "methods": currencies,
     }
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from compliance.config.logins import values_without_logins
 from compliance.trail.bearing import calendar_of, is_after
 from compliance.trail.diff_inputs import BEARS, CELLS, RunInputs, changed_cells, inputs_to_compare
 from compliance.trail.diff_rows import BEFORE, WHOLE_ROW, before_and_after, changed_rows, place_of, tables_to_compare
@@ -93,7 +94,8 @@ def _cells(first: Record, second: Record, *, month_only: bool) -> tuple[pl.DataF
 
 def _settings(record: Record) -> dict[str, Any]:
     manifest = record.manifest
-    return {"month": manifest["month"], "through": manifest.get("through"), **manifest["settings"]}
+    settings = values_without_logins(manifest["settings"])
+    return {"month": manifest["month"], "through": manifest.get("through"), **settings}
 
 
 def _of_the_month(changed: pl.DataFrame, first: Record, second: Record) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 import json
 
+from compliance.config.logins import values_without_logins
 from compliance.trail.record import Record
 from compliance.trail.signoff import submitted_runs
 from compliance.trail.store import Trail
@@ -17,7 +18,8 @@ def submitted_settings(trail: Trail, month: str) -> bytes | None:
     content = {
         "month": month,
         "run": record.number,
-        "settings": record.manifest["settings"],
+        # An earlier version may have stored a time-stamp server's login.
+        "settings": values_without_logins(record.manifest["settings"]),
         "read": list(dict.fromkeys((part["file"], part.get("sheet")) for part in parts)),
     }
     return json.dumps(content, ensure_ascii=False, indent=1).encode()
