@@ -13,7 +13,7 @@ from compliance.config.addresses import PASSWORD, QUERY, USER, Address
 from compliance.config.keys import FILE
 from compliance.config.logins import has_login, lines_with_logins
 from compliance.inputs.sources import PREVIOUS_SETTINGS, SUBMITTED_SETTINGS, FolderFiles
-from compliance.signing.keys import SigningError
+from compliance.signing.errors import SigningError
 from compliance.trail import store
 from compliance.trail.record import Record
 

@@ -14,7 +14,7 @@ from pyhanko.sign.general import SigningError as LibraryError
 from pyhanko.sign.timestamps import TimeStamper
 
 from compliance.config.addresses import HIDDEN, PASSWORD, QUERY, USER, Address
-from compliance.signing.keys import SigningError
+from compliance.signing.errors import SigningError
 from compliance.signing.stamp_checks import NoStampError, checked_stamp
 
 _WAIT_S = 20
