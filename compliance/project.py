@@ -15,6 +15,7 @@ from compliance.basics.gasdays import parse_through
 from compliance.basics.progress import stage
 from compliance.inputs.reuse import Kept
 from compliance.reporting.new_run import NewReports, new_reports
+from compliance.signing import login_warnings
 from compliance.signing.keys import KeyFile, SigningError, Token, open_signer
 from compliance.signing.preview import Preview, preview
 from compliance.trail import store
@@ -125,6 +126,7 @@ class Project:
             computed = self._compute(month, overrides or {}, reason, pending, through)
             number = self._store(computed, pending)
             written = self._write_reports(number, computed, pending)
+        written = Reports(written.files, (*written.notices, *login_warnings.to_move(self.folder, overrides)))
         return RunResult(number, month, self.show("findings", run=number), written, parse_through(through, month))
 
     def _check_request(self, month: str, reports: Sequence[str], reason: str | None) -> None:
@@ -257,7 +259,9 @@ class Project:
 
         _check_formats(formats)
         with store.reading(self.folder) as trail:
-            return Reports(*write_reports(Record(trail, run), formats, language))
+            record = Record(trail, run)
+            files, notices = write_reports(record, formats, language)
+            return Reports(files, (*notices, *login_warnings.of_a_stored_run(record)))
 
     def summary(self, year: int, *, language: str | None = None) -> Reports:
         """Write an overview of a calendar year's approved months. It is not stored or signed: see `run_summary`."""

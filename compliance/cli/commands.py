@@ -95,6 +95,7 @@ def check(folder: Folder, month: Month, overrides: Overrides = None, through: Th
     """Validate the settings and input for a month, and print what was read and what was not. Nothing is stored."""
     from compliance.cli.receipts import print_receipt
     from compliance.project import check_month
+    from compliance.signing.login_warnings import to_move
 
     last_days = through_from(month, through)
     failed = []
@@ -121,6 +122,8 @@ def check(folder: Folder, month: Month, overrides: Overrides = None, through: Th
         period = f"{each} through {last_days[each]}" if each in last_days else each
         output.say(f"The input for {period} {verdict}.")
         failed.append(has_errors)
+    for warning in to_move(project.folder, overrides_from(overrides)):
+        output.say(warning)
     raise Exit(any(failed))
 
 

@@ -3,6 +3,7 @@
 import getpass
 import os
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -22,19 +23,54 @@ Module = Annotated[
 ]
 TokenLabel = Annotated[str | None, Option("--token", metavar="LABEL", help="The token, if there are several.")]
 KeyLabel = Annotated[str | None, Option("--key", metavar="LABEL", help="The key on it, if there are several.")]
+KeyId = Annotated[
+    str | None, Option("--key-id", metavar="HEX", help="The key's identifier, if several have one label.")
+]
+Fingerprint = Annotated[
+    str | None,
+    Option(
+        "--fingerprint", metavar="HEX", help="The start of the certificate's SHA-256, if a token's key has several."
+    ),
+]
+Chain = Annotated[
+    list[Path] | None,
+    Option(
+        "--chain", metavar="FILE", help="Certificates of intermediate authorities that the key lacks. May be repeated."
+    ),
+]
 
 
-def key_from(p12: Path | None, module: Path | None, token: str | None, label: str | None) -> KeyFile | Token:
-    if (p12 is None) == (module is None):
-        raise UsageError("Give the key as either --p12 FILE or --pkcs11 LIBRARY.")
-    if p12:
-        # A key file may have no passphrase, so it is tried without one if none can be had.
-        passphrase = _secret(f"Passphrase of {p12}: ")
-        return KeyFile(p12, passphrase or "")
-    pin = _secret("PIN: ")
-    if pin is None:
-        raise SigningError(f"There is no terminal to ask for the PIN. Set {SECRET}.")
-    return Token(str(module), pin, token_label=token, key_label=label)
+@dataclass(frozen=True)
+class KeyOptions:
+    p12: Path | None
+    module: Path | None
+    token: str | None
+    label: str | None
+    key_id: str | None
+    fingerprint: str | None
+    chain: list[Path] | None
+
+    def by_name(self) -> dict[str, object]:
+        return {"--p12": self.p12, "--pkcs11": self.module, **self._of_a_token(), "--chain": self.chain or None}
+
+    def _of_a_token(self) -> dict[str, object]:
+        return {"--token": self.token, "--key": self.label, "--key-id": self.key_id, "--fingerprint": self.fingerprint}
+
+    def key(self) -> KeyFile | Token:
+        """Asks for the passphrase or PIN."""
+        if (self.p12 is None) == (self.module is None):
+            raise UsageError("Give the key as either --p12 FILE or --pkcs11 LIBRARY.")
+        chain = tuple(self.chain or ())
+        if self.p12:
+            if given := [name for name, value in self._of_a_token().items() if value is not None]:
+                raise UsageError(f"{given[0]} chooses on a token, so it has no use with --p12.")
+            # A key file may have no passphrase, so it is tried without one if none can be had.
+            passphrase = _secret(f"Passphrase of {self.p12}: ")
+            return KeyFile(self.p12, passphrase or "", chain)
+        pin = _secret("PIN: ")
+        if pin is None:
+            raise SigningError(f"There is no terminal to ask for the PIN. Set {SECRET}.")
+        return Token(str(self.module), pin, self.token, self.label, self.key_id, self.fingerprint, chain)
 
 
 def _secret(prompt: str) -> str | None:

@@ -10,7 +10,7 @@ from typer import Exit, Option, Typer
 
 from compliance.basics.errors import UsageError
 from compliance.cli import output
-from compliance.cli.key_options import P12, KeyLabel, Module, TokenLabel, key_from
+from compliance.cli.key_options import P12, Chain, Fingerprint, KeyId, KeyLabel, KeyOptions, Module, TokenLabel
 from compliance.cli.options import Folder, RunNumber, open_project
 
 if TYPE_CHECKING:
@@ -78,6 +78,9 @@ def sign(
     module: Module = None,
     token: TokenLabel = None,
     label: KeyLabel = None,
+    key_id: KeyId = None,
+    fingerprint: Fingerprint = None,
+    chain: Chain = None,
     signed: Signed = None,
     run: RunNumber = None,
     reason: Annotated[
@@ -87,9 +90,9 @@ def sign(
     yes: Yes = False,
 ) -> None:
     """Sign a run's PDF as preparer, reviewer or approver, or take back one that was signed elsewhere."""
+    key_options = KeyOptions(p12, module, token, label, key_id, fingerprint, chain)
     if signed:
-        for_a_key = {"--p12": p12, "--pkcs11": module, "--token": token, "--key": label}
-        _refuse_with_signed({**for_a_key, "--acknowledge": reason, "--timestamp-url": timestamp_url})
+        _refuse_with_signed({**key_options.by_name(), "--acknowledge": reason, "--timestamp-url": timestamp_url})
         _take_back(folder, role, signed, run, yes=yes)
         return
     if (p12 is None) == (module is None):
@@ -100,7 +103,7 @@ def sign(
     if reason is not None and preview.warnings["answer"].has_nulls():
         output.say(output.printable(f"The open warnings will be answered: {reason}"))
     _confirm(f"Sign run {preview.run} of {preview.month} as {role}?", yes=yes)
-    key = key_from(p12, module, token, label)
+    key = key_options.key()
     output.say_reports(project.sign(role.value, key, run=preview.run, acknowledge=reason, timestamp_url=timestamp_url))
     output.say(f"Signed as {role}.")
 
@@ -127,10 +130,13 @@ def reject(
     module: Module = None,
     token: TokenLabel = None,
     label: KeyLabel = None,
+    key_id: KeyId = None,
+    fingerprint: Fingerprint = None,
+    chain: Chain = None,
     run: RunNumber = None,
 ) -> None:
     """Reject a run as its reviewer, so that it cannot be signed."""
-    key = key_from(p12, module, token, label)
+    key = KeyOptions(p12, module, token, label, key_id, fingerprint, chain).key()
     output.say_reports(open_project(folder).reject(reason, key, run=run))
     output.say("Rejected.")
 

@@ -5,9 +5,10 @@ import re
 from compliance.config.addresses import HIDDEN
 
 KEY = "timestamp_url"
+_LONG_TEXT = r"""(?P<quotes>"{3}|'{3})(?s:.*?)((?P=quotes).*|\Z)"""
+_BROKEN_BY_A_LINE_END = r"""["'][^"'\n]*\n[^=\n]*@.*"""
 _VALUE_OF_THE_KEY = re.compile(
-    rf"""(?P<key>{KEY}["']?[ \t]*[=:]?[ \t]*)(?P<value>(?P<quotes>"{{3}}|'{{3}})(?s:.*?)((?P=quotes).*|\Z)|.*)""",
-    re.IGNORECASE,
+    rf"""(?P<key>{KEY}["']?[ \t]*[=:]?[ \t]*)(?P<value>{_LONG_TEXT}|{_BROKEN_BY_A_LINE_END}|.*)""", re.IGNORECASE
 )
 _FROM_A_SCHEME_ON = re.compile(r"https?:/.*", re.IGNORECASE)
 _AT = r"(@|\\u0040|\\U00000040)"

@@ -17,10 +17,20 @@ _COMMENT_LEFT_OUT = "# (A comment that may hold a login is left out of this copy
 _LIKE_THE_KEY = re.compile(r"stamp|tsa", re.IGNORECASE)
 _SETTING_IN_A_COMMENT = re.compile(rf"""{KEY}["']?\s*=\s*("[^"]*"(?=[\s,}}]|$)|'[^']*'(?=[\s,}}]|$)|\S*)""")
 _LONG_TEXT_IN_COMMENTS = re.compile(
-    rf"""#.*{KEY}["']?\s*=\s*("{{3}}|'{{3}})(?P<value>(.|\n[ \t]*#)*?)(\1|$(?!\n[ \t]*#))""", re.M
+    rf"""{KEY}["']?\s*=\s*("{{3}}|'{{3}})(?P<value>(.|\n[ \t]*#)*?)(\1|$(?!\n[ \t]*#))""", re.M
 )
-_ADDRESS = re.compile(r"""https?://\S*[^\s"'.,)>]|(?<!\S)(?!mailto:|e-?mail:)[\w.%-]+:[^\s/@]+@[\w-]""", re.IGNORECASE)
-_PASSWORD_IN_A_COMMENT = re.compile(rf"({PASSWORD}|{QUERY})\s*=\s*\S|(?i:\b(password|parol[aă])\s*[=:]\s*\S)")
+_ADDRESS = re.compile(r"""https?://\S*[^\s"'.,)>]""", re.IGNORECASE)
+_SECRET_IN_A_QUERY = re.compile(r"[?&][\w-]*(password|passwd|pass|pwd?|token|secret|api[_-]?key)=", re.IGNORECASE)
+_MAYBE_A_PASSWORD = re.compile(
+    "|".join(
+        (
+            rf"({PASSWORD}|{QUERY})\s*=\s*\S",
+            r"\b(password|parol[aă])\s*[=:]\s*\S",
+            r"(?<![^\s#])(?!mailto:|e-?mail:|contact:)[a-z][\w.%-]*:[^\s/@]+@\w",
+        )
+    ),
+    re.IGNORECASE,
+)
 _SHORTEST_SECRET_SOUGHT = 6
 """A shorter one would be found in comments by chance."""
 
@@ -71,10 +81,9 @@ def _cuts(text: str) -> list[_Cut]:
     cuts = []
     secrets: set[str] = set()
     for token, key in tokens:
-        if key is None:
-            continue
-        value = _meant(token[0])
-        if value and _is_address(_meant(key) or key, value) and Address.of(value).public != value:
+        name = _meant(key or "") or key or ""
+        value = _meant(token[0]) if _LIKE_THE_KEY.search(name) else None
+        if value and _is_address(name, value) and Address.of(value).public != value:
             address = Address.of(value)
             cuts.append(_Cut(token, _as_toml(address.public, token[0].count("\n")), address.has_login))
             secrets |= address.secrets
@@ -85,8 +94,10 @@ def _cuts(text: str) -> list[_Cut]:
 
 def _meant(written: str) -> str | None:
     """The text that TOML makes of a quoted one. None if it is broken, since the file is then refused anyway."""
+    if not written.startswith(('"', "'")):
+        return None
     try:
-        return str(tomllib.loads(with_plain_backslashes(f"text = {written}"))["text"]) if written[:1] in "\"'" else None
+        return str(tomllib.loads(with_plain_backslashes(f"text = {written}"))["text"])
     except ValueError:
         return None
 
@@ -110,7 +121,7 @@ def _cuts_of_comments(comments: list[re.Match[str]], text: str, secrets: set[str
         repeats_a_secret = any(secret in comment[0] for secret in sought)
         if is_in_a_long_text or repeats_a_secret or any(address.has_login for address in found):
             yield _Cut(comment, _COMMENT_LEFT_OUT, has_login=True)
-        elif _PASSWORD_IN_A_COMMENT.search(comment[0]) or any(address.query for address in found):
+        elif _MAYBE_A_PASSWORD.search(comment[0]) or any(address.query for address in found):
             yield _Cut(comment, _COMMENT_LEFT_OUT, has_login=False)
 
 
@@ -120,13 +131,13 @@ def _joined(commented_lines: str) -> Address:
 
 
 def _addresses_in(comment: str) -> list[Address]:
-    """A link to a document often has a query, so elsewhere than in the setting only `user:password@` counts."""
+    """A link to a document often has a query, so elsewhere than in the setting only a clear login counts."""
     values = [found[1] for found in _SETTING_IN_A_COMMENT.finditer(comment)]
     addresses = [Address.of(_meant(value) or value.strip("\"'")) for value in values]
     is_about_stamps = _LIKE_THE_KEY.search(comment) is not None
     for found in _ADDRESS.finditer(comment):
         address = Address.of(found[0])
         has_a_password = "@" in found[0] and bool(address.login)
-        if has_a_password or (is_about_stamps and address.has_login):
+        if has_a_password or _SECRET_IN_A_QUERY.search(found[0]) or (is_about_stamps and address.has_login):
             addresses.append(address)
     return addresses

@@ -14,7 +14,6 @@ from compliance.config.keys import FILE
 from compliance.config.logins import has_login, lines_with_logins
 from compliance.inputs.sources import PREVIOUS_SETTINGS, SUBMITTED_SETTINGS, FolderFiles
 from compliance.signing.errors import SigningError
-from compliance.trail import store
 from compliance.trail.record import Record
 
 _CHANGE_IT = "Have the password changed at the time-stamp service"
@@ -36,12 +35,10 @@ def to_move(folder: Path, overrides: Mapping[str, Any] | None = None, timestamp_
     ]
 
 
-def of_a_stored_run(folder: Path, run: int | None) -> list[str]:
+def of_a_stored_run(record: Record) -> list[str]:
     """A run that has a signature can be finished, since its PDF can no longer be changed."""
-    with store.reading(folder) as trail:
-        record = Record(trail, run)
-        if not _holds_a_login(record):
-            return []
+    if not _holds_a_login(record):
+        return []
     return [
         f"Warning: an earlier version stored run {record.number} with the time-stamp server's login in it, so whoever "
         f"gets its report, archive or trail can read the password. {_CHANGE_IT} before you send any of them. "

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from compliance.signing.keys import SigningError
+from compliance.signing.login_warnings import of_a_stored_run
 from compliance.trail import store
 from compliance.trail.integrity import chain_faults
 from compliance.trail.record import Record
@@ -48,9 +49,11 @@ class Preview:
     """The settings that the run was given with `--set`, in place of those in compliance.toml."""
     newer_runs: tuple[int, ...]
     """The later runs of the same month, but for those that are provisional, rejected, withdrawn or superseded."""
+    notices: tuple[str, ...] = ()
+    """What else to know first, as that an earlier version stored the run with a time-stamp server's login in it."""
 
     def __str__(self) -> str:
-        lines = [*self._heading(), *self._figures(), *self._findings(), *self._overrides()]
+        lines = [*self._heading(), *self._figures(), *self._findings(), *self._overrides(), *self.notices]
         if self.newer_runs:
             lines.append(_newer_runs_warning(self.month, self.run, self.newer_runs))
         return "\n".join(lines)
@@ -108,11 +111,14 @@ def preview(folder: Path, run: int | None, signed: str | Path | bytes | None) ->
 
 
 def warning_before_submission(folder: Path, run: int | None) -> tuple[int, str | None]:
-    """The run that is meant, and a warning if its month has a newer one. It is far quicker than a whole preview."""
+    """The run that is meant, and any warning, as of a newer one. It is far quicker than a whole preview."""
     with store.reading(folder) as trail:
         record = Record(trail, run)
         newer = tuple(newer_runs(record))
-    return record.number, _newer_runs_warning(record.manifest["month"], record.number, newer) if newer else None
+        warnings = of_a_stored_run(record)
+    if newer:
+        warnings.append(_newer_runs_warning(record.manifest["month"], record.number, newer))
+    return record.number, "\n".join(warnings) or None
 
 
 def _preview_of(record: Record) -> Preview:
@@ -134,6 +140,7 @@ def _preview_of(record: Record) -> Preview:
         warnings=_warnings(record, sign_off),
         overrides=dict(manifest["overrides"]),
         newer_runs=tuple(newer_runs(record)),
+        notices=tuple(of_a_stored_run(record)),
     )
 
 

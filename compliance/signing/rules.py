@@ -9,6 +9,7 @@ from compliance.config.document import FILE, Document
 from compliance.config.sections import SigningSettings
 from compliance.inputs.sources import FolderFiles
 from compliance.signing.keys import SigningError
+from compliance.signing.login_warnings import check_no_login
 from compliance.trail.record import Record
 from compliance.trail.signoff import ROLES, SignOff, statuses, submitted_runs
 from compliance.trail.years import why_out_of_date
@@ -114,6 +115,8 @@ def check_signer(record: Record, sign_off: SignOff, role: str, signer: Mapping[s
     """Raises an error that gives every reason why this signer may not sign in this role now, if there is any."""
     check_open(record, sign_off)
     check_current(record, "signed")
+    if not sign_off.signatures:
+        check_no_login(record)
     if role == "approver":
         check_final(record, "approved")
     earlier = {signed_as: body["signer"] for signed_as, body in sign_off.signatures.items()}

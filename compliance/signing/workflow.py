@@ -12,7 +12,7 @@ from compliance.reporting.archive import ARCHIVE, submission_archive
 from compliance.reporting.files import draft, own_language
 from compliance.reporting.language import Language
 from compliance.reporting.placing import place
-from compliance.signing import old_seal, pades, rules
+from compliance.signing import login_warnings, old_seal, pades, rules
 from compliance.signing.keys import SigningError, identity
 from compliance.signing.steps import (
     Done,
@@ -64,6 +64,7 @@ def sign(folder: Path, run: int | None, role: str, signer: Any, reason: str | No
         earlier = sign_off.signed_pdf(record.trail)
         check_no_signature_is_lost(record, earlier)
         sign_off = _with_warnings_answered(record, sign_off, reason)
+        notices = [*login_warnings.of_a_stored_run(record), *login_warnings.to_move(folder, None, timestamp_url)]
         timestamp_url = timestamp_url or _timestamp_url_of_the_folder(record)
         body: dict[str, Any] = {**who_and_when(), "role": role, "signer": who}
 
@@ -81,7 +82,7 @@ def sign(folder: Path, run: int | None, role: str, signer: Any, reason: str | No
             body["sealed"] = stored_by_name(record.trail, files)
         record.trail.append("signature", record.number, body | pdf_in_the_entry(record.trail, earlier, signed))
         # Approving a month is what puts a summary out of date.
-        notices = summaries_put_out_of_date(record) if role == "approver" else []
+        notices += summaries_put_out_of_date(record) if role == "approver" else []
     written = write_after(f"The signature as {role}", folder, record.number)
     return Done(written.files, (*written.notices, *notices))
 
