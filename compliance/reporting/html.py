@@ -14,6 +14,7 @@ from jinja2 import Environment
 from markupsafe import Markup
 
 from compliance.basics.gasdays import parse_month
+from compliance.config.logins import values_without_logins
 from compliance.plugin.registry import Registry, blaming
 from compliance.reporting.annex import build_annex
 from compliance.reporting.explorer import explorer_data
@@ -75,7 +76,7 @@ def build_page(record: Record, sign_off: SignOff, registry: Registry, code: str)
         "findings": list(_findings(record, language)),
         "annex": build_annex(record, language),
         "receipt": receipt_in_brief(record.manifest.get("receipt", []), language),
-        "settings": list(_settings_by_section(record.manifest["settings"])),
+        "settings": list(_settings_by_section(values_without_logins(record.manifest["settings"]))),
         "results": _result_tables(record, language),
         "styles": [Markup(each.sources[STYLE]) for each in overrides if STYLE in each.sources],
     }

@@ -221,6 +221,8 @@ def test_a_run_that_was_stored_with_the_login(small, keys, cli, monkeypatch):
         small.change("compliance.toml", f'timestamp_url = "{WITH_LOGIN}"', "")
         small.sign("preparer", keys.key("preparer"))
     assert SECRET.encode() in everything_in(small.folder)
+    assert "password changed" in small.report(1, formats=["html"]).notices[-1]
+    assert SECRET not in small.report_file("report.html").read_text("utf-8")
     with pytest.raises(SigningError, match="Make the run again"):
         small.sign("preparer", keys.key("preparer"), run=1)
     assert "password changed" in small.sign("approver", keys.key("approver")).notices[0]
