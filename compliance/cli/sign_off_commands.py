@@ -66,8 +66,7 @@ def acknowledge(
     answered = ", ".join(codes) if codes else "there was nothing open"
     output.say(f"Acknowledged: {answered}.")
     if codes:
-        again = "compliance report DIR" if run is None else f"compliance report DIR --run {run}"
-        output.say(f"The report prints the answers. If its preparer signs in a viewer, first use `{again}`.")
+        output.say("The report prints the answers, so a draft that was handed out before can no longer be signed.")
 
 
 @app.command()

@@ -127,8 +127,10 @@ def _check_in_time(signature: Any, record: Record, what: str) -> None:
 
 
 def _stamped_time(signature: Any) -> datetime | None:
-    stamp = signature.attached_timestamp_data
-    return stamp["encap_content_info"]["content"].parsed["gen_time"].native if stamp else None
+    for attribute in signature.signer_info["unsigned_attrs"].native or ():
+        if attribute["type"] == "signature_time_stamp_token":
+            return attribute["values"][0]["content"]["encap_content_info"]["content"]["gen_time"]
+    return None
 
 
 def _record(returned: ReturnedPdf, new: Sequence[Any], original: HandedOut, record: Record) -> None:
