@@ -12,7 +12,7 @@ from compliance.signing.revisions.syntax import Stream, operations, quoted
 
 _OPERATORS = frozenset(
     b"w J j M d ri i gs q Q cm m l c v y h re S s f F f* B B* b b* n W W* BT ET Tc Tw Tz TL Tf Tr Ts Td TD Tm T* "
-    b"Tj TJ ' \" CS cs SC SCN sc scn G g RG rg K k sh Do MP DP BMC BDC EMC BX EX".split()
+    b"Tj TJ ' \" CS cs SC SCN sc scn G g RG rg K k sh Do MP DP BMC BDC EMC BX EX d0 d1".split()
 )
 """Those of ISO 32000, but for inline pictures, whose end each viewer finds in its own way."""
 _UNCHANGED = [1, 0, 0, 1, 0, 0]
@@ -33,6 +33,9 @@ def appearance_faults(document: Document, appearances: Any, *, visible: bool) ->
     for part in document.within(appearances):
         if isinstance(part, Stream) and ("/BBox" in part.entries or document.at(part, "/Subtype") == "/Form"):
             yield from _drawing_faults(part)
+        # A Type 3 font draws its letters with the same operators.
+        for letter in document.dictionary(document.at(part, "/CharProcs")).values():
+            yield from _drawing_faults(document.resolved(letter))
 
 
 def _has_a_sound_box(document: Document, drawing: Stream) -> bool:

@@ -9,6 +9,7 @@ from compliance.signing.revisions.document import Change, Document
 from compliance.signing.revisions.syntax import Stream, UnclearError, quoted, text_of
 
 _FREE_ENTRIES = {"/Producer", "/Creator", "/CreationDate", "/ModDate", "/Trapped"}
+_ZLIB_MARK = b"\x78"
 _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 _FREE_PROPERTIES = (
     "{http://ns.adobe.com/xap/1.0/}CreateDate",
@@ -49,12 +50,20 @@ def _statements(document: Document) -> set[tuple[str, str]]:
     packet = document.at(document.catalogue, "/Metadata")
     if isinstance(packet, Stream):
         try:
-            tree = ElementTree.fromstring(packet.unpacked().strip(b"\0\t\n\r "))
+            tree = ElementTree.fromstring(_xml(packet))
         except (ElementTree.ParseError, ValueError):
             raise UnclearError("its XMP metadata cannot be read") from None
         for description in tree.iterfind(f".//{_RDF}RDF/*"):
             statements += _properties(description)
     return {(name.lower(), text.strip()) for name, text in statements if text.strip()}
+
+
+def _xml(packet: Stream) -> bytes:
+    content = packet.unpacked()
+    # iText 5 copies a compressed packet, and leaves out the note that it is compressed.
+    if content.startswith(_ZLIB_MARK):
+        content = Stream({"/Filter": "/FlateDecode"}, memoryview(content)).unpacked()
+    return content.strip(b"\0\t\n\r ")
 
 
 def _properties(description: Element) -> Iterator[tuple[str, str]]:
