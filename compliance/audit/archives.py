@@ -3,50 +3,50 @@
 import io
 import json
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from compliance.audit.documents import ReportPdf
-from compliance.audit.signatures import check_detached
+from compliance.audit.signatures import damage_reported
+from compliance.audit.signed_list import check_files
+from compliance.audit.submissions import receipt_faults
 from compliance.audit.verdicts import Verification
 from compliance.basics.errors import ComplianceError
-from compliance.reporting.archive import RECEIPT, SEAL, SEAL_SIGNATURE
+from compliance.reporting.archive import RECEIPT
 from compliance.reporting.files import PDF
-from compliance.trail.encoding import sha256
+from compliance.signing.validation import Trust
 
 _START_OF_A_ZIP_FILE = b"PK"
 _MOST_BYTES = 4 * 1024**3
-_NOT_SEALED = {SEAL, SEAL_SIGNATURE, RECEIPT}
-"""The seal cannot list itself or its signature, and the receipt is written after approval."""
 
 
-@dataclass(frozen=True)
 class Archive:
-    pdf: ReportPdf
-    receipt: dict[str, Any]
-    hashes: dict[str, str]
-    """The hash of each file in it, by name."""
+    """The PDF, the files that its signatures cover, and the receipt, which is written after they were signed."""
+
+    def __init__(self, content: bytes) -> None:
+        self.files = _unpacked(content)
+        for needed in (PDF, RECEIPT):
+            if needed not in self.files:
+                raise ComplianceError(f"{needed} was removed, or it is not the archive of a submission.")
+        self.pdf = ReportPdf(self.files[PDF])
+        self._receipt = self.files.pop(RECEIPT)
+
+    @property
+    def receipt(self) -> Mapping[str, Any]:
+        return json.loads(self._receipt, object_pairs_hook=_each_key_once)
+
+    def check(self, name: str, trust: Trust, found: Verification) -> None:
+        """Checks the files and the receipt against the PDF. The PDF itself is left to the caller."""
+        with damage_reported(name, found):
+            check_files(self.pdf, self.files, name, trust, found)
+        with damage_reported(f"{name}: {RECEIPT}", found):
+            found.faults += [f"{name}: {RECEIPT} {fault}." for fault in receipt_faults(self.receipt, self.pdf)]
 
 
 def is_archive(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(len(_START_OF_A_ZIP_FILE)) == _START_OF_A_ZIP_FILE
-
-
-def check_archive(content: bytes, name: str, trust: Sequence[Any], found: Verification) -> Archive:
-    """Checks that the files are those that the approver sealed. The PDF's own signatures are left to the caller."""
-    files = _unpacked(content)
-    hashes = {file: sha256(data) for file, data in files.items()}
-    sealed_hashes = json.loads(files[SEAL])["files"]
-    sealer = check_detached(files[SEAL], files[SEAL_SIGNATURE], trust, f"{name}: the signature on the manifest", found)
-    for change in _changes(sealed_hashes, hashes):
-        found.faults.append(f"{name}: {change}.")
-    pdf = ReportPdf(files[PDF])
-    if pdf.signers().get("approver") != sealer:
-        found.faults.append(f"{name}: the manifest was not signed by the report's approver.")
-    return Archive(pdf=pdf, receipt=json.loads(files[RECEIPT]), hashes=hashes)
 
 
 def _unpacked(content: bytes) -> dict[str, bytes]:
@@ -60,13 +60,8 @@ def _unpacked(content: bytes) -> dict[str, bytes]:
     return files
 
 
-def _changes(sealed_hashes: Mapping[str, str], hashes: Mapping[str, str]) -> Iterator[str]:
-    for file in sorted({*sealed_hashes, *hashes} - _NOT_SEALED):
-        if sealed_hashes.get(file) == hashes.get(file):
-            continue
-        if file not in hashes:
-            yield f"{file} was removed"
-        elif file in sealed_hashes:
-            yield f"{file} was changed"
-        else:
-            yield f"{file} was added"
+def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Of two values for one key, a person would read the first, and Python the last."""
+    if len(dict(pairs)) != len(pairs):
+        raise ComplianceError("it was edited: it gives one thing twice.")
+    return dict(pairs)

@@ -4,21 +4,16 @@ import io
 import json
 import re
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import polars as pl
-from pyhanko.pdf_utils.misc import PdfError
 from pyhanko.pdf_utils.reader import PdfFileReader
 
-from compliance.audit.signatures import check_pdf_signature
 from compliance.audit.verdicts import Verification
 from compliance.basics.errors import ComplianceError
-from compliance.config.sections import SigningSettings
 from compliance.inputs.sources import StoredFiles
 from compliance.reporting.envelope import FORMAT, MANIFEST, input_name
-from compliance.reporting.pdf_parts import APPROVED, DRAFT, STATUS_FIELD
-from compliance.signing import rules
 from compliance.signing.keys import identity
 from compliance.trail.encoding import entry_hash, sha256
 from compliance.trail.signoff import ROLES
@@ -34,16 +29,22 @@ class ReportPdf:
     """A report, with the run's entry, results and inputs that are attached to it."""
 
     def __init__(self, content: bytes) -> None:
+        self.content = content
         self.reader = PdfFileReader(io.BytesIO(content))
         self._attached = _attachments(self.reader)
         if MANIFEST not in self._attached:
             raise ComplianceError("it is not a report of this program: it has no manifest.")
         self.envelope = json.loads(self.attachment(MANIFEST))
-        if self.envelope["format"] > FORMAT:
+        self.format = self.envelope["format"]
+        if self.format > FORMAT:
             raise ComplianceError("it was made by a newer gas-compliance. Install that to read it.")
+        if self.format not in range(1, FORMAT + 1):
+            raise ComplianceError(f"its manifest was edited: there is no format {self.format}.")
         self.entry = self.envelope["entry"]
         self.manifest = json.loads(self.entry["body"])
         self.signatures = self.reader.embedded_regular_signatures
+        # A field is named after its role. A recipient's countersignature is no part of the sign-off.
+        self.sign_off = [signature for signature in self.signatures if signature.field_name in ROLES]
 
     def attachment(self, name: str) -> bytes:
         if name not in self._attached:
@@ -61,15 +62,15 @@ class ReportPdf:
     def heads(self) -> list[Head]:
         """Every entry of the chain that the PDF vouches for: the run's, and the head at rendering and at each signing."""
         heads = [Head(stated["seq"], stated["hash"]) for stated in (self.entry, self.envelope["head"])]
-        for signature in self.signatures:
-            reason = str(signature.sig_object.get("/Reason", ""))
-            if stated := _HEAD_IN_A_REASON.search(reason):
-                heads.append(Head(int(stated["seq"]), stated["hash"]))
-        return heads
+        return heads + [head for head in map(head_stated_in, self.sign_off) if head]
 
     def signers(self) -> dict[str, dict[str, str]]:
-        """Who signed, by role. A signature's field is named after its role."""
-        return {signature.field_name: identity(signature.signer_cert) for signature in self.signatures}
+        """Who signed, by role and in order."""
+        return {signature.field_name: identity(signature.signer_cert) for signature in self.sign_off}
+
+    def signed_bytes(self) -> bytes:
+        """The file as its last signer left it, without what may be added later. An unsigned one has none."""
+        return self.content[: end_of(self.sign_off[-1])] if self.sign_off else b""
 
     def inputs(self) -> StoredFiles:
         if not self.manifest["settings"]["report"]["embed_inputs"]:
@@ -83,12 +84,6 @@ class ReportPdf:
             for name, about in self.manifest["tables"].items()
             if about["role"] == "result"
         }
-
-    def check(self, name: str, trust: Sequence[Any], found: Verification) -> None:
-        """Checks the attachments, the signatures and the status on the pages. Messages call the PDF by `name`."""
-        self.check_content(name, found)
-        self._check_signatures(name, trust, found)
-        self._check_status(name, found)
 
     def check_content(self, name: str, found: Verification) -> None:
         found.faults += [f"{name}: {fault}." for fault in self._content_faults()]
@@ -109,28 +104,6 @@ class ReportPdf:
             if name in listed_hashes and listed_hashes[name] != digest:
                 yield f"{name} is not the run's input"
 
-    def _check_signatures(self, name: str, trust: Sequence[Any], found: Verification) -> None:
-        policy = SigningSettings.model_validate(self.manifest["settings"]["signing"])
-        earlier: dict[str, dict[str, str]] = {}
-        for signature in self.signatures:
-            role = signature.field_name
-            signer = identity(signature.signer_cert)
-            what = f"{name}: the signature as {role}"
-            check_pdf_signature(signature, trust, what, found, last=signature is self.signatures[-1])
-            breaches = rules.breaches(policy, role, signer, earlier) if role in ROLES else [f"{role} is no role"]
-            found.faults += [f"{what} breaks the rules of sign-off: {breach}." for breach in breaches]
-            earlier[role] = signer
-
-    def _check_status(self, name: str, found: Verification) -> None:
-        """Only format 1 has status fields."""
-        if self.envelope["format"] > 1:
-            return
-        fields = [field.get_object() for field in self.reader.root["/AcroForm"]["/Fields"]]
-        shown = {str(field["/V"]) for field in fields if field["/T"].startswith(STATUS_FIELD)}
-        expected = APPROVED if "approver" in self.signers() else DRAFT
-        if shown != {expected}:
-            found.faults.append(f"{name}: the status that it shows does not match its signatures.")
-
 
 def _attachments(reader: PdfFileReader) -> dict[str, Any]:
     """The PDF's objects for its attached files, by name."""
@@ -143,10 +116,22 @@ def _attachments(reader: PdfFileReader) -> dict[str, Any]:
     return {str(name): file for name, file in zip(listed[::2], listed[1::2], strict=True)}
 
 
-def is_a_report(content: bytes) -> bool:
-    """Whether a PDF has the manifest that every report of this program carries."""
+def report_or_none(content: bytes) -> ReportPdf | None:
+    """None for a file that is no report of this program, or is damaged beyond reading."""
     try:
-        ReportPdf(content)
-    except (ComplianceError, PdfError, ValueError, KeyError):
-        return False
-    return True
+        return ReportPdf(content)
+    except Exception:
+        # A damaged file can make a parser raise anything at all.
+        return None
+
+
+def end_of(signature: Any) -> int:
+    """How many bytes the file had once this signature was made."""
+    *_, start, length = signature.sig_object["/ByteRange"]
+    return int(start + length)
+
+
+def head_stated_in(signature: Any) -> Head | None:
+    """Only a signature that this program made states one."""
+    stated = _HEAD_IN_A_REASON.search(str(signature.sig_object.get("/Reason", "")))
+    return Head(int(stated["seq"]), stated["hash"]) if stated else None

@@ -1,32 +1,37 @@
 """Verifying a project folder: its trail, each run's sign-off, and the reports that lie beside the trail."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from compliance.audit.archives import check_archive
-from compliance.audit.documents import ReportPdf, is_a_report
+from compliance.audit import entries, states
+from compliance.audit.copies import Copy, unrecorded_signatures
+from compliance.audit.documents import ReportPdf
+from compliance.audit.pdf_check import check_pdf
+from compliance.audit.run_folder import RunFolder
 from compliance.audit.signatures import check_detached, damage_reported
+from compliance.audit.signed_list import check_files
+from compliance.audit.submissions import body_faults
 from compliance.audit.verdicts import Verification
-from compliance.reporting.archive import ARCHIVE
-from compliance.reporting.files import PDF, report_folder
+from compliance.reporting.files import report_folder
+from compliance.signing.validation import Trust
 from compliance.signing.workflow import rejection_statement
 from compliance.summary.sources import source_faults
-from compliance.trail.encoding import sha256
 from compliance.trail.integrity import chain_faults, run_faults, stray_rows
 from compliance.trail.record import Record
-from compliance.trail.signoff import SignOff
+from compliance.trail.signoff import SignOff, submitted_runs
 from compliance.trail.store import Trail
-from compliance.trail.tables_csv import from_csv
 from compliance.trail.years import SUMMARY, why_out_of_date
 
 _DATABASE_FAULTS_NAMED = 3
+_NAME_OF_A_RUN_FOLDER = re.compile(r"run-\d+")
 
 
 class FolderCheck:
     """One verification of a folder. What it finds, sound or broken, is added to `found`."""
 
-    def __init__(self, trail: Trail, trust: Sequence[Any], found: Verification) -> None:
+    def __init__(self, trail: Trail, trust: Trust, found: Verification) -> None:
         self.trail = trail
         self.trust = trust
         self.found = found
@@ -36,22 +41,31 @@ class FolderCheck:
         self._tables_of_runs: set[tuple[str, int]] = set()
         self._folders_of_runs: set[Path] = set()
 
-    def check(self, against: Sequence[Path]) -> None:
-        """`against` holds signed PDFs, kept elsewhere, that the trail must agree with."""
+    def check(self) -> None:
         self._check_database_and_chain()
+        chain_is_whole = self.found.passed
         for entry in self.trail.entries(kind="run"):
+            faults_before = len(self.found.faults)
+            self.found.state = None
             with damage_reported(f"Run {entry.run}", self.found):
-                self._check_run(Record(self.trail, entry.run))
+                record = Record(self.trail, entry.run)
+                self._conclude(record)
+                self._check_run(record)
+                is_sound = chain_is_whole and len(self.found.faults) == faults_before
+                states.list_state(record, self.found, is_sound=is_sound)
         self._check_nothing_is_left_over()
-        for path in against:
-            with damage_reported(path.name, self.found):
-                self._check_against(path)
 
-    def _fault(self, message: str) -> None:
-        self.found.faults.append(message)
+    def check_against(self, kept: Copy) -> None:
+        """The trail must hold all that a signed PDF or an archive, which was kept elsewhere, vouches for."""
+        self.found.faults += entries.head_faults(kept.pdf, kept.name, self._chain)
+        record = Record(self.trail, kept.pdf.entry["run"])
+        self._conclude(record)
+        self.found.faults += unrecorded_signatures(kept.pdf, kept.name, SignOff.of(record).signed_pdf(self.trail))
+        if kept.archive:
+            self.found.faults += entries.receipt_faults_by_trail(kept.archive, kept.name, record)
 
-    def _named(self, path: Path) -> str:
-        return path.relative_to(self.trail.folder).as_posix()
+    def _conclude(self, record: Record) -> None:
+        states.conclude(record.number, record.manifest, states.state_by_trail(record), self.found)
 
     def _check_database_and_chain(self) -> None:
         answers = self.trail.db.execute(f"PRAGMA integrity_check({_DATABASE_FAULTS_NAMED})")
@@ -72,10 +86,10 @@ class FolderCheck:
                 f"Run {run}: its input files and its {len(record.tables)} tables match their hashes."
             )
         self._folders_of_runs.add(report_folder(record))
-        self._check_sign_off(record)
-        # A CSV file can be compared only with a table that is whole.
-        if not faults:
-            self._check_csv_files(record)
+        signed_list: dict[str, str] = {}
+        with damage_reported(f"Run {run}", self.found):
+            signed_list = self._check_sign_off(record)
+        RunFolder(record, self._chain, self.trust, self.found).check(signed_list, tables_are_whole=not faults)
         if SUMMARY in record.manifest and not faults:
             self._check_summary(record)
 
@@ -89,117 +103,59 @@ class FolderCheck:
         why = why_out_of_date(self.trail, record.manifest)
         self.found.checked.append(f"{sound} It is out of date: {why}." if why else sound)
 
-    def _check_sign_off(self, record: Record) -> None:
+    def _check_sign_off(self, record: Record) -> dict[str, str]:
+        """Returns the hashes of the files that the run's signatures cover."""
+        name = f"Run {record.number}"
         sign_off = SignOff.of(record)
-        sealed = sign_off.sealed_files(self.trail)
-        folder = report_folder(record)
-        if sign_off.signatures:
-            self._check_signed_pdf(ReportPdf(sealed[PDF]), record, sign_off)
+        self.found.faults += entries.order_faults(record)
         if sign_off.rejection:
-            self._check_rejection(record, sign_off.rejection)
-        self._check_copies_of_sealed_files(folder, sealed)
-        for path in folder.glob("*.pdf"):
-            is_sealed = path.read_bytes() == sealed.get(path.name)
-            if not is_sealed:
-                with damage_reported(self._named(path), self.found):
-                    self._check_other_pdf(path, record, sign_off)
-        archive = folder / ARCHIVE
-        if archive.exists():
-            with damage_reported(self._named(archive), self.found):
-                self._check_submission(archive, sign_off, sealed)
+            with damage_reported(f"{name}: the rejection", self.found):
+                self._check_rejection(record, sign_off.rejection)
+        if withdrawal := sign_off.withdrawal:
+            said = f"withdrawn on {withdrawal['time']} by the user {withdrawal['user']}: {withdrawal['reason']}"
+            self.found.notes.append(f"{name}: the trail says, under no signature, that it was {said}")
+        if not sign_off.signatures:
+            return {}
+        pdf = ReportPdf(sign_off.signed_pdf(self.trail))
+        check_pdf(pdf, name, self.trust, self.found)
+        self.found.faults += entries.head_faults(pdf, f"The signed PDF of run {record.number}", self._chain)
+        with damage_reported(name, self.found):
+            self.found.faults += entries.signature_faults(record, sign_off, pdf)
+        if sign_off.submission:
+            with damage_reported(f"{name}: the trail's submission", self.found):
+                self._check_submission(record, sign_off.submission, pdf)
+        return check_files(pdf, sign_off.sealed_files(self.trail), f"{name}, in the trail", self.trust, self.found)
 
-    def _check_signed_pdf(self, pdf: ReportPdf, record: Record, sign_off: SignOff) -> None:
-        """The PDF that the trail itself holds."""
-        pdf.check(f"Run {record.number}", self.trust, self.found)
-        self._check_belongs(pdf, f"The signed PDF of run {record.number}", sign_off)
-        if pdf.signers().keys() != sign_off.signatures.keys() or pdf.entry["hash"] != record.entry.hash:
-            self._fault(f"Run {record.number}: the trail's signatures are not those of this run's signed PDF.")
+    def _check_submission(self, record: Record, submission: Mapping[str, Any], pdf: ReportPdf) -> None:
+        what = f"Run {record.number}: the trail's submission"
+        self.found.faults += [f"{what} {fault}." for fault in body_faults(submission, pdf)]
+        submitted = submitted_runs(self.trail, record.manifest["month"])
+        before = submitted[: submitted.index(record.number)] if record.number in submitted else []
+        if before and before[-1] != record.manifest["revises"]:
+            self.found.faults.append(f"{what} follows that of run {before[-1]}, which this run does not revise.")
+        self.found.notes.append(
+            f"{what} gives the reference {submission.get('reference')} and the date {submission.get('time')}. "
+            "This run's signatures do not cover them."
+        )
 
     def _check_rejection(self, record: Record, rejection: Mapping[str, Any]) -> None:
+        what = f"Run {record.number}: the rejection"
         statement = rejection_statement(record.entry.hash, rejection["reason"])
-        signature = self.trail.file(rejection["signature"])
-        check_detached(statement, signature, self.trust, f"Run {record.number}: the rejection", self.found)
-
-    def _check_copies_of_sealed_files(self, folder: Path, sealed: Mapping[str, bytes]) -> None:
-        for name, content in sealed.items():
-            # Only the last part of the name is used, so that a name in the trail cannot lead out of the folder.
-            path = folder / Path(name).name
-            if path.exists() and path.read_bytes() != content:
-                self._fault(
-                    f"{self._named(path)} is not the file that was signed. `compliance report` puts that one back."
-                )
-
-    def _check_other_pdf(self, path: Path, record: Record, sign_off: SignOff) -> None:
-        """A PDF in the run's folder that is not the signed one, such as a draft or a translation."""
-        name = self._named(path)
-        content = path.read_bytes()
-        if not path.name.startswith("report") and not is_a_report(content):
-            # Such as a form that a plugin's format wrote.
-            self.found.checked.append(f"{name} is no report of this program, and is not covered by this check.")
-            return
-        pdf = ReportPdf(content)
-        pdf.check_content(name, self.found)
-        if pdf.entry["run"] != record.number:
-            self._fault(f"{name} is the report of run {pdf.entry['run']}.")
-        else:
-            self._check_belongs(pdf, name, sign_off)
-
-    def _check_submission(self, path: Path, sign_off: SignOff, sealed: Mapping[str, bytes]) -> None:
-        name = self._named(path)
-        archive = check_archive(path.read_bytes(), name, self.trust, self.found)
-        if not self._is_recorded(archive.receipt, sign_off):
-            self._fault(f"{name} records a submission that the trail does not have: the trail was cut short or edited.")
-        elif any(archive.hashes.get(file) != sha256(content) for file, content in sealed.items()):
-            self._fault(f"{name} does not hold this run's files.")
-
-    def _is_recorded(self, receipt: Mapping[str, Any], sign_off: SignOff) -> bool:
-        """Whether the trail has the submission that an archive's receipt tells of."""
-        if not sign_off.submission:
-            return False
-        head = receipt["head"]
-        if head["hash"] != self._chain.get(head["seq"]):
-            return False
-        return receipt["reference"] == sign_off.submission["reference"]
-
-    def _check_csv_files(self, record: Record) -> None:
-        for table in record.results():
-            path = report_folder(record) / f"{table}.csv"
-            if not path.exists():
-                continue
-            about = record.tables[table]
-            with damage_reported(self._named(path), self.found):
-                in_the_file = from_csv(path.read_bytes(), about["types"])
-                in_the_trail = record.encoded(table).select(list(about["columns"]))
-                if not in_the_file.equals(in_the_trail):
-                    self._fault(f"{self._named(path)} differs from the trail.")
+        signer = check_detached(statement, self.trail.file(rejection["signature"]), self.trust, what, self.found)
+        if edited := entries.misstated(rejection["signer"], signer):
+            self.found.faults.append(f"{what} is signed by {signer['name']}, and the trail gives another {edited}.")
 
     def _check_nothing_is_left_over(self) -> None:
         self.found.faults += stray_rows(self.trail, self._tables_of_runs)
         if not self._chain:
-            self._fault("The trail has no entries.")
-        report_folders = set(self.trail.folder.glob("reports/*/run-*"))
-        for folder in sorted(report_folders - self._folders_of_runs):
-            name = folder.relative_to(self.trail.folder)
-            self._fault(f"{name} belongs to no run of the trail: the trail was cut short or replaced.")
-
-    def _check_against(self, path: Path) -> None:
-        pdf = ReportPdf(path.read_bytes())
-        pdf.check(path.name, self.trust, self.found)
-        record = Record(self.trail, pdf.entry["run"])
-        self._check_belongs(pdf, path.name, SignOff.of(record))
-
-    def _check_belongs(self, pdf: ReportPdf, name: str, sign_off: SignOff) -> None:
-        """The trail must have each entry that the PDF vouches for, and each signature that it bears."""
-        for head in pdf.heads():
-            if self._chain.get(head.seq) != head.hash:
-                how = "was rebuilt or replaced" if head.seq in self._chain else "was cut short"
-                self._fault(
-                    f"{name} vouches for entry {head.seq} as {head.hash[:16]}, "
-                    f"which the trail does not have: the trail {how}."
-                )
-        for role, signer in pdf.signers().items():
-            if sign_off.signatures.get(role, {}).get("signer") != signer:
-                self._fault(
-                    f"{name} is signed as {role} by {signer['name']}, "
-                    "and the trail has no such entry: it was cut short or edited."
-                )
+            self.found.faults.append("The trail has no entries.")
+        runs = {entry.run for entry in self.trail.entries(kind="run")}
+        for entry in self.trail.entries():
+            if entry.run not in runs:
+                self.found.faults.append(f"Entry {entry.seq} ({entry.kind} of run {entry.run}) belongs to no run.")
+        for path in sorted(set(self.trail.folder.glob("reports/*/run-*")) - self._folders_of_runs):
+            name = path.relative_to(self.trail.folder).as_posix()
+            if _NAME_OF_A_RUN_FOLDER.fullmatch(path.name):
+                self.found.faults.append(f"{name} belongs to no run of the trail: the trail was cut short or replaced.")
+            else:
+                self.found.notes.append(f"{name} is not covered: it is no run's folder.")

@@ -8,18 +8,28 @@ from compliance.audit.verdicts import Replay, Verification
 # Each function imports its work when called, so that other commands do not load the libraries for signatures.
 
 
-def verify(path: str | Path, trust: Sequence[str | Path] = (), against: Sequence[str | Path] = ()) -> Verification:
+def verify(
+    path: str | Path,
+    trust: Sequence[str | Path] = (),
+    against: Sequence[str | Path] = (),
+    *,
+    revocation: Sequence[str | Path] = (),
+    fetch_revocation: bool = False,
+) -> Verification:
     """Check that a project folder, a report PDF or a submission archive is as it was stored and signed.
 
     `trust` names certificate files, in PEM or DER. A signature passes only if it leads to one of them.
-    `against` names signed PDFs, kept elsewhere, that a folder's trail must agree with. It applies only to a folder.
+    `against` names signed PDFs or archives, kept elsewhere. What is at `path` must hold all that was signed in them.
+    `revocation` names CRL or OCSP files. With `fetch_revocation`, the servers that the certificates name are asked.
 
-    The answer lists what was found sound and what is broken. Damage is one of its faults, and raises no error.
-    ComplianceError is raised if there is nothing at `path`, or if a certificate cannot be read.
+    The answer lists what was found sound, what is not covered and what is broken, and gives the run's state.
+    Damage is one of its faults, and raises no error. ComplianceError is raised if a named file is not there, or if a
+    certificate cannot be read.
     """
+    from compliance.audit.signatures import load_trust
     from compliance.audit.verification import verify_path
 
-    return verify_path(Path(path), trust, against)
+    return verify_path(Path(path), load_trust(trust, revocation, fetch_revocation), [Path(copy) for copy in against])
 
 
 def replay(path: str | Path, run: int | None = None) -> Replay:

@@ -18,12 +18,29 @@ _VERDICTS: dict[Outcome, str] = {
 
 @dataclass
 class Verification:
-    """What `verify` found. Printed, it is the command's output."""
+    """What `verify` found. Printed, it is the command's output, whose last line gives the verdict and the state."""
 
     faults: list[str] = field(default_factory=list)
     """What is broken."""
     checked: list[str] = field(default_factory=list)
     """What was found sound."""
+    notes: list[str] = field(default_factory=list)
+    """What a pass does not cover, and options that had no use. None of it is a fault."""
+    run: int | None = None
+    """The run that the last line is about: a file's own, that of the last `against` copy, or a folder's latest."""
+    period: str | None = None
+    """That run's month or year, with its revision if it is one, as `2026-11, revision 1`."""
+    state: str | None = None
+    """Its state: `unsigned`, `prepared`, `reviewed`, `rejected`, `approved`, `withdrawn`, `submitted` or `superseded`.
+
+    It is only a claim unless `passed` is true, and is None if damage hides it.
+    """
+    superseded_by_revision: int | None = None
+    """The revision that was submitted in its place."""
+    superseded_by_run: int | None = None
+    """The run of that revision."""
+    states: dict[int, str] = field(default_factory=dict)
+    """The state of every run that was verified, by its number."""
 
     @property
     def passed(self) -> bool:
@@ -31,10 +48,28 @@ class Verification:
         return not self.faults
 
     def __str__(self) -> str:
-        lines = [f"ok      {each}" for each in self.checked]
+        lines = [f"ok      {each}" for each in dict.fromkeys(self.checked)]
+        lines += [f"note    {each}" for each in dict.fromkeys(self.notes)]
         lines += [f"BROKEN  {each}" for each in dict.fromkeys(self.faults)]
-        lines.append("Verified." if self.passed else "NOT verified.")
-        return "\n".join(lines)
+        lines.append(self._last_line())
+        return "\n".join(map(_on_one_line, lines))
+
+    def _last_line(self) -> str:
+        verdict = "Verified." if self.passed else "NOT verified."
+        if self.state is None:
+            return f"{verdict} The state cannot be told."
+        verb = "is" if self.passed or self.state == "unsigned" else "claims to be"
+        state = state_in_words(self.state, self.superseded_by_revision, self.superseded_by_run)
+        return f"{verdict} Run {self.run} ({self.period}) {verb} {state}."
+
+
+def state_in_words(state: str, by_revision: int | None, by_run: int | None) -> str:
+    return state if by_run is None else f"{state} by revision {by_revision} (run {by_run})"
+
+
+def _on_one_line(text: str) -> str:
+    """Names and reasons come from what is being verified, and must not be able to write a verdict of their own."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 @dataclass(frozen=True)

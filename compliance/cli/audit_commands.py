@@ -32,11 +32,20 @@ def verify(
         list[Path] | None, Option(metavar="CERT.pem", help="A certificate to trust. May be repeated.")
     ] = None,
     against: Annotated[
-        list[Path] | None, Option(metavar="REPORT.pdf", help="A signed PDF that the folder must agree with.")
+        list[Path] | None,
+        Option(metavar="REPORT.pdf|SUBMISSION.zip", help="A signed copy, kept elsewhere, that it must agree with."),
     ] = None,
+    revocation: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="A CRL or an OCSP response. May be repeated.")
+    ] = None,
+    fetch: Annotated[
+        bool, Option("--fetch-revocation", help="Ask the servers that the certificates name whether they are revoked.")
+    ] = False,
 ) -> None:
-    """Check the chain, the stored inputs and results, and the signatures."""
-    verification = questions.verify(path, trust or (), against or ())
+    """Check the chain, the stored inputs and results, the signatures and the files, and give the run's state."""
+    verification = questions.verify(
+        path, trust or (), against or (), revocation=revocation or (), fetch_revocation=fetch
+    )
     print(verification)
     raise Exit(0 if verification.passed else 1)
 

@@ -5,7 +5,7 @@ import pytest
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 
 import compliance
-from compliance.reporting.pdf_parts import APPROVED
+from compliance.reporting.pdf_parts import DRAFT
 from compliance.reporting.pdf_stamps import show_status
 from compliance.trail import manifest
 from compliance.trail.encoding import GENESIS, entry_hash
@@ -111,11 +111,11 @@ def test_swapped_and_edited_report_files(submitted, keys):
     assert "run-2/linepack_system.csv differs from the trail" in found
 
 
-def test_a_pdf_changed_after_signing(prepared, keys, tmp_path):
-    signed = prepared.report_file("report.pdf").read_bytes()
+def test_a_pdf_changed_after_signing(old, keys, tmp_path):
+    signed = old.report_file("report.pdf").read_bytes()
     path = tmp_path / "changed.pdf"
     writer = IncrementalPdfFileWriter(io.BytesIO(signed))
-    show_status(writer, APPROVED, "APPROVED")
+    show_status(writer, DRAFT, "DRAFT")
     with path.open("wb") as file:
         writer.write(file)
     assert "changed after it was signed" in faults(path, keys) and "status that it shows" in faults(path, keys)
@@ -143,9 +143,9 @@ def test_inputs_can_be_left_out_of_the_pdf(small, cli):
 
 
 def test_names_in_a_trail_never_become_paths_outside_it(submitted, tmp_path):
-    (body,) = submitted.tamper("SELECT body FROM trail_entries WHERE seq = 3")[0][0]
+    (body,) = submitted.tamper("SELECT body FROM trail_entries WHERE seq = 2")[0][0]
     submitted.tamper(
-        ("UPDATE trail_entries SET body = ? WHERE seq = 3", [body.replace("report.html", "../../../../x.html")])
+        ("UPDATE trail_entries SET body = ? WHERE seq = 2", [body.replace("report.html", "../../../../x.html")])
     )
     with pytest.raises(compliance.TrailError, match="not a plain file name"):
         submitted.report(formats=[])

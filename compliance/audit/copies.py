@@ -1,0 +1,59 @@
+"""Comparing a report PDF with another copy of it: the trail's, or one that was kept elsewhere."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from compliance.audit.archives import Archive, is_archive
+from compliance.audit.documents import ReportPdf, end_of
+from compliance.audit.pdf_check import check_signed_pdf
+from compliance.audit.submissions import differing
+from compliance.audit.verdicts import Verification
+from compliance.reporting.archive import RECEIPT
+from compliance.signing.validation import Trust
+
+
+class Copy:
+    """A PDF or an archive that was named to `verify`. Messages call it by `name`."""
+
+    def __init__(self, path: Path, name: str) -> None:
+        self.name = name
+        self.archive = Archive(path.read_bytes()) if is_archive(path) else None
+        self.pdf = self.archive.pdf if self.archive else ReportPdf(path.read_bytes())
+
+    def check(self, trust: Trust, found: Verification) -> None:
+        """All that it can show by itself."""
+        check_signed_pdf(self.pdf, self.name, trust, found)
+        if self.archive:
+            self.archive.check(self.name, trust, found)
+
+    def disagreements(self, kept: "Copy") -> Iterator[str]:
+        """This copy must hold all that was signed in the one that was `kept`, which may be of an earlier stage."""
+        if self.pdf.entry["hash"] != kept.pdf.entry["hash"]:
+            yield f"{kept.name} is the report of another run than {self.name}: {_run_in(kept.pdf)}, not {_run_in(self.pdf)}."
+        elif kept.pdf.signed_bytes().startswith(self.pdf.signed_bytes()) and (lacking := self._lacking(kept)):
+            yield f"{self.name} is an earlier stage than {kept.name}: it lacks the signature as {lacking}."
+        elif not self.pdf.content.startswith(kept.pdf.signed_bytes()):
+            yield f"{self.name} and {kept.name} are of one run, but what was signed in them differs."
+        if self.archive and kept.archive and (edited := differing(self.archive.receipt, kept.archive.receipt)):
+            yield f"{self.name}: {RECEIPT} gives another {edited} than that of {kept.name}."
+
+    def _lacking(self, kept: "Copy") -> str:
+        return " and ".join(role for role in kept.pdf.signers() if role not in self.pdf.signers())
+
+
+def _run_in(pdf: ReportPdf) -> str:
+    return f"run {pdf.entry['run']} for {pdf.manifest['month']} with entry {pdf.entry['hash'][:16]}"
+
+
+def unrecorded_signatures(pdf: ReportPdf, name: str, recorded: bytes) -> Iterator[str]:
+    """The signatures of sign-off that are not in the trail's signed PDF, which is `recorded`, and what to do."""
+    signers = pdf.signers()
+    for signature in pdf.sign_off:
+        role = signature.field_name
+        if not recorded.startswith(pdf.content[: end_of(signature)]):
+            yield (
+                f"{name} is signed as {role} by {signers[role]['name']}, and the trail lacks that signature. "
+                "Keep the file. If it was signed in a viewer, take it back with "
+                f"`compliance sign DIR --run {pdf.entry['run']} --role {role} --signed FILE`. "
+                "Otherwise the trail was cut short or edited."
+            )
