@@ -47,8 +47,16 @@ def finish_pdf(
     if laid_out.mark:
         add_form(writer, laid_out.boxes, laid_out.mark, words)
     _attach(writer, attachments, made)
+    _unpack_metadata(writer)
     writer.update_root()
     return updated(laid_out.pdf, writer)
+
+
+def _unpack_metadata(writer: IncrementalPdfFileWriter) -> None:
+    """Signing programs that are built on iText 5 garble XMP that is compressed."""
+    metadata = writer.root["/Metadata"]
+    metadata.strip_filters()
+    writer.update_container(metadata)
 
 
 def _attach(writer: IncrementalPdfFileWriter, attachments: Mapping[str, Attachment], made: datetime) -> None:

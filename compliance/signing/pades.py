@@ -41,7 +41,8 @@ def sign_pdf(
 
     `approved` is that word in the report's language, and is given for the approver alone.
     """
-    writer = IncrementalPdfFileWriter(io.BytesIO(pdf))
+    # The strict mode refuses what Okular has signed.
+    writer = IncrementalPdfFileWriter(io.BytesIO(pdf), strict=False)
     about = PdfSignatureMetadata(
         field_name=role, md_algorithm="sha256", reason=reason_for(role, head), subfilter=SigSeedSubFilter.PADES
     )

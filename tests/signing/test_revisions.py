@@ -114,6 +114,17 @@ def test_metadata_may_be_copied_as_itext_does(half):
     assert faults(Edit(half).signed("approver", then=copy)) == []
 
 
+def test_our_metadata_is_not_compressed_since_itext_would_garble_it(draft, half):
+    for pdf in (draft, half):
+        assert "/Filter" not in Edit(pdf).at("/Metadata")
+
+
+def test_a_viewer_may_give_up_the_claim_to_pdf_a_and_that_is_told(approved):
+    pdf = edited(approved, lambda edit: put(edit.at(), Metadata=None))
+    assert faults(pdf) == []
+    assert "metadata that no longer claims PDF/A" in additions(pdf)
+
+
 def first_font(edit):
     fonts = edit.page()["/Resources"]["/Font"]
     return edit.at(next(iter(fonts)), "/DescendantFonts", 0, "/FontDescriptor", "/FontFile2", start=fonts)

@@ -28,15 +28,23 @@ _FREE_PROPERTIES = (
     "{http://www.w3.org/XML/1998/namespace}",
     f"{_RDF}about",
 )
+_CLAIM_TO_PDF_A = ("part", "conformance")
 _XMP_NAMES = {"/Author": "creator", "/Subject": "description"}
 """Where XMP has another name for an entry of the information dictionary."""
 
 
 def description_faults(change: Change) -> Iterator[str]:
     """Viewers copy between the two places, so a statement counts as the same in either."""
-    changed = _statements(change.old) ^ _statements(change.new)
+    old = _statements(change.old)
+    new = _statements(change.new)
+    changed = (new - old) | {(name, text) for name, text in old - new if name not in _CLAIM_TO_PDF_A}
     for name in sorted({name for name, _text in changed}):
         yield f"the document's property {quoted(name)} was changed"
+
+
+def gives_up_pdf_a(change: Change) -> bool:
+    """A viewer may drop the claim when it adds what PDF/A forbids. The report looks the same."""
+    return any(name in _CLAIM_TO_PDF_A for name, _text in _statements(change.old) - _statements(change.new))
 
 
 def _statements(document: Document) -> set[tuple[str, str]]:

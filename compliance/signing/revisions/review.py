@@ -8,7 +8,7 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 from compliance.reporting.envelope import MANIFEST
 from compliance.reporting.pdf_form import RECIPIENT
 from compliance.signing.revisions import catalogue, format_1, layout, signatures
-from compliance.signing.revisions.descriptions import description_faults
+from compliance.signing.revisions.descriptions import description_faults, gives_up_pdf_a
 from compliance.signing.revisions.document import Change, Document
 from compliance.signing.revisions.fields import field_faults
 from compliance.signing.revisions.pages import page_faults
@@ -119,6 +119,8 @@ def _additions(change: Change, made: list[Signature]) -> Iterator[str]:
         yield "validation data"
     elif not made:
         yield "a later save that changed nothing of the report"
+    if gives_up_pdf_a(change):
+        yield "metadata that no longer claims PDF/A"
     for signature in made:
         if signature.is_a_time_stamp:
             yield "an archive time stamp"
