@@ -30,7 +30,8 @@ class ReportPdf:
 
     def __init__(self, content: bytes) -> None:
         self.content = content
-        self.reader = PdfFileReader(io.BytesIO(content))
+        # The strict mode refuses what Okular has signed. The check of the revisions is stricter where it matters.
+        self.reader = PdfFileReader(io.BytesIO(content), strict=False)
         self._attached = _attachments(self.reader)
         if MANIFEST not in self._attached:
             raise ComplianceError("it is not a report of this program: it has no manifest.")
