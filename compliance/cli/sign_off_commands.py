@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +13,7 @@ from compliance.basics.errors import UsageError
 from compliance.cli import output
 from compliance.cli.key_options import P12, Chain, Fingerprint, KeyId, KeyLabel, KeyOptions, Module, TokenLabel
 from compliance.cli.options import Folder, RunNumber, open_project
+from compliance.config.addresses import PASSWORD, USER
 
 if TYPE_CHECKING:
     from compliance.signing.preview import Preview
@@ -85,7 +87,10 @@ def sign(
     reason: Annotated[
         str | None, Option("--acknowledge", metavar="TEXT", help="First answer all open warnings with this.")
     ] = None,
-    timestamp_url: Annotated[str | None, Option(metavar="URL", help="An RFC 3161 time-stamp server.")] = None,
+    timestamp_url: Annotated[
+        str | None,
+        Option(metavar="URL", help=f"An RFC 3161 time-stamp server. Any login is read from {USER} and {PASSWORD}."),
+    ] = None,
     yes: Yes = False,
 ) -> None:
     """Sign a run's PDF as preparer, reviewer or approver, or take back one that was signed elsewhere."""
@@ -103,7 +108,9 @@ def sign(
         output.say(output.printable(f"The open warnings will be answered: {reason}"))
     _confirm(f"Sign run {preview.run} of {preview.month} as {role}?", yes=yes)
     key = key_options.key()
-    output.say_reports(project.sign(role.value, key, run=preview.run, acknowledge=reason, timestamp_url=timestamp_url))
+    reports = project.sign(role.value, key, run=preview.run, acknowledge=reason, timestamp_url=timestamp_url)
+    not_yet_said = tuple(notice for notice in reports.notices if notice not in preview.notices)
+    output.say_reports(replace(reports, notices=not_yet_said))
     output.say(f"Signed as {role}.")
 
 

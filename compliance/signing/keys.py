@@ -108,6 +108,7 @@ def _from_file(key: KeyFile) -> Any:
 
 
 def _contents_of(key: KeyFile) -> tuple[Any, Any, list[Any]]:
+    from cryptography.exceptions import UnsupportedAlgorithm
     from cryptography.hazmat.primitives.serialization.pkcs12 import load_key_and_certificates
 
     try:
@@ -116,6 +117,10 @@ def _contents_of(key: KeyFile) -> tuple[Any, Any, list[Any]]:
         private_key, certificate, others = load_key_and_certificates(content, passphrase)
     except OSError as error:
         raise SigningError(f"{key.path} cannot be read: {error.strerror}.") from None
+    except UnsupportedAlgorithm:
+        raise SigningError(
+            f"{key.path} holds a kind of key that cannot be used. Ask for an RSA or ECDSA key."
+        ) from None
     except ValueError:
         raise SigningError(
             f"{key.path} cannot be opened: the passphrase is wrong, or it is not a PKCS#12 file."

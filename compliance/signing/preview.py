@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+from compliance.config.logins import values_without_logins
 from compliance.signing.keys import SigningError
 from compliance.signing.login_warnings import of_a_stored_run
 from compliance.trail import store
@@ -138,7 +139,7 @@ def _preview_of(record: Record) -> Preview:
         headlines=pl.DataFrame(headlines(record), schema=_HEADLINES, orient="row"),
         errors=manifest["findings"]["error"],
         warnings=_warnings(record, sign_off),
-        overrides=dict(manifest["overrides"]),
+        overrides=values_without_logins(manifest["overrides"]),
         newer_runs=tuple(newer_runs(record)),
         notices=tuple(of_a_stored_run(record)),
     )

@@ -44,7 +44,7 @@ def stamper(url: str | None) -> Iterator[TimeStamper | None]:
 
 class _CheckedStamper(TimeStamper):
     def __init__(self, address: Address) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         _check_address(address)
         self._named = address.public.strip()
         self._query = "&".join(filter(None, (address.query, os.environ.get(QUERY, "").removeprefix("?"))))
@@ -53,7 +53,7 @@ class _CheckedStamper(TimeStamper):
         self._secrets |= {self._login, os.environ.get(PASSWORD, "")}
 
     async def async_timestamp(self, message_digest: bytes, md_algorithm: str) -> cms.ContentInfo:
-        _nonce, request = self.request_cms(message_digest, md_algorithm)
+        _nonce, request = self.request_cms(message_digest, md_algorithm)  # type: ignore[no-untyped-call]
         try:
             return checked_stamp(await self._answer_to(request), request)
         except NoStampError as error:
@@ -124,15 +124,19 @@ def _check_address(address: Address) -> None:
             "The address of the time-stamp server cannot be read: its port is not a number, or its password has "
             f"one of / ? # in it. Give the address alone, and the login in {USER} and {PASSWORD}. Nothing was signed."
         )
-    try:
-        scheme, host, _port = _server_of(address.public.strip())
-    except ValueError:
-        scheme, host = "", None
-    if scheme not in ("http", "https") or not host:
+    if not _is_on_the_web(address.public.strip()):
         raise SigningError(
             f"{address.public!r} is not the address of a time-stamp server, such as https://tsa.example/stamp. "
             "Nothing was signed."
         )
+
+
+def _is_on_the_web(url: str) -> bool:
+    try:
+        scheme, host, _port = _server_of(url)
+    except ValueError:
+        return False
+    return scheme in ("http", "https") and bool(host)
 
 
 def _server_of(url: str) -> tuple[str, str | None, int]:

@@ -126,7 +126,8 @@ def _is_point_of(public_key: Any, point: bytes) -> bool:
 def _may_belong(private_key: Any, public_key: Any, identifiers: set[bytes]) -> bool:
     if _KEY_TYPES.get(public_key.algorithm, private_key.key_type) != private_key.key_type:
         return False
-    if public_key.algorithm == "rsa" and (modulus := _attribute(private_key, Attribute.MODULUS)):
+    modulus = _attribute(private_key, Attribute.MODULUS) if public_key.algorithm == "rsa" else None
+    if modulus:
         return int.from_bytes(modulus) == public_key["public_key"].parsed["modulus"].native
     return private_key.id in identifiers
 

@@ -23,6 +23,7 @@ from compliance.config.addresses import Address
 from compliance.config.logins import file_without_logins, lines_with_logins
 from compliance.trail.record import Record
 from compliance.trail.store import reading
+from keys import PASSPHRASE
 from projects import MONTH, SETTINGS
 
 SECRET = "Zq7hunter"
@@ -217,7 +218,7 @@ def test_a_run_that_was_stored_with_the_login(small, keys, cli, monkeypatch):
     with monkeypatch.context() as earlier_version:
         earlier_version.setattr(Address, "of", classmethod(lambda cls, url: cls(url)))
         small.compute()
-        small.compute()
+        small.run(MONTH, reports=(), overrides={"signing.timestamp_url": WITH_LOGIN})
         small.change("compliance.toml", f'timestamp_url = "{WITH_LOGIN}"', "")
         small.sign("preparer", keys.key("preparer"))
     assert SECRET.encode() in everything_in(small.folder)
@@ -225,7 +226,9 @@ def test_a_run_that_was_stored_with_the_login(small, keys, cli, monkeypatch):
     assert SECRET not in small.report_file("report.html").read_text("utf-8")
     with pytest.raises(SigningError, match="Make the run again"):
         small.sign("preparer", keys.key("preparer"), run=1)
-    assert "password changed" in small.sign("approver", keys.key("approver")).notices[0]
+    monkeypatch.setenv("COMPLIANCE_KEY_PASSPHRASE", PASSPHRASE)
+    signed = cli("sign", small.folder, "--role", "approver", "--p12", keys.key("approver").path)
+    assert signed.status == 0 and signed.err.count("password changed") == 1 and SECRET not in signed.err
     submitted = cli("submit", small.folder, "--reference", "REF-1")
     assert submitted.status == 0 and "password changed" in submitted.err and SECRET not in submitted.err
     assert compliance.verify(small.folder, [keys.ca]).passed and compliance.replay(small.folder).outcome == "identical"
