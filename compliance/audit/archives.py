@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,9 @@ class Archive:
     """The PDF, the files that its signatures cover, and the receipt, which is written after they were signed."""
 
     def __init__(self, content: bytes) -> None:
-        self.files = _unpacked(content)
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            self.files = _unpacked(archive)
+            self._packed_at = {member.date_time for member in archive.infolist()}
         for needed in (PDF, RECEIPT):
             if needed not in self.files:
                 raise ComplianceError(f"{needed} was removed, or it is not the archive of a submission.")
@@ -41,7 +44,18 @@ class Archive:
         with damage_reported(name, found):
             check_files(self.pdf, self.files, name, trust, found)
         with damage_reported(f"{name}: {RECEIPT}", found):
-            found.faults += [f"{name}: {RECEIPT} {fault}." for fault in receipt_faults(self.receipt, self.pdf)]
+            faults = [f"{name}: {RECEIPT} {fault}." for fault in receipt_faults(self.receipt, self.pdf)]
+            found.faults += faults
+            if not faults and not self._bears_its_date():
+                found.notes.append(
+                    f"{name}: its files do not bear the date that {RECEIPT} gives. "
+                    "The archive was packed again, or that date was edited."
+                )
+
+    def _bears_its_date(self) -> bool:
+        """`submit` gives every file the time of the submission. A zip file holds only even seconds."""
+        time = datetime.fromisoformat(self.receipt["time"])
+        return self._packed_at == {(time.year, time.month, time.day, time.hour, time.minute, time.second // 2 * 2)}
 
 
 def is_archive(path: Path) -> bool:
@@ -49,12 +63,11 @@ def is_archive(path: Path) -> bool:
         return file.read(len(_START_OF_A_ZIP_FILE)) == _START_OF_A_ZIP_FILE
 
 
-def _unpacked(content: bytes) -> dict[str, bytes]:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = archive.infolist()
-        if sum(member.file_size for member in members) > _MOST_BYTES:
-            raise ComplianceError("it unpacks to more than 4 GiB.")
-        files = {member.filename: archive.read(member) for member in members}
+def _unpacked(archive: zipfile.ZipFile) -> dict[str, bytes]:
+    members = archive.infolist()
+    if sum(member.file_size for member in members) > _MOST_BYTES:
+        raise ComplianceError("it unpacks to more than 4 GiB.")
+    files = {member.filename: archive.read(member) for member in members}
     if len(files) != len(members):
         raise ComplianceError("it holds two files of one name.")
     return files

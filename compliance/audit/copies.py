@@ -50,10 +50,14 @@ def unrecorded_signatures(pdf: ReportPdf, name: str, recorded: bytes) -> Iterato
     signers = pdf.signers()
     for signature in pdf.sign_off:
         role = signature.field_name
-        if not recorded.startswith(pdf.content[: end_of(signature)]):
+        if recorded.startswith(pdf.content[: end_of(signature)]):
+            continue
+        # A PDF holds its signatures in hexadecimal.
+        if signature.signer_info["signature"].native.hex().encode() in recorded.lower():
+            yield f"{name} differs from the signed PDF that the trail holds."
+        else:
             yield (
                 f"{name} is signed as {role} by {signers[role]['name']}, and the trail lacks that signature. "
-                "Keep the file. If it was signed in a viewer, take it back with "
-                f"`compliance sign DIR --run {pdf.entry['run']} --role {role} --signed FILE`. "
-                "Otherwise the trail was cut short or edited."
+                "Keep the file. If it was signed in a viewer, take it back with `compliance sign --signed FILE "
+                f"--role {role} --run {pdf.entry['run']} DIR`. Otherwise the trail was cut short or edited."
             )

@@ -1,10 +1,12 @@
 """A report PDF by itself. Its attachments are read in memory, and never written out."""
 
+import hashlib
 import io
 import json
 import re
 import zlib
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import polars as pl
@@ -21,6 +23,7 @@ from compliance.trail.store import Head
 from compliance.trail.tables_csv import from_csv
 
 _MOST_BYTES = 2 * 1024**3
+_END_OF_A_REVISION = re.compile(rb"(?P<word>%%EOF)\s*")
 _HEAD_IN_A_REASON = re.compile(r"entry (?P<seq>\d+): (?P<hash>\w{64})")
 """Reads what `reason_for` in signing/pades.py writes into each signature."""
 
@@ -72,6 +75,19 @@ class ReportPdf:
     def signed_bytes(self) -> bytes:
         """The file as its last signer left it, without what may be added later. An unsigned one has none."""
         return self.content[: end_of(self.sign_off[-1])] if self.sign_off else b""
+
+    def once_had_the_hash(self, digest: str) -> bool:
+        """Whether it had this hash as its last signer left it, or after one of the additions since."""
+        signed = len(self.signed_bytes())
+        ends = [signed]
+        for mark in _END_OF_A_REVISION.finditer(self.content, signed):
+            ends += range(mark.end("word"), mark.end() + 1)
+        running = hashlib.sha256()
+        for start, end in pairwise([0, *ends]):
+            running.update(self.content[start:end])
+            if running.hexdigest() == digest:
+                return True
+        return False
 
     def inputs(self) -> StoredFiles:
         if not self.manifest["settings"]["report"]["embed_inputs"]:

@@ -20,6 +20,7 @@ _MAY_FOLLOW = {
     "rejection": ("unsigned", "signed"),
     "withdrawal": ("approved",),
     "submission": ("approved",),
+    "preservation": ("approved", "submitted"),
 }
 """For each kind of entry, how far its run may have come."""
 _LEADS_TO = {"rejection": "rejected", "withdrawal": "withdrawn", "submission": "submitted"}
@@ -65,6 +66,9 @@ def signature_faults(record: Record, sign_off: SignOff, pdf: ReportPdf) -> Itera
         end += len(record.trail.file(body["added"]))
         if end < end_of(signature) or body["pdf_sha256"] != sha256(pdf.content[:end]):
             yield f"{run}: the trail's entry for the {role} is not that of the signed PDF."
+    for entry in record.trail.entries(run=record.number, kind="preservation"):
+        if not pdf.once_had_the_hash(entry.body["pdf_sha256"]):
+            yield f"{run}: entry {entry.seq}, which preserves its PDF, gives the hash of another."
     sealing_role = "approver" if pdf.format == 1 else next(iter(signers))
     for role, body in sign_off.signatures.items():
         if role != sealing_role and body.get("sealed"):

@@ -14,7 +14,9 @@ from compliance.audit.signatures import check_detached, damage_reported
 from compliance.audit.signed_list import check_files
 from compliance.audit.submissions import body_faults
 from compliance.audit.verdicts import Verification
+from compliance.config.sections import SigningSettings
 from compliance.reporting.files import report_folder
+from compliance.signing import rules
 from compliance.signing.validation import Trust
 from compliance.signing.workflow import rejection_statement
 from compliance.summary.sources import source_faults
@@ -144,6 +146,9 @@ class FolderCheck:
         signer = check_detached(statement, self.trail.file(rejection["signature"]), self.trust, what, self.found)
         if edited := entries.misstated(rejection["signer"], signer):
             self.found.faults.append(f"{what} is signed by {signer['name']}, and the trail gives another {edited}.")
+        policy = SigningSettings.model_validate(record.manifest["settings"]["signing"])
+        if not rules.may_reject(policy, signer):
+            self.found.faults.append(f"{what} is by {signer['name']}, who is not among the reviewers or approvers.")
 
     def _check_nothing_is_left_over(self) -> None:
         self.found.faults += stray_rows(self.trail, self._tables_of_runs)

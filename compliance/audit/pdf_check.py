@@ -7,14 +7,14 @@ from compliance.audit.documents import ReportPdf
 from compliance.audit.signatures import check_archive_stamps, check_pdf_signature, damage_reported
 from compliance.audit.verdicts import Verification
 from compliance.config.sections import SigningSettings
+from compliance.reporting.pdf_form import RECIPIENT
 from compliance.reporting.pdf_parts import APPROVED, DRAFT, STATUS_FIELD
-from compliance.signing import revisions, rules
+from compliance.signing import rules
 from compliance.signing.certificates import described, name_of
 from compliance.signing.keys import identity
+from compliance.signing.revisions.review import Review
 from compliance.signing.validation import Trust, judge_pdf_signature
 from compliance.trail.signoff import ROLES
-
-_RECIPIENT = "recipient"
 
 
 def check_pdf(pdf: ReportPdf, name: str, trust: Trust, found: Verification) -> None:
@@ -42,17 +42,21 @@ def check_signed_pdf(pdf: ReportPdf, name: str, trust: Trust, found: Verificatio
 
 
 def _check_revisions(pdf: ReportPdf, name: str, found: Verification) -> None:
-    faults = revisions.faults(pdf.content)
-    found.faults += [f"{name}: {fault}." for fault in faults]
-    if not faults and (additions := revisions.additions(pdf.content)):
-        found.checked.append(f"{name} also holds, as it may: {'; '.join(additions)}.")
+    review = Review(pdf.content)
+    found.faults += [f"{name}: {fault}." for fault in review.faults]
+    if not review.faults and review.additions:
+        found.checked.append(f"{name} also holds, as it may: {'; '.join(review.additions)}.")
+    # What is sound up to the last signature, and not as a whole, can only have been changed since.
+    signed = pdf.signed_bytes()
+    if review.faults and 0 < len(signed) < len(pdf.content) and not Review(signed).faults:
+        found.faults.append(f"{name}: the document was changed after it was signed.")
 
 
 def _check_signature(signature: Any, name: str, trust: Trust, found: Verification) -> None:
     field = signature.field_name
     if field in ROLES:
         check_pdf_signature(signature, trust, f"{name}: the signature as {field}", found)
-    elif field == _RECIPIENT:
+    elif field == RECIPIENT:
         _check_countersignature(signature, f"{name}: the recipient's countersignature", trust, found)
     else:
         found.faults.append(f"{name} has a signature in the field {field}, which is no role.")

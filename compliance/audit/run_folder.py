@@ -13,6 +13,7 @@ from compliance.audit.signatures import damage_reported
 from compliance.audit.verdicts import Verification
 from compliance.reporting.archive import ARCHIVE
 from compliance.reporting.files import HTML, PDF, report_folder
+from compliance.reporting.placing import unrecorded_signature
 from compliance.signing.validation import Trust
 from compliance.trail.encoding import sha256
 from compliance.trail.record import Record
@@ -34,7 +35,9 @@ class RunFolder:
         # What the report's PDF lists, if it is only a draft.
         self._in_the_draft: dict[str, str] = {}
         self._draft_is_current = False
-        self._advice = " `compliance report` writes it again."
+        # Nothing may advise writing over a signature that only the folder has.
+        self._has_own_signature = unrecorded_signature(record, self.recorded) is not None
+        self._advice = "" if self._has_own_signature else " `compliance report` writes it again."
 
     def check(self, signed_list: Mapping[str, str], *, tables_are_whole: bool) -> None:
         """`signed_list` has the hashes that signatures cover, by file."""
@@ -72,30 +75,22 @@ class RunFolder:
         content = path.read_bytes()
         if self.recorded and content == self.recorded:
             return
-        # Until it is known that the file has no signature of its own, nothing may advise writing over it.
-        advice = self._advice
-        self._advice = ""
-        if self.recorded and not self._holds_what_was_signed(content):
-            pdf = report_or_none(content)
-            if self.recorded.startswith(content) or (pdf and not pdf.signatures):
-                self._advice = advice
+        if self.recorded and not content.startswith(ReportPdf(self.recorded).signed_bytes()):
             self.found.faults.append(f"{name} is not the file that was signed.{self._advice}")
-            if pdf is None or self._advice:
+            if not self._has_own_signature:
                 return
         pdf = ReportPdf(content)
         if pdf.entry["run"] != self.record.number:
             self.found.faults.append(f"{name} is the report of run {pdf.entry['run']}.")
             return
+        # Either copy may have gained validation data, a time stamp or a countersignature since the last signer's.
         check_pdf(pdf, name, self.trust, self.found)
         self.found.faults += head_faults(pdf, name, self.chain)
         self.found.faults += unrecorded_signatures(pdf, name, self.recorded)
-        if not pdf.signatures:
-            self._advice = advice
+        if not pdf.sign_off:
             self._check_draft(path, pdf)
-
-    def _holds_what_was_signed(self, content: bytes) -> bool:
-        """Either copy may have gained validation data, a time stamp or a countersignature since."""
-        return content.startswith(ReportPdf(self.recorded).signed_bytes())
+        elif self.recorded.startswith(content):
+            self.found.notes.append(f"{name} lacks what was added to the trail's copy after the last signature.")
 
     def _check_draft(self, path: Path, pdf: ReportPdf) -> None:
         """No signature covers its attachments, so they are compared with the trail."""

@@ -46,22 +46,10 @@ def _list_of(
     if sealer != pdf.signers()["approver"]:
         found.faults.append(f"{name}: the manifest was not signed by the report's approver.")
     listed = dict(json.loads(files[SEAL])["files"])
-    if not _was_once(pdf, listed.pop(PDF)):
+    if not pdf.once_had_the_hash(listed.pop(PDF)):
         found.faults.append(f"{name}: {PDF} was changed, or the manifest is that of another report.")
     # The seal can list neither itself nor its signature.
     return listed | {file: sha256(files[file]) for file in (SEAL, SEAL_SIGNATURE)}
-
-
-def _was_once(pdf: ReportPdf, digest: str) -> bool:
-    """Whether the PDF had this hash when it was approved, or after one of the additions since."""
-    end = len(pdf.signed_bytes())
-    while sha256(pdf.content[:end]) != digest:
-        # Each addition that this program writes ends so.
-        _, mark, rest = pdf.content[end:].partition(b"%%EOF\n")
-        if not mark:
-            return False
-        end = len(pdf.content) - len(rest)
-    return True
 
 
 def _changes(listed: Mapping[str, str], hashes: Mapping[str, str]) -> Iterator[str]:

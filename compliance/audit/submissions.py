@@ -26,6 +26,8 @@ def body_faults(body: Mapping[str, Any], pdf: ReportPdf) -> Iterator[str]:
             yield f"gives the {key} {body[key]}, and the signed PDF has {pdf.manifest[key]}"
     if not isinstance(body["reference"], str) or not body["reference"].strip():
         yield "gives no reference"
+    if "pdf_sha256" in body and not pdf.once_had_the_hash(body["pdf_sha256"]):
+        yield "gives the hash of another PDF"
     if "approver" in pdf.signers():
         yield from _time_faults(body["time"], pdf)
     else:

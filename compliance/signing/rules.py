@@ -132,13 +132,18 @@ def check_signer(record: Record, sign_off: SignOff, role: str, signer: Mapping[s
         raise SigningError(f"Run {record.number} cannot be signed as {role}: {distinct_reasons}.")
 
 
+def may_reject(policy: SigningSettings, signer: Mapping[str, Any]) -> bool:
+    if policy.reviewers is None:
+        return True
+    return signer["certificate_sha256"] in [*policy.reviewers, *(policy.approvers or ())]
+
+
 def check_rejecter(record: Record, sign_off: SignOff, signer: Mapping[str, Any]) -> None:
     if "approver" in sign_off.signatures and not (sign_off.withdrawal or sign_off.submission):
         raise SigningError(f"Run {record.number} is already approved. To stop it, use `compliance withdraw`.")
     check_open(record, sign_off)
     for policy in policies(record):
-        listed = [*(policy.reviewers or ()), *(policy.approvers or ())]
-        if policy.reviewers is not None and signer["certificate_sha256"] not in listed:
+        if not may_reject(policy, signer):
             raise SigningError(f"{signer['name']} is not among signing.reviewers or signing.approvers.")
 
 

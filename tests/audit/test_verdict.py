@@ -123,7 +123,7 @@ def test_a_signature_that_the_trail_lacks_is_never_to_be_overwritten(prepared, s
     prepared.report_file("report.html").write_text("Other figures")
     shutil.copy(submitted.report_file("report.pdf"), prepared.report_file("report.pdf"))
     said = str(compliance.verify(prepared.folder, trust))
-    assert "--role approver --signed FILE" in said and "compliance report" not in said
+    assert "sign --signed FILE --role approver" in said and "compliance report" not in said
 
 
 def test_an_earlier_stage_in_the_folder_may_be_written_again(prepared, submitted, trust):
