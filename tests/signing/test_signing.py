@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
+from pypdf import PdfReader
 
 import compliance
 from authority import time_stamp_server
@@ -112,11 +113,11 @@ def test_a_time_stamp_from_a_local_server(prepared, keys):
     assert prepared.runs()["status"].item() == "reviewed"
 
 
-def test_the_archive_holds_what_the_approver_sealed(submitted, keys):
+def test_the_archive_holds_what_the_pdf_lists(submitted, keys):
     path = submitted.report_file("submission.zip")
     with zipfile.ZipFile(path) as archive:
-        listed = json.loads(archive.read("submission-manifest.json"))["files"]
-        assert {"report.pdf", "report.html", "workbook.xlsx", "linepack_pipes.csv"} <= listed.keys()
+        listed = json.loads(PdfReader(archive.open("report.pdf")).attachments["manifest.json"][0])["files"]
+        assert {"report.html", "workbook.xlsx", "linepack_pipes.csv"} <= listed.keys()
         assert all(hashlib.sha256(archive.read(name)).hexdigest() == digest for name, digest in listed.items())
     assert compliance.verify(path, [keys.ca]).passed
     with zipfile.ZipFile(path, "a") as archive:
