@@ -40,6 +40,9 @@ class Preview:
     """draft, prepared, reviewed, rejected, approved, withdrawn, submitted or superseded."""
     signers: dict[str, str]
     """The names of those whose signatures the trail has, by role."""
+    new_signers: dict[str, str]
+    """Who has signed the file to be taken back besides, by field: name, organisation, issuer and fingerprint. These are
+    as the file states them, and are checked when it is taken back."""
     headlines: pl.DataFrame
     """The figures of the report's first page: section, label, and the figure as it is printed, with its unit."""
     errors: int
@@ -66,7 +69,8 @@ class Preview:
             lines.append(f"Provisional: the month so far, through {self.through}.")
         if self.reason:
             lines.append(f"Reason for the run: {self.reason}")
-        return lines + [f"Signed as {role} by {name}." for role, name in self.signers.items()]
+        lines += [f"Signed as {role} by {name}." for role, name in self.signers.items()]
+        return lines + [f"New in the file, in the field {field}: {who}" for field, who in self.new_signers.items()]
 
     def _figures(self) -> list[str]:
         lines = []
@@ -99,16 +103,19 @@ def _newer_runs_warning(month: str, run: int, newer: tuple[int, ...]) -> str:
 
 def preview(folder: Path, run: int | None, signed: str | Path | bytes | None) -> Preview:
     with store.reading(folder) as trail:
+        in_the_file = {}
         if signed is not None:
             # Imported late, as below, since every command loads this module and few of them need those libraries.
             from compliance.signing.handed_out import run_named_by
             from compliance.signing.returned_pdf import ReturnedPdf
 
-            run = run_named_by(ReturnedPdf.read(signed), trail, run)
+            returned = ReturnedPdf.read(signed)
+            run = run_named_by(returned, trail, run)
+            in_the_file = returned.signers()
         record = Record(trail, run)
         if fault := next(chain_faults(trail), None):
             raise SigningError(f"The trail is damaged, so nothing is added to it: {fault}")
-        return _preview_of(record)
+        return _preview_of(record, in_the_file)
 
 
 def warning_before_submission(folder: Path, run: int | None) -> tuple[int, str | None]:
@@ -122,7 +129,7 @@ def warning_before_submission(folder: Path, run: int | None) -> tuple[int, str |
     return record.number, "\n".join(warnings) or None
 
 
-def _preview_of(record: Record) -> Preview:
+def _preview_of(record: Record, in_the_file: dict[str, str]) -> Preview:
     from compliance.reporting.headlines import headlines
 
     manifest = record.manifest
@@ -136,6 +143,7 @@ def _preview_of(record: Record) -> Preview:
         through=record.through,
         status=state_of(record.trail, record.number).name,
         signers={role: body["signer"]["name"] for role, body in sign_off.signatures.items()},
+        new_signers={field: who for field, who in in_the_file.items() if field not in sign_off.signatures},
         headlines=pl.DataFrame(headlines(record), schema=_HEADLINES, orient="row"),
         errors=manifest["findings"]["error"],
         warnings=_warnings(record, sign_off),

@@ -13,6 +13,7 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 
 from compliance.basics.errors import ComplianceError
 from compliance.reporting.envelope import MANIFEST
+from compliance.signing.certificates import described, name_of, printable
 from compliance.signing.keys import SigningError
 
 SIGN_AGAIN = (
@@ -60,6 +61,12 @@ class ReturnedPdf:
                 head_hash=str(envelope["head"]["hash"]),
                 signatures=list(reader.embedded_regular_signatures),
             )
+
+    def signers(self) -> dict[str, str]:
+        """What each certificate says of its holder, by field."""
+        with damage_refused(self.name):
+            certificates = {printable(each.field_name): each.signer_cert for each in self.signatures}
+            return {field: f"{name_of(each)}. {described(each)}" for field, each in certificates.items()}
 
     def up_to(self, signature: Any) -> bytes:
         """The file as it was when this signature had just been made."""

@@ -49,8 +49,8 @@ def check_answered(record: Record, sign_off: SignOff, further_advice: str) -> No
     if unanswered := open_warnings(record, sign_off):
         raise SigningError(
             f"Run {record.number} has warnings that the report must answer before it is signed: {', '.join(unanswered)}.\n"
-            f"Give a reason with `compliance acknowledge DIR --run {record.number} --code CODE --reason TEXT`. "
-            f"{further_advice}"
+            f"Give a reason with `compliance acknowledge DIR --run {record.number} --code CODE --reason TEXT`."
+            f"\n{further_advice}"
         )
 
 

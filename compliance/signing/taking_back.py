@@ -13,7 +13,7 @@ from typing import Any
 from compliance.reporting.files import PDF
 from compliance.reporting.pdf_form import RECIPIENT
 from compliance.signing import revisions, rules
-from compliance.signing.certificates import described, name_of, printable
+from compliance.signing.certificates import name_of, printable
 from compliance.signing.handed_out import HandedOut, handed_out, run_named_by
 from compliance.signing.keys import SigningError, identity
 from compliance.signing.returned_pdf import SIGN_AGAIN, ReturnedPdf, damage_refused
@@ -154,10 +154,7 @@ def _record(returned: ReturnedPdf, new: Sequence[Any], original: HandedOut, reco
 
 
 def _what_was_recorded(returned: ReturnedPdf, new: Sequence[Any]) -> list[str]:
-    notices = [
-        f"Recorded the signature as {each.field_name} by {name_of(each.signer_cert)}. {described(each.signer_cert)}"
-        for each in new
-    ]
+    notices = [f"Recorded the signature as {each.field_name} by {name_of(each.signer_cert)}." for each in new]
     if additions := revisions.additions(returned.content):
         notices.append(f"The PDF also holds {', '.join(additions)}.")
     return notices

@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 from cryptography import x509
 from pyhanko.pdf_utils import generic
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.pdf_utils.writer import PdfFileWriter, copy_into_new_writer
 from pyhanko.sign.fields import SigFieldSpec
@@ -62,6 +63,10 @@ def written(writer):
     return output.getvalue()
 
 
+def cover_the_page(writer):
+    writer.add_stream_to_page(0, writer.add_object(generic.StreamObject(stream_data=b"1 g 0 0 600 900 re f")))
+
+
 def rewritten(pdf):
     return written(copy_into_new_writer(PdfFileReader(io.BytesIO(pdf))))
 
@@ -100,7 +105,9 @@ def test_the_folders_own_pdf_signed_in_place_while_a_later_run_exists(prepared, 
     with pytest.raises(SigningError, match="--role approver --signed"):
         prepared.sign("reviewer", keys.key("reviewer"), run=1)
     assert "run 1, for 2026-11, and not of run 2" in refusal(prepared, "approver", path, run=2)
-    assert prepared.preview(signed=path).run == 1
+    preview = prepared.preview(signed=path)
+    assert preview.run == 1 and list(preview.new_signers) == ["approver"]
+    assert keys.fingerprint("approver").replace(":", "").lower() in str(preview)
     prepared.take_back("approver", path)
     assert prepared.runs()["status"].to_list() == ["approved", "draft"]
     assert_verified(prepared.folder, keys)
@@ -151,9 +158,6 @@ def test_the_report_of_another_project(small, approved_pdf):
 
 
 def test_a_change_to_a_page_with_the_signature(prepared, pdf, keys):
-    def cover_the_page(writer):
-        writer.add_stream_to_page(0, writer.add_object(generic.StreamObject(stream_data=b"1 g 0 0 600 900 re f")))
-
     signed = signed_in_a_viewer(pdf, "approver", keys.pair("approver"), first=cover_the_page)
     assert "was changed, besides being signed" in refusal(prepared, "approver", signed)
 
@@ -259,6 +263,18 @@ def test_a_sign_off_with_no_key_here_at_all(drafted, draft, keys):
     drafted.take_back("approver", signed_in_a_viewer(first, "approver", keys.pair("approver")))
     assert_verified(drafted.submit("REF-1"), keys)
     assert_verified(drafted.folder, keys)
+
+
+def test_a_first_signature_that_is_refused(drafted, draft, keys, monkeypatch):
+    # This spares rendering the same draft for each case.
+    monkeypatch.setattr("compliance.signing.handed_out.draft", lambda *_, **__: Draft(draft, {}))
+    pair = keys.pair("preparer")
+    edited = IncrementalPdfFileWriter(io.BytesIO(draft))
+    cover_the_page(edited)
+    assert "was changed" in refusal(drafted, "preparer", signed_in_a_viewer(written(edited), "preparer", pair))
+    assert "do not lock it" in refusal(drafted, "preparer", signed_in_a_viewer(draft, "preparer", pair, locking=True))
+    assert "preparer must sign first" in refusal(drafted, "approver", signed_in_a_viewer(draft, "approver", pair))
+    assert "has no new signature" in refusal(drafted, "preparer", draft)
 
 
 def test_a_draft_that_is_not_the_current_one(drafted, draft, keys, monkeypatch):
