@@ -20,6 +20,8 @@ _PULL_TIME_S = HOUR / 4
 """A pull alone would bring the pipes around its gauge to the reading in about this time."""
 _SWING_PA = 2e4
 """Near meters that give only daily volumes, a pull is also firm enough to double their flow at this difference."""
+_FIRST_SWING_PA = 3e5
+"""The same before any fit. A firm pull to a gauge that is a bar out would drive flows too large for a linear model."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def territories(month: Month, readings: Array) -> Index:
 def replay(month: Month, corrections: Corrections, slack: Array | float = 1.0) -> FlowHistory:
     """After the first, steady state, each gauge's pull is divided by its `slack`."""
     schedule = month.evidence.schedule
-    pressures, pulls = _pulls(month, corrections.readings, slack)
+    pressures, pulls = _pulls(month, corrections, slack)
     outlets = _outlet_pressures(month, corrections)
     measured = ~np.isnan(outlets) & (month.modes >= LinkMode.REGULATING)
     corrected = replace(
@@ -62,10 +64,11 @@ def replay(month: Month, corrections: Corrections, slack: Array | float = 1.0) -
     return history
 
 
-def _pulls(month: Month, readings: Array, slack: Array | float) -> tuple[Array, Array]:
+def _pulls(month: Month, corrections: Corrections, slack: Array | float) -> tuple[Array, Array]:
     """For each row and node: the pressure toward which it is pulled, and how firmly."""
     layout = month.layout
     schedule = month.evidence.schedule
+    readings = corrections.readings
     gas_constant = GAS_CONSTANT / schedule.gas.molar_mass
     capacities = layout.halves(month.volumes / (gas_constant * schedule.temperatures.mean(axis=0)))
     nearest = territories(month, readings)
@@ -82,7 +85,8 @@ def _pulls(month: Month, readings: Array, slack: Array | float) -> tuple[Array, 
     pulls = np.zeros(schedule.inflows.shape)
     nodes = month.evidence.gauges.nodes
     pressures[:, nodes] = readings
-    firmness = around / _PULL_TIME_S + _unknown_swings(month, nearest) / _SWING_PA
+    swing_pa = _FIRST_SWING_PA if corrections.pressures is None else _SWING_PA
+    firmness = around / _PULL_TIME_S + _unknown_swings(month, nearest) / swing_pa
     pulls[:, nodes] = firmness[layout.gauges] / gauges_at_place[layout.gauges]
     pulls[1:, nodes] /= slack
     # The first state is steady, so it needs a pressure in every section, even if the readings begin later.
