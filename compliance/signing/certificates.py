@@ -1,6 +1,7 @@
 """What a certificate says of its holder, and what it is fit for. Whether it is trusted is a matter for chains.py."""
 
 import unicodedata
+from datetime import UTC, datetime
 from typing import Any
 
 _FEWEST_BITS = {"rsa": 2048, "rsassa_pss": 2048, "dsa": 2048, "ec": 256}
@@ -16,12 +17,12 @@ _DOCUMENT_SIGNING = {
 _ANY_PURPOSE = "2.5.29.37.0"
 _TLS_SERVER = "1.3.6.1.5.5.7.3.1"
 _TLS_CLIENT = "1.3.6.1.5.5.7.3.2"
+_CODE_SIGNING = "1.3.6.1.5.5.7.3.3"
 _E_MAIL = "1.3.6.1.5.5.7.3.4"
 _TIME_STAMPING = "1.3.6.1.5.5.7.3.8"
 OCSP_SIGNING = "1.3.6.1.5.5.7.3.9"
 _PURPOSES_OF_MACHINES = {
     _TLS_SERVER: "a TLS server",
-    "1.3.6.1.5.5.7.3.3": "signing software",
     _TIME_STAMPING: "a time-stamp server",
     OCSP_SIGNING: "an OCSP responder",
 }
@@ -65,14 +66,14 @@ def purposes_of(certificate: Any) -> set[str]:
 
 def unfit_to_sign(certificate: Any) -> str | None:
     """Why this certificate may not sign a report, or None if it may. The words follow "the certificate of NAME"."""
-    return _unfit_usage(certificate) or _unfit_purpose(certificate) or short_key(certificate)
+    return _unfit_usage(certificate) or _unfit_purpose(certificate) or weakness(certificate)
 
 
 def unfit_to_stamp(certificate: Any) -> str | None:
     """Why this certificate may not be a time-stamp server's, in the same form. RFC 3161 allows it no other purpose."""
     if purposes_of(certificate) != {_TIME_STAMPING}:
         return "is not for a time-stamp server: its extended key usage must be time stamping alone"
-    return _unfit_usage(certificate) or short_key(certificate)
+    return _unfit_usage(certificate) or weakness(certificate)
 
 
 def _unfit_usage(certificate: Any) -> str | None:
@@ -97,6 +98,8 @@ def _unfit_purpose(certificate: Any) -> str | None:
             return f"is for {holder}, not for signing documents"
     if purposes & {_E_MAIL, _ANY_PURPOSE}:
         return None
+    if _CODE_SIGNING in purposes:
+        return "is for signing software, not for signing documents"
     if _TLS_CLIENT not in purposes:
         return f"is for other purposes than signing documents ({', '.join(sorted(purposes))})"
     # A card often has two certificates, and only the one for signing has non-repudiation.
@@ -104,6 +107,26 @@ def _unfit_purpose(certificate: Any) -> str | None:
     if usages is not None and "non_repudiation" in usages.native:
         return None
     return "is for logging in, not for signing documents"
+
+
+def out_of_its_time(certificate: Any, moment: datetime) -> str | None:
+    if moment > certificate.not_valid_after:
+        return f"had expired on {in_utc(certificate.not_valid_after)}"
+    if moment < certificate.not_valid_before:
+        return f"was not valid before {in_utc(certificate.not_valid_before)}"
+    return None
+
+
+def in_utc(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def weakness(certificate: Any) -> str | None:
+    """Nothing rests on a certificate's signature of itself, so its hash may be any."""
+    broken = broken_hash(hash_in(certificate["signature_algorithm"]))
+    if broken and not certificate.self_issued:
+        return f"was issued with {broken}, which can be forged"
+    return short_key(certificate)
 
 
 def short_key(certificate: Any) -> str | None:

@@ -25,7 +25,7 @@ from compliance.signing.steps import (
     stored_by_name,
     write_after,
 )
-from compliance.signing.validation import Trust, judge_pdf_signature
+from compliance.signing.validation import faults_at_face_value
 from compliance.trail import store
 from compliance.trail.encoding import who_and_when
 from compliance.trail.record import Record
@@ -99,7 +99,7 @@ def _check_signers(returned: ReturnedPdf, new: Sequence[Any], record: Record, si
         role = signature.field_name
         with damage_refused(returned.name):
             what = f"{returned.name}: the signature as {role} by {name_of(signature.signer_cert)}"
-            if faults := judge_pdf_signature(signature, Trust()).faults:
+            if faults := faults_at_face_value(signature):
                 raise SigningError(f"{what} {'; it '.join(faults)}. Have a fresh copy of {PDF} signed.")
             _check_in_time(signature, record, what)
         if role in ROLES:
