@@ -37,6 +37,7 @@ from compliance.plugin.settings import Money, Settings
 from compliance.project import Project, Reports, RunResult
 from compliance.reporting.view import Report
 from compliance.signing.keys import KeyFile, SigningError, Token
+from compliance.signing.preserving import Preserved, preserve
 from compliance.signing.preview import Preview
 from compliance.starters.demo_project import demo
 from compliance.starters.empty_project import init
@@ -93,6 +94,7 @@ __all__ = [
     "NotDifferentiableError",
     "Operand",
     "PluginError",
+    "Preserved",
     "PressureRole",
     "Preview",
     "Problem",
@@ -135,6 +137,7 @@ __all__ = [
     "init",
     "new_plugin",
     "plugins",
+    "preserve",
     "replay",
     "verify",
 ]

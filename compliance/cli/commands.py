@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option, Typer
 
 import compliance
 from compliance.basics.errors import UsageError
-from compliance.cli import audit_commands, output, sign_off_commands, summary_command
+from compliance.cli import audit_commands, output, preserve_command, sign_off_commands, summary_command
 from compliance.cli.options import (
     Folder,
     Format,
@@ -37,6 +37,7 @@ app = Typer(
     rich_markup_mode=None,
 )
 app.add_typer(sign_off_commands.app)
+app.add_typer(preserve_command.app)
 app.add_typer(audit_commands.app)
 
 

@@ -13,6 +13,7 @@ from compliance.basics.errors import UsageError
 from compliance.cli import output
 from compliance.cli.key_options import P12, Chain, Fingerprint, KeyId, KeyLabel, KeyOptions, Module, TokenLabel
 from compliance.cli.options import Folder, RunNumber, open_project
+from compliance.cli.preserve_command import AfterApproval, AtApproval, Authorities, Fetch, RevocationFiles
 from compliance.config.addresses import PASSWORD, USER
 
 if TYPE_CHECKING:
@@ -91,13 +92,20 @@ def sign(
         str | None,
         Option(metavar="URL", help=f"An RFC 3161 time-stamp server. Any login is read from {USER} and {PASSWORD}."),
     ] = None,
+    preserve: AtApproval = False,
+    trust: Authorities = None,
+    revocation: RevocationFiles = None,
+    fetch: Fetch = False,
     yes: Yes = False,
 ) -> None:
     """Sign a run's PDF as preparer, reviewer or approver, or take back one that was signed elsewhere."""
     key_options = KeyOptions(p12, module, token, label, key_id, fingerprint, chain)
+    preservation = AfterApproval(preserve, trust or (), revocation or (), fetch, timestamp_url)
+    preservation.check(folder, role.value)
     if signed:
-        _refuse_with_signed({**key_options.by_name(), "--acknowledge": reason, "--timestamp-url": timestamp_url})
-        _take_back(folder, role, signed, run, yes=yes)
+        server_for_a_key = None if preserve else timestamp_url
+        _refuse_with_signed({**key_options.by_name(), "--acknowledge": reason, "--timestamp-url": server_for_a_key})
+        preservation.do(folder, _take_back(folder, role, signed, run, yes=yes))
         return
     if (p12 is None) == (module is None):
         raise UsageError("Give the key as either --p12 FILE or --pkcs11 LIBRARY, or a signed PDF as --signed FILE.")
@@ -112,6 +120,7 @@ def sign(
     not_yet_said = tuple(notice for notice in reports.notices if notice not in preview.notices)
     output.say_reports(replace(reports, notices=not_yet_said))
     output.say(f"Signed as {role}.")
+    preservation.do(folder, preview.run)
 
 
 def _refuse_with_signed(options: Mapping[str, object]) -> None:
@@ -119,13 +128,15 @@ def _refuse_with_signed(options: Mapping[str, object]) -> None:
         raise UsageError(f"--signed records a PDF as it was signed elsewhere, so {given[0]} has no use with it.")
 
 
-def _take_back(folder: Path, role: Role, signed: Path, run: int | None, *, yes: bool) -> None:
+def _take_back(folder: Path, role: Role, signed: Path, run: int | None, *, yes: bool) -> int:
+    """Returns the run that the file names."""
     project = open_project(folder)
     preview = project.preview(run=run, signed=signed)
     _show(preview)
     _confirm(f"Record the signature as {role} in {signed} for run {preview.run} of {preview.month}?", yes=yes)
     output.say_reports(project.take_back(role.value, signed, run=preview.run))
     output.say(f"Signed as {role}.")
+    return preview.run
 
 
 @app.command()

@@ -17,7 +17,7 @@ _FASTEST_COMPRESSION = 1
 
 
 def submission_archive(record: Record) -> bytes:
-    files = SignOff.of(record).sealed_files(record.trail)
+    files = SignOff.of(record).as_submitted().sealed_files(record.trail)
     receipt = _receipt(record, with_entry=SEAL not in files)
     files[RECEIPT] = json.dumps(receipt, ensure_ascii=False, indent=1).encode()
     # Every file bears the time of the submission, so the archive is the same whenever it is made.

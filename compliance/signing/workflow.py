@@ -148,7 +148,7 @@ def submit(folder: Path, run: int | None, reference: str) -> Path:
             "revision": record.manifest["revision"],
             "reference": said(reference, "reference"),
             # This ties the entry, which the archive carries, to the PDF beside it.
-            "pdf_sha256": sha256(sign_off.signed_pdf(record.trail)),
+            "pdf_sha256": sha256(sign_off.as_submitted().signed_pdf(record.trail)),
         }
         record.trail.append("submission", record.number, body)
         archive = submission_archive(record)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from compliance.basics.errors import TrailError
@@ -21,6 +22,7 @@ _NEEDED_BY_KIND = {
     "rejection": {"reason", "signer"},
     "withdrawal": {"reason"},
     "submission": {"reference"},
+    "preservation": {"added"},
 }
 
 
@@ -38,6 +40,10 @@ class SignOff:
     submission: Body | None = None
     withdrawal: Body | None = None
     """Its `reason`, `user` and `time`. Like a submission it bears no signature, since it needs no key."""
+    preservations: tuple[Body, ...] = ()
+    """Each time that validation data or an archive time stamp was added to the approved PDF."""
+    preserved_before_submission: int = 0
+    """How many of them."""
 
     @classmethod
     def of(cls, record: Record) -> "SignOff":
@@ -52,6 +58,7 @@ class SignOff:
         for body in bodies("acknowledgement"):
             for code in body["codes"]:
                 acknowledgements[code] = body
+        before_submission = takewhile(lambda entry: entry.kind != "submission", entries)
         return cls(
             head=Head(entries[-1].seq, entries[-1].hash),
             acknowledgements=acknowledgements,
@@ -59,6 +66,8 @@ class SignOff:
             rejection=next(iter(bodies("rejection")), None),
             submission=next(iter(bodies("submission")), None),
             withdrawal=next(iter(bodies("withdrawal")), None),
+            preservations=tuple(bodies("preservation")),
+            preserved_before_submission=sum(entry.kind == "preservation" for entry in before_submission),
         )
 
     @property
@@ -67,11 +76,16 @@ class SignOff:
         return bool(self.signatures) and "sealed" not in next(iter(self.signatures.values()))
 
     def unsigned(self) -> "SignOff":
-        return replace(self, signatures={}, submission=None)
+        return replace(self, signatures={}, submission=None, preservations=())
 
     def signed_pdf(self, trail: Trail) -> bytes:
-        """Each signature stored only the bytes that it added."""
-        return b"".join(trail.file(body["added"]) for body in self.signatures.values())
+        """Each signature, and each preservation after them, stored only the bytes that it added."""
+        return b"".join(trail.file(body["added"]) for body in [*self.signatures.values(), *self.preservations])
+
+    def as_submitted(self) -> "SignOff":
+        """Without what was added too late for the archive. In format 1, the approver's seal fixed the PDF."""
+        in_time = 0 if self.began_in_format_1 else self.preserved_before_submission
+        return replace(self, preservations=self.preservations[:in_time])
 
     def sealed_files(self, trail: Trail) -> dict[str, bytes]:
         """The report files that signatures cover, and the signed PDF itself.

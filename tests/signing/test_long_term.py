@@ -1,0 +1,213 @@
+"""A report that outlives its certificates. Times are in days from now, and the past is made by dating things in it."""
+
+import asyncio
+import io
+import shutil
+import zipfile
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
+from unittest.mock import patch
+
+import pytest
+from pyhanko.pdf_utils.reader import PdfFileReader
+from pyhanko.sign.validation.ades import ades_lta_validation
+from pyhanko.sign.validation.policy_decl import PdfSignatureValidationSpec, SignatureValidationSpec
+from pyhanko_certvalidator.context import CertValidationPolicySpec
+from pyhanko_certvalidator.policy_decl import REQUIRE_REVINFO, CertRevTrustPolicy
+from pyhanko_certvalidator.registry import SimpleTrustManager
+
+import compliance
+from authority import Authority, Reply, day, online_authority, serving
+from compliance import SigningError
+from compliance.signing import revocation, validation, validation_times
+from compliance.signing.trust import Trust
+from keys import PASSPHRASE
+from projects import MONTH, SmallProject
+from signed_elsewhere import Stamper, signed
+
+FORMAT_1 = Path(__file__).parents[1] / "formats" / "format-1"
+
+
+@contextmanager
+def on_day(days):
+    """The judgement's own clock, so that `preserve` can be run in the past."""
+    with (
+        patch.object(revocation, "datetime") as first,
+        patch.object(validation, "datetime") as second,
+        patch.object(validation_times, "datetime") as third,
+    ):
+        first.now = second.now = third.now = lambda _zone: day(days)
+        yield
+
+
+@pytest.fixture(scope="module")
+def draft(tmp_path_factory):
+    project = SmallProject(tmp_path_factory.mktemp("long-term") / "project")
+    project.run(MONTH, reports=["pdf"])
+    return project.report_file("report.pdf").read_bytes()
+
+
+@pytest.fixture
+def authority(tmp_path):
+    return Authority(tmp_path / "authority")
+
+
+@pytest.fixture
+def old_report(draft, authority, tmp_path):
+    """Signed elsewhere 400 days ago. The certificates of its signers and of their stamps expired 300 days ago."""
+    stamper = Stamper(authority, -400, authority.issue_stamper("First TSA", days=(-500, -300)))
+    content = draft
+    for role in ("preparer", "approver"):
+        signer = authority.signer(authority.issue(role.title(), days=(-500, -300)))
+        content = signed(content, signer, role, clock=-400, stamper=stamper)
+    (tmp_path / "old.pdf").write_bytes(content)
+    return tmp_path / "old.pdf"
+
+
+def preserved_on(days, path, authority, valid_until):
+    server = authority.issue_stamper(f"TSA until {valid_until}", days=(-500, valid_until))
+    with on_day(days), authority.stamping(server, days=days) as stamping:
+        lists = authority.crl_files(days=(days - 0.1, days + 7))
+        return compliance.preserve(path, [authority.root_file], revocation=lists, timestamp_url=stamping.url)
+
+
+def by_pyhanko(path, authority):
+    """Its own validation for the long term, which is told to demand revocation data for every certificate."""
+    roots = SimpleTrustManager.build(Trust.load([authority.root_file]).roots)
+    # The last stamp's data is as old as that stamp.
+    revocation_policy = CertRevTrustPolicy(REQUIRE_REVINFO, freshness=timedelta(days=30))
+    policy = CertValidationPolicySpec(trust_manager=roots, revinfo_policy=revocation_policy)
+    specification = PdfSignatureValidationSpec(SignatureValidationSpec(cert_validation_policy=policy))
+    signatures = PdfFileReader(io.BytesIO(path.read_bytes())).embedded_regular_signatures
+    return [asyncio.run(ades_lta_validation(each, specification)).ades_subindic.name for each in signatures]
+
+
+def test_a_preserved_and_renewed_report_outlives_its_certificates(old_report, authority):
+    original = old_report.read_bytes()
+    first = preserved_on(-390, old_report, authority, valid_until=-1)
+    assert first.renew_before == day(-1).date() and not first.notices
+    assert "is no longer proof" in str(compliance.verify(old_report, [authority.root_file]))
+    assert not preserved_on(-5, old_report, authority, valid_until=900).notices
+    found = compliance.verify(old_report, [authority.root_file])
+    assert found.passed and "time stamp" not in " ".join(found.notes) and old_report.read_bytes().startswith(original)
+    assert str(found).count("Revocation was checked by data in the PDF") == 4
+    assert f"must be renewed before {day(900):%Y-%m-%d}" in str(found)
+    assert by_pyhanko(old_report, authority) == ["OK", "OK"]
+
+
+def test_a_renewal_needs_new_data_on_the_last_stamp(old_report, authority):
+    preserved_on(-390, old_report, authority, valid_until=900)
+    with authority.stamping() as stamping:
+        done = compliance.preserve(old_report, [authority.root_file], timestamp_url=stamping.url)
+    assert "certificate of TSA until 900 (data in the PDF is stale" in " ".join(done.notices)
+
+
+def test_a_report_that_was_not_preserved_says_what_it_lacks(old_report, authority):
+    found = compliance.verify(old_report, [authority.root_file])
+    notes = " ".join(found.notes)
+    assert found.passed and "no archive time stamp was added before then" in notes
+    assert "lacks a time stamp that proves that it was signed before then, and revocation data" in notes
+    assert "OK" not in by_pyhanko(old_report, authority)
+    too_late = " ".join(preserved_on(0, old_report, authority, valid_until=900).notices)
+    assert "cannot prove that the signature is older" in too_late and "can no longer be renewed" in too_late
+    assert "lacks a time stamp that proves" in str(compliance.verify(old_report, [authority.root_file]))
+
+
+def test_a_folder_before_and_after_submission(prepared, keys, cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("COMPLIANCE_KEY_PASSPHRASE", PASSPHRASE)
+    folder = prepared.folder
+    pdf = prepared.report_file("report.pdf")
+    with online_authority(tmp_path / "authority") as (authority, server), authority.stamping() as stamping:
+        trust = ["--trust", keys.ca, "--trust", authority.root_file]
+        stamp = ["--timestamp-url", stamping.url]
+        assert "is not approved" in cli("preserve", folder, *trust).err
+        key = authority.key_file(authority.issue("Director")).path
+        approval = cli("sign", folder, "--role", "approver", "--p12", key, "--preserve", *trust, *stamp)
+        assert approval.status == 1 and "The approval is recorded" in approval.err
+        assert "--fetch-revocation" in approval.err and not server.requests
+        first = cli("preserve", folder, *trust, *stamp, "--fetch-revocation")
+        # The preparer's authority publishes nothing.
+        assert first.status == 0 and "no revocation data for the certificate of Ștefan" in first.err
+        archive = prepared.submit("REF-1")
+        submitted = archive.read_bytes()
+        assert zipfile.ZipFile(archive).read("report.pdf") == pdf.read_bytes()
+        assert "stays as it was submitted" in cli("preserve", folder, *trust, *stamp).err
+        assert "project's own report" in cli("preserve", pdf, *trust, *stamp).err
+    latest = pdf.read_bytes()
+    shutil.rmtree(pdf.parent)
+    prepared.report(formats=[])
+    assert archive.read_bytes() == submitted and pdf.read_bytes() == latest
+    for checked in ([folder], [archive], [folder, "--against", archive], [archive, "--against", pdf]):
+        verified = cli("verify", *checked, *trust)
+        assert verified.status == 0 and "Revocation was checked by data in the PDF" in verified.out, verified.out
+    sql = (
+        "SELECT length(zlib) FROM trail_files, trail_entries WHERE kind = 'preservation' AND sha256 = body ->> 'added'"
+    )
+    assert [size < 10_000 for (size,) in prepared.tamper(sql)[0]] == [True, True]
+    assert prepared.runs()["status"].item() == "submitted"
+
+
+def test_approving_in_a_viewer_and_preserving_in_one_step(prepared, keys, authority, cli, tmp_path):
+    returned = tmp_path / "returned.pdf"
+    director = authority.signer(authority.issue("Director"))
+    returned.write_bytes(signed(prepared.report_file("report.pdf").read_bytes(), director, "approver"))
+    command = ["sign", prepared.folder, "--role", "approver", "--signed", returned]
+    assert "needs a time-stamp server" in cli(*command, "--preserve").err
+    assert "no use here without --preserve" in cli(*command, "--fetch-revocation").err
+    lists = [part for file in authority.crl_files() for part in ("--revocation", file)]
+    with authority.stamping() as stamping:
+        prepared.add("compliance.toml", "[signing]", f'timestamp_url = "{stamping.url}"')
+        done = cli(*command, "--preserve", "--trust", authority.root_file, *lists)
+    assert done.status == 0 and "Preserve it again before" in done.err
+    found = compliance.verify(prepared.folder, [keys.ca, authority.root_file])
+    assert found.passed and str(found).count("A later trusted time stamp proves that it existed") == 2
+
+
+def test_a_report_of_format_1(authority, tmp_path):
+    with zipfile.ZipFile(FORMAT_1 / "project.zip") as packed:
+        packed.extractall(tmp_path / "old")
+    folder = next((tmp_path / "old").rglob("audit.sqlite")).parent
+    trust = [FORMAT_1 / "issuer.pem", authority.root_file]
+    with authority.stamping() as stamping:
+        done = compliance.preserve(folder, trust, revocation=authority.crl_files(), timestamp_url=stamping.url, run=1)
+    compliance.Project(folder).report(run=1, formats=[])
+    for path in (folder, done.file):
+        found = compliance.verify(path, trust)
+        assert found.passed and "the archive time stamp of" in str(found), str(found)
+
+
+def test_nothing_is_added_if_it_cannot_be_done(draft, authority, tmp_path):
+    path = tmp_path / "report.pdf"
+    ana = authority.issue("Ana")
+    sound = signed(draft, authority.signer(ana))
+
+    def refusal(content, trust=(authority.root_file,), **options):
+        path.write_bytes(content)
+        with pytest.raises(SigningError) as refused:
+            compliance.preserve(path, trust, **options)
+        assert path.read_bytes() == content
+        return str(refused.value)
+
+    assert "it is not signed" in refusal(draft)
+    assert "is not a PDF" in refusal(b"text")
+    assert "is an archive" in refusal(b"PK")
+    assert "damaged" in refusal(sound[:5000])
+    assert "name its certificate with --trust" in refusal(sound, trust=())
+    with serving(lambda _request: Reply(b"garbage")) as server:
+        assert "gave no stamp" in refusal(sound, timestamp_url=server.url)
+    with Authority(tmp_path, "Other").stamping() as server:
+        assert "the new time stamp is not trusted" in refusal(sound, timestamp_url=server.url)
+    authority.revoke(ana, -0.5)
+    assert "was revoked" in refusal(sound, revocation=authority.crl_files())
+
+
+def test_validation_data_alone_into_another_file(draft, authority, tmp_path):
+    path = tmp_path / "report.pdf"
+    path.write_bytes(signed(draft, authority.signer(authority.issue("Ana")), stamper=Stamper(authority)))
+    options = {"trust": [authority.root_file], "revocation": authority.crl_files()}
+    done = compliance.preserve(path, output=tmp_path / "kept.pdf", **options)
+    assert done.renew_before is None and "No archive time stamp was added" in done.notices[0]
+    assert "Revocation was checked" in str(compliance.verify(done.file, [authority.root_file]))
+    assert "Revocation was not checked" in str(compliance.verify(path, [authority.root_file]))
+    assert compliance.preserve(done.file, **options).file is None
