@@ -13,6 +13,7 @@ from pyhanko.sign.timestamps import DummyTimeStamper
 from pyhanko.sign.validation import DocumentSecurityStore
 
 from authority import Authority
+from compliance.signing.keys import open_signer
 from edited import faults_of, repack, verified
 
 
@@ -76,3 +77,10 @@ def test_a_later_signers_box_over_the_page_does_not_pass(sent, regulator, trust)
     pdf.write_bytes(signed_in("recipient-2", pdf.read_bytes(), signer, new_field_spec=box))
     found = faults_of(sent.folder, [*trust, regulator.root_file])
     assert "changed after it was signed" in found and "compliance report" not in found
+
+
+def test_a_signature_against_the_rules_does_not_pass(prepared, keys, trust):
+    pdf = prepared.report_file("report.pdf")
+    with open_signer(keys.key("preparer")) as signer:
+        pdf.write_bytes(signed_in("approver", pdf.read_bytes(), signer))
+    assert "this key signed as preparer, and each role needs its own" in faults_of(pdf, trust)
