@@ -10,6 +10,8 @@ from compliance.audit.submissions import differing
 from compliance.audit.verdicts import Verification
 from compliance.reporting.archive import RECEIPT
 from compliance.signing.validation import Trust
+from compliance.trail.record import Record
+from compliance.trail.signoff import SignOff
 
 
 class Copy:
@@ -45,8 +47,12 @@ def _run_in(pdf: ReportPdf) -> str:
     return f"run {pdf.entry['run']} for {pdf.manifest['month']} with entry {pdf.entry['hash'][:16]}"
 
 
-def unrecorded_signatures(pdf: ReportPdf, name: str, recorded: bytes) -> Iterator[str]:
-    """The signatures of sign-off that are not in the trail's signed PDF, which is `recorded`, and what to do."""
+def unrecorded_signatures(pdf: ReportPdf, name: str, record: Record) -> Iterator[str]:
+    """The signatures of sign-off that are not in the trail's signed PDF of this run, and what to do."""
+    if pdf.entry["hash"] != record.entry.hash:
+        yield f"{name} is not the report of this trail's run {record.number}. Keep it: it may be another project's."
+        return
+    recorded = SignOff.of(record).signed_pdf(record.trail)
     signers = pdf.signers()
     for signature in pdf.sign_off:
         role = signature.field_name

@@ -62,7 +62,7 @@ class FolderCheck:
         self.found.faults += entries.head_faults(kept.pdf, kept.name, self._chain)
         record = Record(self.trail, kept.pdf.entry["run"])
         self._conclude(record)
-        self.found.faults += unrecorded_signatures(kept.pdf, kept.name, SignOff.of(record).signed_pdf(self.trail))
+        self.found.faults += unrecorded_signatures(kept.pdf, kept.name, record)
         if kept.archive:
             self.found.faults += entries.receipt_faults_by_trail(kept.archive, kept.name, record)
 
@@ -88,7 +88,7 @@ class FolderCheck:
                 f"Run {run}: its input files and its {len(record.tables)} tables match their hashes."
             )
         self._folders_of_runs.add(report_folder(record))
-        signed_list: dict[str, str] = {}
+        signed_list = None
         with damage_reported(f"Run {run}", self.found):
             signed_list = self._check_sign_off(record)
         RunFolder(record, self._chain, self.trust, self.found).check(signed_list, tables_are_whole=not faults)

@@ -35,12 +35,17 @@ class RunFolder:
         # What the report's PDF lists, if it is only a draft.
         self._in_the_draft: dict[str, str] = {}
         self._draft_is_current = False
+        self._why_unlisted = "it is in no signed list of files"
         # Nothing may advise writing over a signature that only the folder has.
         self._has_own_signature = unrecorded_signature(record, self.recorded) is not None
-        self._advice = "" if self._has_own_signature else " `compliance report` writes it again."
+        again = f" `compliance report DIR --run {record.number}` writes it again."
+        self._advice = "" if self._has_own_signature else again
 
-    def check(self, signed_list: Mapping[str, str], *, tables_are_whole: bool) -> None:
-        """`signed_list` has the hashes that signatures cover, by file."""
+    def check(self, signed_list: Mapping[str, str] | None, *, tables_are_whole: bool) -> None:
+        """`signed_list` has the hashes that signatures cover, by file. It is None if damage keeps it from being read."""
+        if signed_list is None:
+            self._why_unlisted = "the signed list of files cannot be read"
+            signed_list = {}
         # Names are taken from the folder and never from the trail, so none can lead out of it.
         present = {path.name: path for path in sorted(self.folder.glob("*"))}
         expected = [PDF, *signed_list] if self.recorded else []
@@ -86,7 +91,7 @@ class RunFolder:
         # Either copy may have gained validation data, a time stamp or a countersignature since the last signer's.
         check_pdf(pdf, name, self.trust, self.found)
         self.found.faults += head_faults(pdf, name, self.chain)
-        self.found.faults += unrecorded_signatures(pdf, name, self.recorded)
+        self.found.faults += unrecorded_signatures(pdf, name, self.record)
         if not pdf.sign_off:
             self._check_draft(path, pdf)
         elif self.recorded.startswith(content):
@@ -116,7 +121,7 @@ class RunFolder:
         elif digest:
             self._check_signed_file(path, digest)
         else:
-            self._not_covered(path, f"it is in no signed list of files, and it does not show the {step}")
+            self._not_covered(path, f"{self._why_unlisted}, and it does not show the {step}")
 
     def _check_archive(self, path: Path) -> None:
         name = self._named(path)
@@ -148,8 +153,8 @@ class RunFolder:
 
     def _check_stray_file(self, path: Path) -> None:
         """It may be anything. Only a copy of this run's report can tell something of the trail."""
-        self._not_covered(path, "it is in no signed list of files")
+        self._not_covered(path, self._why_unlisted)
         pdf = report_or_none(path.read_bytes()) if path.suffix.lower() == ".pdf" and path.is_file() else None
         if pdf and (pdf.entry["run"], pdf.manifest["month"]) == (self.record.number, self.record.manifest["month"]):
             self.found.faults += head_faults(pdf, self._named(path), self.chain)
-            self.found.notes += unrecorded_signatures(pdf, self._named(path), self.recorded)
+            self.found.notes += unrecorded_signatures(pdf, self._named(path), self.record)

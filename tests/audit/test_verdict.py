@@ -128,7 +128,7 @@ def test_a_signature_that_the_trail_lacks_is_never_to_be_overwritten(prepared, s
 
 def test_an_earlier_stage_in_the_folder_may_be_written_again(prepared, submitted, trust):
     shutil.copy(prepared.report_file("report.pdf"), submitted.report_file("report.pdf"))
-    assert "`compliance report` writes it again" in faults_of(submitted.folder, trust)
+    assert "`compliance report DIR --run 1` writes it again" in faults_of(submitted.folder, trust)
 
 
 def test_stray_files_are_listed_as_not_covered(sent, trust):
