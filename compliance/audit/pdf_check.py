@@ -9,11 +9,10 @@ from compliance.audit.verdicts import Verification
 from compliance.config.sections import SigningSettings
 from compliance.reporting.pdf_form import RECIPIENT
 from compliance.reporting.pdf_parts import APPROVED, DRAFT, STATUS_FIELD
-from compliance.signing import rules
-from compliance.signing.certificates import described, name_of
+from compliance.signing import rules, signed_data
 from compliance.signing.keys import identity
 from compliance.signing.revisions.review import Review
-from compliance.signing.validation import Trust, judge_pdf_signature
+from compliance.signing.validation import Trust
 from compliance.trail.signoff import ROLES
 
 
@@ -63,16 +62,15 @@ def _check_signature(signature: Any, name: str, trust: Trust, found: Verificatio
 
 
 def _check_countersignature(signature: Any, what: str, trust: Trust, found: Verification) -> None:
-    """Whom the recipient's certificate leads to has no bearing on what our own signers signed."""
-    judgement = judge_pdf_signature(signature, trust)
-    if judgement.distrust and not judgement.faults:
-        certificate = judgement.certificate
-        found.notes.append(
-            f"{what} by {name_of(certificate)} {judgement.distrust}. "
-            f"The verdict does not rest on it. {described(certificate)}"
-        )
+    """What is wrong with the recipient's certificate has no bearing on what our own signers signed."""
+    judged = Verification()
+    check_pdf_signature(signature, trust, what, judged)
+    found.checked += judged.checked
+    found.notes += judged.notes
+    if signed_data.integrity_fault(signature.signed_data, signature.compute_digest):
+        found.faults += judged.faults
     else:
-        check_pdf_signature(signature, trust, what, found)
+        found.notes += [f"{fault} The verdict does not rest on it." for fault in judged.faults]
 
 
 def _breaches(pdf: ReportPdf) -> Iterator[str]:

@@ -13,6 +13,7 @@ def verify(
     trust: Sequence[str | Path] = (),
     against: Sequence[str | Path] = (),
     *,
+    chain: Sequence[str | Path] = (),
     revocation: Sequence[str | Path] = (),
     fetch_revocation: bool = False,
 ) -> Verification:
@@ -20,6 +21,7 @@ def verify(
 
     `trust` names certificate files, in PEM or DER. A signature passes only if it leads to one of them.
     `against` names signed PDFs or archives, kept elsewhere. What is at `path` must hold all that was signed in them.
+    `chain` names certificates of intermediate authorities that a signature lacks. They are not trusted for being given.
     `revocation` names CRL or OCSP files. With `fetch_revocation`, the servers that the certificates name are asked.
 
     The answer lists what was found sound, what is not covered and what is broken, and gives the run's state.
@@ -29,7 +31,8 @@ def verify(
     from compliance.audit.signatures import load_trust
     from compliance.audit.verification import verify_path
 
-    return verify_path(Path(path), load_trust(trust, revocation, fetch_revocation), [Path(copy) for copy in against])
+    judged_by = load_trust(trust, revocation, fetch_revocation).with_chain_files(chain)
+    return verify_path(Path(path), judged_by, [Path(copy) for copy in against])
 
 
 def replay(path: str | Path, run: int | None = None) -> Replay:

@@ -6,6 +6,8 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from compliance.audit.documents import ReportPdf, head_stated_in
+from compliance.signing import signed_data
+from compliance.signing.validation import claimed_time
 from compliance.trail.encoding import entry_hash
 
 _CLOCKS_DIFFER_BY = timedelta(minutes=10)
@@ -57,14 +59,9 @@ def _time_faults(stated: Any, pdf: ReportPdf) -> Iterator[str]:
 def _time_of_approval(pdf: ReportPdf) -> tuple[datetime | None, timedelta]:
     """The time of the approver's signature, and how far before it a true submission may seem to be."""
     signature = next(each for each in pdf.sign_off if each.field_name == "approver")
-    for attribute in signature.signer_info["unsigned_attrs"] or ():
-        if attribute["type"].native == "signature_time_stamp_token":
-            stamp = attribute["values"][0]["content"]["encap_content_info"]["content"].parsed
-            return stamp["gen_time"].native, _CLOCKS_DIFFER_BY
-    claimed = signature.self_reported_timestamp
-    if claimed and claimed.tzinfo is None:
-        claimed = claimed.replace(tzinfo=UTC)
-    return claimed, _CLOCKS_DIFFER_BY if head_stated_in(signature) else _TIME_ZONES_DIFFER_BY
+    if stamps := signed_data.stamps_on(signature.signed_data):
+        return stamps[0]["encap_content_info"]["content"].parsed["gen_time"].native, _CLOCKS_DIFFER_BY
+    return claimed_time(signature), _CLOCKS_DIFFER_BY if head_stated_in(signature) else _TIME_ZONES_DIFFER_BY
 
 
 def body_in(receipt: Mapping[str, Any]) -> dict[str, Any]:

@@ -91,6 +91,6 @@ def _compare(
 
 
 def _remark_on_unused_trust(trust: Trust, found: Verification) -> None:
-    given = {"--trust": trust.roots, "--intermediate": trust.intermediates, "--fetch-revocation": trust.fetch}
+    given = {"--trust": trust.roots, "--fetch-revocation": trust.fetch}
     if options := [option for option, value in given.items() if value]:
         found.notes.append(f"No run here is signed, so there was no use for {' or '.join(options)}.")

@@ -35,6 +35,12 @@ def verify(
         list[Path] | None,
         Option(metavar="REPORT.pdf|SUBMISSION.zip", help="A signed copy, kept elsewhere, that it must agree with."),
     ] = None,
+    chain: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="FILE", help="Certificates of intermediate authorities that a signature lacks. May be repeated."
+        ),
+    ] = None,
     revocation: Annotated[
         list[Path] | None, Option(metavar="FILE", help="A CRL or an OCSP response. May be repeated.")
     ] = None,
@@ -44,7 +50,7 @@ def verify(
 ) -> None:
     """Check the chain, the stored inputs and results, the signatures and the files, and give the run's state."""
     verification = questions.verify(
-        path, trust or (), against or (), revocation=revocation or (), fetch_revocation=fetch
+        path, trust or (), against or (), chain=chain or (), revocation=revocation or (), fetch_revocation=fetch
     )
     print(verification)
     raise Exit(0 if verification.passed else 1)

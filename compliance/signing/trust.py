@@ -1,7 +1,7 @@
 """What signatures are judged by: the verifier's certificates and revocation data, and what a PDF brings itself."""
 
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -13,6 +13,7 @@ from pyhanko.pdf_utils.misc import PdfError
 
 from compliance.basics.errors import ComplianceError
 from compliance.signing.chains import Chain, chain_of
+from compliance.signing.issuers import read_chain
 from compliance.signing.revocation import Standing, standing_of
 from compliance.signing.revocation_data import Evidence, read_evidence
 from compliance.signing.revocation_fetching import Fetcher
@@ -31,6 +32,10 @@ class Trust:
     revocation: Sequence[Evidence] = ()
     fetch: bool = False
     fetcher: Fetcher = field(default_factory=Fetcher, repr=False, compare=False)
+    chain_files: Mapping[str, Sequence[Any]] = field(default_factory=dict, repr=False, compare=False)
+    """The intermediates that the user gave, by file."""
+    in_chains: set[bytes] = field(default_factory=set, repr=False, compare=False)
+    """The hash of each certificate that has stood in a chain so far."""
 
     @classmethod
     def load(cls, roots: Sequence[str | Path], revocation: Sequence[str | Path] = (), fetch: bool = False) -> "Trust":
@@ -39,6 +44,11 @@ class Trust:
             revocation=[evidence for path in revocation for evidence in _evidence_at(Path(path))],
             fetch=fetch,
         )
+
+    def with_chain_files(self, paths: Sequence[str | Path]) -> "Trust":
+        files = read_chain(paths)
+        given = [certificate for certificates in files.values() for certificate in certificates]
+        return replace(self._with(given, []), chain_files=files)
 
     def with_signature(self, signed_data: Any) -> "Trust":
         """With the certificates and the revocation data that a CMS signature and its time stamps carry."""
@@ -61,14 +71,20 @@ class Trust:
         return replace(self, intermediates=list(distinct.values()), revocation=[*self.revocation, *evidence])
 
     def chain(self, certificate: Any, moment: datetime) -> Chain:
-        return chain_of(certificate, self.roots, self.intermediates, moment)
+        chain = chain_of(certificate, self.roots, self.intermediates, moment)
+        self.in_chains.update(each.sha256 for each in chain.certificates[1:])
+        return chain
 
     def standing(self, chain: Chain, moment: datetime) -> Standing:
         return standing_of(chain, self.revocation, self.fetcher if self.fetch else None, moment)
 
     def unused_files(self) -> list[str]:
-        """A sentence for each of the user's lists and responses that has so far told nothing of any certificate."""
-        sentences = []
+        """A sentence for each of the user's files that has so far told nothing of any certificate."""
+        sentences = [
+            f"{path} was not used: it holds no issuer of any certificate here."
+            for path, certificates in self.chain_files.items()
+            if not any(certificate.sha256 in self.in_chains for certificate in certificates)
+        ]
         for evidence in self.revocation:
             if evidence.used:
                 continue
@@ -123,6 +139,8 @@ def _readable_evidence(content: bytes) -> list[Evidence]:
 def _certificates_at(path: str | Path) -> list[Any]:
     try:
         found = list(load_certs_from_pemder([str(path)]))
+        if not found:
+            raise ValueError("it holds none")
         # A certificate is parsed only when it is used, so reading its subject here brings out any damage.
         return [certificate for certificate in found if certificate.subject.human_friendly]
     except (OSError, ValueError, TypeError) as error:

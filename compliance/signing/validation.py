@@ -121,7 +121,7 @@ class JudgedPdf:
         own = self._stamps[signature.field_name]
         covered = [other for other in self._signatures if _covers(signature, other)]
         earlier = [stamp for other in covered for stamp in self._stamps[other.field_name]]
-        timing = timing_of(_claimed_time(signature), own, earlier, self._stamps_after(signature))
+        timing = timing_of(claimed_time(signature), own, earlier, self._stamps_after(signature))
         return _judged(signature.signed_data, self._faults[signature.field_name], own, timing, self.trust)
 
     def _stamps_after(self, signature: Any) -> list[Stamp]:
@@ -188,7 +188,7 @@ def _integrity_fault(signed: Any, digest: signed_data.Digest) -> str | None:
     return signed_data.integrity_fault(signed, digest)
 
 
-def _claimed_time(signature: Any) -> datetime | None:
+def claimed_time(signature: Any) -> datetime | None:
     """Viewers put it in the CMS signature or in /M. One with no time zone is taken as UTC."""
     claimed = signed_data.claimed_time(signature.signed_data)
     if claimed is None and "/M" in signature.sig_object:

@@ -113,11 +113,12 @@ def test_a_rejection_keeps_its_signer_and_reason(small, keys, trust):
         ("submission", 7, "belongs to no run"),
     ],
 )
-def test_a_step_that_the_run_could_not_take(small, trust, kind, run, expected):
-    small.compute()
+def test_a_step_that_the_run_could_not_take(prepared, trust, kind, run, expected):
+    cut_after(prepared, 1)
+    shutil.rmtree(prepared.folder / "reports")
     body = {"month": "2026-11", "revision": 0, "reference": "Made up", "reason": "Made up", "role": "approver"}
-    append(small, kind, run, who_and_when() | body)
-    assert expected in faults_of(small.folder, trust)
+    append(prepared, kind, run, who_and_when() | body)
+    assert expected in faults_of(prepared.folder, trust)
 
 
 def test_nothing_follows_a_submission(submitted, trust):

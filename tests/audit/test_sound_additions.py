@@ -13,7 +13,7 @@ from pyhanko.sign.timestamps import DummyTimeStamper
 from pyhanko.sign.validation import DocumentSecurityStore
 
 from authority import Authority
-from compliance.signing.keys import open_signer
+from compliance.signing.keys import open_signer, signer_of
 from edited import faults_of, repack, verified
 
 
@@ -84,3 +84,21 @@ def test_a_signature_against_the_rules_does_not_pass(prepared, keys, trust):
     with open_signer(keys.key("preparer")) as signer:
         pdf.write_bytes(signed_in("approver", pdf.read_bytes(), signer))
     assert "this key signed as preparer, and each role needs its own" in faults_of(pdf, trust)
+
+
+def test_intermediates_and_revocation_files_are_used_or_remarked_on(prepared, keys, regulator, cli, tmp_path):
+    authority = Authority(tmp_path / "authority", name="Other")
+    director = authority.issue("Director")
+    pdf = prepared.report_file("report.pdf")
+    pdf.write_bytes(signed_in("approver", pdf.read_bytes(), signer_of(*director, [])))
+    command = ["verify", pdf, "--trust", keys.ca, "--trust", authority.root_file]
+
+    refused = cli(*command, "--chain", regulator.intermediate_file)
+    assert refused.status == 1 and "was not used: it holds no issuer" in refused.out
+    command += ["--chain", authority.intermediate_file]
+    passed = cli(*command)
+    assert passed.status == 0 and "was not used" not in passed.out
+    authority.revoke(director, days=-1)
+    assert (
+        "revoked" in cli(*command, "--revocation", authority.write("list.crl", authority.crl())).out.split("BROKEN")[1]
+    )

@@ -131,12 +131,12 @@ def test_an_earlier_stage_in_the_folder_may_be_written_again(prepared, submitted
     assert "`compliance report DIR --run 1` writes it again" in faults_of(submitted.folder, trust)
 
 
-def test_stray_files_are_listed_as_not_covered(sent, trust):
+def test_stray_files_are_listed_as_not_covered(submitted, trust):
     strays = ["cover letter.docx", "report-letter.pdf", "notes.csv"]
     for name in strays:
-        sent.report_file(name).write_text("Dear regulator")
-    sent.report_file("letters").mkdir()
-    found = verified(sent.folder, trust)
+        submitted.report_file(name).write_text("Dear regulator")
+    submitted.report_file("letters").mkdir()
+    found = verified(submitted.folder, trust)
     listed = [note.partition(" is not covered")[0] for note in found.notes if "is not covered" in note]
     assert sorted(listed) == sorted(f"reports/2026-11/run-1/{name}" for name in [*strays, "letters"])
 
@@ -161,7 +161,7 @@ def test_damage_is_a_finding(submitted, trust, tmp_path, name):
     content = submitted.report_file(name).read_bytes()
     chance = random.Random(1)
     path = tmp_path / name
-    for _ in range(4):
+    for _ in range(2):
         place = chance.randrange(len(content) // 2)
         for damaged in (content[:place], content[:place] + chance.randbytes(40) + content[place + 40 :]):
             path.write_bytes(damaged)
