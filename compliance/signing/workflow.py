@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from compliance.basics.errors import suggest
 from compliance.reporting.archive import ARCHIVE, submission_archive
-from compliance.reporting.files import draft, own_language
+from compliance.reporting.files import PDF, draft, own_language, report_folder
 from compliance.reporting.language import Language
 from compliance.reporting.placing import place
 from compliance.signing import login_warnings, old_seal, pades, rules
@@ -38,8 +38,16 @@ def acknowledge(folder: Path, run: int | None, reason: str, codes: Sequence[str]
             # The report prints the answers, so a signature on the draft could no longer be taken back.
             check_no_signature_is_lost(record, b"")
     if answered:
-        write_after("The answer to the warnings", folder, record.number)
+        _print_the_answers(folder, record)
     return answered
+
+
+def _print_the_answers(folder: Path, record: Record) -> None:
+    written = write_after("The answer to the warnings", folder, record.number)
+    pdf = report_folder(record) / PDF
+    if pdf.is_file() and pdf not in written.files:
+        stale = f"The answer is stored in the trail, but {pdf} lacks it. Do not have that file signed."
+        raise SigningError("\n".join([stale, *written.notices]))
 
 
 def _acknowledge(record: Record, sign_off: SignOff, reason: str, codes: Sequence[str] | None) -> list[str]:

@@ -158,7 +158,8 @@ def test_a_file_that_is_held_open_does_no_harm_if_it_is_right(prepared, keys, mo
 
 def test_a_pdf_that_cannot_be_made_again_keeps_the_files_that_it_lists(warned, quick):
     quick.append(PdfUnavailableError("No PDF was written"))
-    warned.acknowledge("Relief valve tested")
+    with pytest.raises(SigningError, match="Do not have that file signed"):
+        warned.acknowledge("Relief valve tested")
     assert "lists other contents: report.html" in warned.report(formats=["html"]).notices[0]
     assert lists_all_beside_it(warned)
 
