@@ -30,7 +30,7 @@ def run_named_by(returned: ReturnedPdf, trail: Trail, asked: int | None) -> int:
     is_in_range = 0 < returned.run <= trail.last_run()
     if not is_in_range or trail.run_entry(returned.run).hash != returned.run_hash:
         raise SigningError(
-            f"{report} of another project, or of a copy of this one: the trail in {trail.folder} does not have that run. "
+            f"{report} of another project: the trail in {trail.folder} does not have that run. "
             "Take it back in the folder where it was made, or have this folder's own report signed."
         )
     if asked not in (None, returned.run):

@@ -29,6 +29,7 @@ class ReturnedPdf:
     name: str
     """What messages call it."""
     content: bytes
+    reader: PdfFileReader
     format: int
     run: int
     run_hash: str
@@ -55,6 +56,7 @@ class ReturnedPdf:
             return cls(
                 name=name,
                 content=content,
+                reader=reader,
                 format=int(envelope["format"]),
                 run=int(entry["run"]),
                 run_hash=str(entry["hash"]),

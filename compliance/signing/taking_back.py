@@ -13,10 +13,11 @@ from typing import Any
 from compliance.reporting.files import PDF
 from compliance.reporting.pdf_form import RECIPIENT
 from compliance.signing import revisions, rules
-from compliance.signing.certificates import name_of, printable
+from compliance.signing.certificates import name_of, out_of_its_time, printable
 from compliance.signing.handed_out import HandedOut, handed_out, run_named_by
 from compliance.signing.keys import SigningError, identity
 from compliance.signing.returned_pdf import SIGN_AGAIN, ReturnedPdf, damage_refused
+from compliance.signing.signed_data import stamps_on
 from compliance.signing.steps import (
     Done,
     check_no_signature_is_lost,
@@ -25,7 +26,7 @@ from compliance.signing.steps import (
     stored_by_name,
     write_after,
 )
-from compliance.signing.validation import faults_at_face_value
+from compliance.signing.validation import JudgedPdf, Trust, faults_at_face_value, unknown_kinds
 from compliance.trail import store
 from compliance.trail.encoding import who_and_when
 from compliance.trail.record import Record
@@ -46,6 +47,7 @@ def take_back(folder: Path, run: int | None, role: str, file: str | Path | bytes
         new = _new_signatures(returned, original, role)
         _check_nothing_else_changed(returned)
         _check_signers(returned, new, record, sign_off)
+        _check_archive_stamps(returned)
         check_no_signature_is_lost(record, returned.content)
         _record(returned, new, original, record)
         notices = _what_was_recorded(returned, new)
@@ -58,6 +60,8 @@ def take_back(folder: Path, run: int | None, role: str, file: str | Path | bytes
 def _new_signatures(returned: ReturnedPdf, original: HandedOut, role: str) -> list[Any]:
     name = returned.name
     with damage_refused(name):
+        if unknown := unknown_kinds(returned.reader):
+            raise SigningError(f"{name}: {unknown[0]}.")
         new = [each for each in returned.signatures if len(returned.up_to(each)) > len(original.pdf)]
     fields = [each.field_name for each in new]
     if not new:
@@ -108,29 +112,35 @@ def _check_signers(returned: ReturnedPdf, new: Sequence[Any], record: Record, si
             sign_off = replace(sign_off, signatures={**sign_off.signatures, role: {"signer": who}})
 
 
+def _check_archive_stamps(returned: ReturnedPdf) -> None:
+    """They are stored with the signature, so a broken one would make the run fail every verification."""
+    with damage_refused(returned.name):
+        for _stamp, fault in JudgedPdf(returned.reader, Trust()).archive_stamps():
+            if fault:
+                raise SigningError(f"{returned.name}: its archive time stamp {fault}. {SIGN_AGAIN}")
+
+
 def _check_in_time(signature: Any, record: Record, what: str) -> None:
     """A signer's clock can be set back. So a certificate that has expired since is taken only on a time stamp."""
     certificate = signature.signer_cert
+    now = datetime.now(UTC)
+    not_valid_now = out_of_its_time(certificate, now)
+    if not not_valid_now:
+        return
     stamped = _stamped_time(signature)
-    moments = [stamped or datetime.now(UTC), signature.self_reported_timestamp]
-    is_valid = all(certificate.not_valid_before <= each <= certificate.not_valid_after for each in moments if each)
     # No authority is trusted here, so a stamp may say anything. But nobody signed the run before it was made.
-    expired_before_the_run = certificate.not_valid_after < min(
-        datetime.fromisoformat(record.manifest["time"]), datetime.now(UTC)
+    made = datetime.fromisoformat(record.manifest["time"])
+    if stamped and made <= stamped <= now and not out_of_its_time(certificate, stamped):
+        return
+    raise SigningError(
+        f"{what} is refused: its certificate {not_valid_now}, and no time stamp since the run was made shows that it "
+        f"was valid at signing. Have a fresh copy of {PDF} signed with a certificate that is valid."
     )
-    if not is_valid or expired_before_the_run:
-        period = f"{certificate.not_valid_before:%Y-%m-%d} to {certificate.not_valid_after:%Y-%m-%d}"
-        raise SigningError(
-            f"{what} is refused: its certificate is valid only from {period}. Check the signer's clock, "
-            f"and have a fresh copy of {PDF} signed with a certificate that is valid."
-        )
 
 
 def _stamped_time(signature: Any) -> datetime | None:
-    for attribute in signature.signer_info["unsigned_attrs"].native or ():
-        if attribute["type"] == "signature_time_stamp_token":
-            return attribute["values"][0]["content"]["encap_content_info"]["content"]["gen_time"]
-    return None
+    stamps = stamps_on(signature.signed_data)
+    return min((stamp["encap_content_info"]["content"].parsed["gen_time"].native for stamp in stamps), default=None)
 
 
 def _record(returned: ReturnedPdf, new: Sequence[Any], original: HandedOut, record: Record) -> None:

@@ -8,7 +8,9 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from datetime import datetime
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from cryptography import x509
@@ -16,6 +18,7 @@ from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.pdf_utils.writer import PdfFileWriter, copy_into_new_writer
+from pyhanko.sign import PdfTimeStamper
 from pyhanko.sign.fields import SigFieldSpec
 from pyhanko.sign.timestamps import DummyTimeStamper
 from pypdf import PdfReader
@@ -196,8 +199,8 @@ def test_a_certificate_that_is_unfit_or_out_of_date(prepared, pdf, tmp_path):
     assert "encryption only" in refused(authority.issue("A", usage=["key_agreement"]))
     assert "TLS server" in refused(authority.issue("B", purposes=[x509.ExtendedKeyUsageOID.SERVER_AUTH]))
     expired = authority.issue("C", days=(-9, -2))
-    assert "valid" in refused(expired)
-    assert "valid only from" in refused(expired, clock=day(-5))
+    assert "had expired" in refused(expired)
+    assert "no time stamp since the run was made" in refused(expired, clock=day(-5))
 
 
 def test_an_expired_certificate_is_not_saved_by_a_stamp_from_before_the_run(prepared, pdf, keys, tmp_path):
@@ -205,7 +208,41 @@ def test_an_expired_certificate_is_not_saved_by_a_stamp_from_before_the_run(prep
     server = signer_of(*keys.pair("stamper"), [])
     stamper = DummyTimeStamper(server.signing_cert, server.signing_key, fixed_dt=day(-0.5))
     signed = signed_in_a_viewer(pdf, "approver", expired, clock=day(-0.5), timestamper=stamper)
-    assert "valid only from" in refusal(prepared, "approver", signed)
+    assert "no time stamp since the run was made" in refusal(prepared, "approver", signed)
+
+
+def test_a_certificate_that_expired_on_the_way_back_is_taken_on_its_stamp(prepared, pdf, keys, monkeypatch):
+    server = signer_of(*keys.pair("stamper"), [])
+    stamper = DummyTimeStamper(server.signing_cert, server.signing_key)
+    plain = signed_in_a_viewer(pdf, "approver", keys.pair("approver"))
+    stamped = signed_in_a_viewer(pdf, "approver", keys.pair("approver"), timestamper=stamper)
+    clock = Mock(wraps=datetime, now=lambda _zone: day(40))
+    monkeypatch.setattr("compliance.signing.taking_back.datetime", clock)
+    assert "had expired" in refusal(prepared, "approver", plain)
+    prepared.take_back("approver", stamped)
+
+
+def test_an_archive_time_stamp_is_kept_if_it_is_sound(prepared, approved_pdf, keys):
+    server = signer_of(*keys.pair("stamper"), [])
+    stamper = PdfTimeStamper(DummyTimeStamper(server.signing_cert, server.signing_key))
+    stamped = stamper.timestamp_pdf(IncrementalPdfFileWriter(io.BytesIO(approved_pdf)), "sha256").getvalue()
+    token = bytes(PdfFileReader(io.BytesIO(stamped)).embedded_timestamp_signatures[0].signer_info["signature"])
+    broken = stamped.replace(token.hex().upper().encode(), token[::-1].hex().encode())
+    assert "archive time stamp is invalid" in refusal(prepared, "approver", broken)
+    prepared.take_back("approver", stamped)
+    assert zipfile.ZipFile(prepared.submit("REF-1")).read("report.pdf") == stamped
+    assert_verified(prepared.folder, keys)
+
+
+def test_a_countersignature_after_the_approval_is_no_role(prepared, approved_pdf, keys):
+    prepared.take_back("approver", signed_in_a_viewer(approved_pdf, "recipient", keys.pair("reviewer")))
+    assert list(prepared.preview().signers) == ["preparer", "approver"]
+    assert_verified(prepared.folder, keys)
+
+
+def test_a_kind_of_signature_that_is_not_accepted_is_named(prepared, pdf, approved_pdf):
+    added = approved_pdf[len(pdf) :].replace(b"/ETSI.CAdES.detached", b"/adbe.x509.rsa_sha1 ")
+    assert "adbe.x509.rsa_sha1" in refusal(prepared, "approver", pdf + added)
 
 
 def test_a_signature_in_the_folders_pdf_is_not_overwritten_by_another_file(prepared, pdf, approved_pdf, keys):
