@@ -40,7 +40,7 @@ def with_a_changed_time(query, pair):
 def without_certificates(query, pair):
     reply = tsp.TimeStampResp.load(time_stamp_reply(query, pair))
     reply["time_stamp_token"]["content"]["certificates"] = None
-    return Reply(reply.dump(force=True))
+    return Reply(reply.dump())
 
 
 def granted_without_a_stamp(_query, _pair):

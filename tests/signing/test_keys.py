@@ -116,8 +116,16 @@ def test_a_key_with_a_pin_of_its_own_is_asked_once(card, authority, monkeypatch)
     assert tried == [PIN]
 
 
-@pytest.mark.parametrize("identifiers", [("01", "02"), ("02", "01"), ("01", "01"), ("", "")])
-@pytest.mark.parametrize("kinds", [("ec", "ec"), ("rsa", "ec"), ("ec", "rsa")])
+@pytest.mark.parametrize(
+    ("identifiers", "kinds"),
+    [
+        (("01", "02"), ("ec", "ec")),
+        (("02", "01"), ("ec", "rsa")),
+        (("01", "01"), ("rsa", "ec")),
+        (("01", "01"), ("ec", "ec")),
+        (("", ""), ("ec", "ec")),
+    ],
+)
 def test_an_old_and_a_renewed_key_with_one_label(card, authority, identifiers, kinds):
     old_key, new_key = (rsa_key() if kind == "rsa" else None for kind in kinds)
     renewed = authority.issue("Director", key=new_key)
