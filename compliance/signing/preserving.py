@@ -41,9 +41,10 @@ def preserve(
 
     SigningError is raised, and nothing is changed, if a signature does not stand or data that can be had is lacking.
     """
-    from compliance.signing import long_term_files
+    from compliance.signing import login_warnings, long_term_files
     from compliance.signing.trust import Trust
 
     given = Trust.load(trust, revocation, fetch_revocation)
+    to_move = login_warnings.to_move(Path(path), None, timestamp_url)
     file, done = long_term_files.preserve_path(Path(path), given, timestamp_url, run, Path(output) if output else None)
-    return Preserved(file, done.renew_before, tuple(done.notices))
+    return Preserved(file, done.renew_before, (*done.notices, *to_move))
