@@ -49,10 +49,10 @@ UNCLEAR = {
         r.pdf, unlisted=b"%d 0 obj %s endobj\n" % (r.content, FIGURES)
     ),
     "objects were added with no cross-references": lambda r: r.pdf + b"%d 0 obj %s endobj\n" % (r.content, FIGURES),
-    "is written twice in one revision": lambda r: appended(r.pdf, [(r.unused, 0, b"1"), (r.unused, 0, b"2")]),
+    "is written twice in one update": lambda r: appended(r.pdf, [(r.unused, 0, b"1"), (r.unused, 0, b"2")]),
     "list an object twice": lambda r: r.adding(b"1", rows=[(r.unused, FREE)]),
     "the stream that holds object": lambda r: appended(r.pdf, [(r.object_stream, 0, FIGURES)]),
-    "passes over a revision": lambda r: r.adding(b"1", previous=r.references_of_the_draft),
+    "passes over an update": lambda r: r.adding(b"1", previous=r.references_of_the_draft),
     "cross-references is broken": lambda r: re.sub(rb"\d+(\n%%EOF\n)\Z", rb"15\1", r.adding(b"1")),
     "hybrid cross-references": lambda r: r.adding(b"1", trailer=b"/XRefStm %d" % r.references_of_the_draft),
     "it was encrypted": lambda r: r.adding(b"1", trailer=b"/Encrypt <<>>"),

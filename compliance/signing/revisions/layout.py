@@ -116,7 +116,7 @@ def _read_revision(content: bytes, earlier: Revision) -> Revision:
     scanner.skip_blanks()
     end = scanner.take(_END)
     if not end:
-        raise scanner.unexpected("the end of a revision is missing")
+        raise scanner.unexpected("the end of an update is missing")
     revision.end = end.end()
     revision.references_at = int(end[1])
     _check_chain(content, revision, earlier, references_at)
@@ -151,7 +151,7 @@ def _read_objects(scanner: Scanner, written: dict[int, Stored]) -> None:
 
 def _add(written: dict[int, Stored], number: int, stored: Stored) -> None:
     if number in written:
-        raise UnclearError(f"object {number} is written twice in one revision")
+        raise UnclearError(f"object {number} is written twice in one update")
     written[number] = stored
 
 
@@ -213,7 +213,7 @@ def _check_chain(content: bytes, revision: Revision, earlier: Revision, referenc
         raise UnclearError("it was encrypted")
     ends_rightly = only_spaces(content, revision.references_at or 0, references_at)
     if not ends_rightly or trailer.get("/Prev") != earlier.references_at:
-        raise UnclearError("the chain of its cross-references is broken, or passes over a revision")
+        raise UnclearError("the chain of its cross-references is broken, or passes over an update")
     if not earlier.trailer.get("/Size", 0) <= trailer["/Size"] <= _MOST_OBJECTS:
         raise UnclearError("it states a wrong number of objects")
 
