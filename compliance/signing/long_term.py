@@ -67,7 +67,7 @@ def _refusal(reason: str) -> SigningError:
 
 def _judged(pdf: bytes, trust: Trust) -> tuple[Any, JudgedPdf]:
     """The roots that the PDF carries serve to gather the data. Whether to trust them is for its verifier to say."""
-    reader = PdfFileReader(io.BytesIO(pdf))
+    reader = PdfFileReader(io.BytesIO(pdf), strict=False)
     carried = trust.with_pdf(reader).intermediates
     roots = [certificate for certificate in carried if issued_by(certificate, certificate)]
     return reader, JudgedPdf(reader, replace(trust, roots=[*trust.roots, *roots]))
@@ -129,7 +129,7 @@ def _without_revocation_data(holder: _Holder) -> list[str]:
 
 
 def _with_validation_data(pdf: bytes, holders: Sequence[_Holder]) -> bytes:
-    writer = IncrementalPdfFileWriter(io.BytesIO(pdf))
+    writer = IncrementalPdfFileWriter(io.BytesIO(pdf), strict=False)
     there = {content for kind in ("/Certs", "/CRLs", "/OCSPs") for content in stored(writer.prev, kind)}
     certificates = [each for holder in holders for each in holder.chain.certificates if each.dump() not in there]
     data = [each for holder in holders for each in holder.standing.evidence if each.content not in there]
@@ -150,7 +150,8 @@ def _with_validation_data(pdf: bytes, holders: Sequence[_Holder]) -> bytes:
 def _with_archive_stamp(pdf: bytes, url: str) -> bytes:
     with stamper(url) as server:
         assert server is not None
-        return PdfTimeStamper(server).timestamp_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), "sha256").getvalue()
+        writer = IncrementalPdfFileWriter(io.BytesIO(pdf), strict=False)
+        return PdfTimeStamper(server).timestamp_pdf(writer, "sha256").getvalue()
 
 
 def _newest_stamp(pdf: bytes, trust: Trust) -> Stamp:

@@ -184,7 +184,10 @@ def _fault_in_pdf(signature: Any) -> str | None:
 
 def _integrity_fault(signed: Any, digest: signed_data.Digest) -> str | None:
     if broken := signed_data.forgeable_hash(signed):
-        return f"is refused: it uses {broken}, which can be forged. Sign with SHA-256 or stronger"
+        return (
+            f"is refused: it uses {broken}, which can be forged. Sign with SHA-256 or stronger: choose it as the viewer's "
+            "hash algorithm (in Acrobat, the setting aSignHash), or update the token's driver"
+        )
     return signed_data.integrity_fault(signed, digest)
 
 

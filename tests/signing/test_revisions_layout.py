@@ -11,7 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyhanko.pdf_utils import generic
 
-from altered_pdfs import OTHER_FIGURES, Edit, appended, edited, put, revision_ends, without_last
+import compliance
+from altered_pdfs import OTHER_FIGURES, Edit, appended, edited, put, revision_ends, signer, without_last
 from compliance.signing.revisions import faults
 from compliance.signing.revisions.document import Document
 from compliance.signing.revisions.layout import revisions_of
@@ -82,9 +83,14 @@ def test_tables_comments_late_lengths_and_freed_leftovers_pass(report):
     assert faults(appended(pdf, rows=[(report.unused, FREE)]) + b"\r\n") == []
 
 
-def test_an_unused_object_may_be_replaced_as_poppler_does(report):
-    pdf = appended(report.adding(b"1"), [(report.unused, 1, b"2")])
-    assert faults(pdf) == []
+def test_a_report_with_popplers_numbering_is_taken_back_and_finished(report, prepared, keys):
+    """Poppler gives an object a higher generation without freeing it first, which pyHanko's strict mode refuses."""
+    renumbered = appended(report.adding(b"1"), [(report.unused, 1, b"2")])
+    prepared.take_back("reviewer", Edit(renumbered).signed("reviewer"))
+    prepared.sign("approver", keys.key("approver"))
+    trust = [keys.ca, keys.folder / "made-up director.der"]
+    trust[1].write_bytes(signer().signing_cert.dump())
+    assert compliance.verify(prepared.submit("REF-1"), trust=trust).faults == []
 
 
 def test_an_object_that_was_missing_when_a_field_was_signed_cannot_be_supplied_later(report):
