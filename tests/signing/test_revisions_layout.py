@@ -62,6 +62,9 @@ UNCLEAR = {
     "gives one entry twice": lambda r: r.adding(b"<</Rect 1 /R#65ct 2>>"),
     "a name is malformed": lambda r: r.adding(b"<</Rect#00 1>>"),
     "has not the length that it states": lambda r: r.adding(b"<</Length 1>>\nstream\nabc\nendstream"),
+    "packed in a way that is not understood": lambda r: appended(
+        r.pdf, [(r.content, 0, FIGURES.replace(b"<<", b"<</Filter /FlateDecode /DecodeParms <</Colors 3>>"))]
+    ),
     "hidden inside another": lambda r: r.adding(b"(\n%d 0 obj null endobj)" % r.content),
     "an object is malformed": lambda r: r.adding(b"[" * 5000),
     "14 bytes at the end of the file are no part of the PDF": lambda r: r.pdf.rstrip() + b"\nother figures",

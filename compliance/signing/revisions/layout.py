@@ -201,7 +201,7 @@ def _read_reference_stream(stream: Stream) -> Iterator[tuple[int, Place]]:
     remaining = iter(rows)
     for first, size in zip(index[::2], index[1::2], strict=True):
         for number in range(first, first + size):
-            kind, where, which = (int.from_bytes(islice(remaining, width)) for width in widths)
+            kind, where, which = [int.from_bytes(islice(remaining, width)) for width in widths]
             yield number, Place(kind if widths[0] else _IN_THE_FILE, where, which)
 
 

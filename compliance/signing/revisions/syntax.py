@@ -27,6 +27,9 @@ _ESCAPED = {b"n": b"\n", b"r": b"\r", b"t": b"\t", b"b": b"\b", b"f": b"\f", b"\
 _IN_A_NAME = re.compile(rb"#([0-9A-Fa-f]{2})")
 _CONSTANTS = {b"true": True, b"false": False, b"null": None}
 _DEEPEST = 50
+_ASSUMED_BY_PYHANKO = {"/Colors": 1, "/BitsPerComponent": 8}
+"""It passes over these parameters of a stream's packing, and a viewer does not."""
+_UNKNOWN_PACKING = "a stream is packed in a way that is not understood"
 
 Dictionary = dict[str, Any]
 """Names are `str` and begin with a slash. Strings are `bytes`. An entry whose value is null is left out."""
@@ -55,12 +58,17 @@ class Stream:
 
     def unpacked(self) -> bytes:
         """pyHanko limits the size that this may grow to."""
+        # Some viewers take these two for short forms of the keys below.
+        if "/F" in self.entries or "/DP" in self.entries:
+            raise UnclearError(_UNKNOWN_PACKING)
         packing = {key: self.entries[key] for key in ("/Filter", "/DecodeParms") if key in self.entries}
         return generic.StreamObject(_for_pyhanko(packing), encoded_data=bytes(self.packed)).data
 
 
 def _for_pyhanko(value: Any) -> Any:
     if isinstance(value, dict):
+        if any(value.get(key, default) != default for key, default in _ASSUMED_BY_PYHANKO.items()):
+            raise UnclearError(_UNKNOWN_PACKING)
         return generic.DictionaryObject({generic.NameObject(key): _for_pyhanko(each) for key, each in value.items()})
     if isinstance(value, list):
         return generic.ArrayObject(map(_for_pyhanko, value))
@@ -70,7 +78,7 @@ def _for_pyhanko(value: Any) -> Any:
         return generic.NumberObject(value)
     if value is None:
         return generic.NullObject()
-    raise UnclearError("a stream is packed in a way that is not understood")
+    raise UnclearError(_UNKNOWN_PACKING)
 
 
 class Scanner:
