@@ -30,17 +30,18 @@ class Copy:
 
     def disagreements(self, kept: "Copy") -> Iterator[str]:
         """This copy must hold all that was signed in the one that was `kept`, which may be of an earlier stage."""
+        lacking = " and ".join(role for role in kept.pdf.signers() if role not in self.pdf.signers())
         if self.pdf.entry["hash"] != kept.pdf.entry["hash"]:
-            yield f"{kept.name} is the report of another run than {self.name}: {_run_in(kept.pdf)}, not {_run_in(self.pdf)}."
-        elif kept.pdf.signed_bytes().startswith(self.pdf.signed_bytes()) and (lacking := self._lacking(kept)):
-            yield f"{self.name} is an earlier stage than {kept.name}: it lacks the signature as {lacking}."
+            runs = f"{_run_in(kept.pdf)}, not {_run_in(self.pdf)}"
+            yield f"{kept.name} is the report of another run than {self.name}: {runs}."
+        elif lacking and kept.pdf.content.startswith(self.pdf.signed_bytes()):
+            yield f"{kept.name} is of a later stage than {self.name}, which lacks the signature as {lacking}."
         elif not self.pdf.content.startswith(kept.pdf.signed_bytes()):
-            yield f"{self.name} and {kept.name} are of one run, but what was signed in them differs."
-        if self.archive and kept.archive and (edited := differing(self.archive.receipt, kept.archive.receipt)):
-            yield f"{self.name}: {RECEIPT} gives another {edited} than that of {kept.name}."
-
-    def _lacking(self, kept: "Copy") -> str:
-        return " and ".join(role for role in kept.pdf.signers() if role not in self.pdf.signers())
+            yield f"{kept.name} and {self.name} are of one run, but what was signed in them differs."
+        elif self.archive and kept.archive:
+            edited = differing(self.archive.receipt, kept.archive.receipt)
+            if edited:
+                yield f"{kept.name}: {RECEIPT} gives another {edited} than that of {self.name}."
 
 
 def _run_in(pdf: ReportPdf) -> str:

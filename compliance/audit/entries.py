@@ -94,5 +94,6 @@ def receipt_faults_by_trail(archive: Archive, name: str, record: Record) -> Iter
     receipt = archive.receipt
     if not entries or receipt["head"] != {"seq": entries[0].seq, "hash": entries[0].hash}:
         yield f"{name} records a submission that the trail does not have: one was edited, or the trail was cut short."
-    if entries and (edited := differing(body_in(receipt), entries[0].body)):
+    edited = differing(body_in(receipt), entries[0].body) if entries else ""
+    if edited:
         yield f"{name}: {RECEIPT} gives another {edited} than the trail."

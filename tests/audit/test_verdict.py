@@ -93,7 +93,7 @@ def test_a_file_against_a_copy(prepared, submitted, old, trust):
     archive = submitted.report_file("submission.zip")
     verified(archive, trust, [earlier, later])
     verified(later, trust, [archive])
-    assert "it lacks the signature as approver" in faults_of(earlier, trust, [later])
+    assert "which lacks the signature as approver" in faults_of(earlier, trust, [later])
     assert "is the report of another run" in faults_of(later, trust, [old.report_file("report.pdf")])
 
 
