@@ -50,13 +50,13 @@ def texts_and_comments(text: str) -> Iterator[tuple[re.Match[str], str | None]]:
     """Each text with the key that it is a value of, as that is written, and each comment with None."""
     key = ""
     for token, _ in _tokens(text):
-        if token["comment"]:
+        if token.lastgroup == "comment":
             yield token, None
-        elif token["equals"]:
+        elif token.lastgroup == "equals":
             key = token["word"]
         elif _EQUALS.match(text, token.end()):
             key = token[0]
-        elif not token["word"]:
+        elif token.lastgroup != "word":
             yield token, key
 
 
