@@ -1,6 +1,7 @@
 """After any fault, earlier runs are whole, and `verify` passes or names the damage."""
 
 import errno
+import math
 import os
 import resource
 import shutil
@@ -79,7 +80,7 @@ def steps_of_an_approval(_prepared, keys, tmp_path_factory):
 
 @pytest.mark.parametrize("share", [0.1, 0.3, 0.55, 1])
 def test_a_signing_killed(prepared, keys, steps_of_an_approval, share):
-    assert approval_killed_at(round(steps_of_an_approval * share), prepared, keys).returncode == -9
+    assert approval_killed_at(math.ceil(steps_of_an_approval * share), prepared, keys).returncode == -9
     verification = compliance.verify(prepared.folder, [keys.ca])
     assert verification.passed or "compliance report" in str(verification)
     if prepared.runs()["status"].item() == "approved":

@@ -80,3 +80,20 @@ def test_the_migration_to_format_2_is_undone_if_its_step_is_killed(tmp_path, key
     project.reject("Made up", key)
     version, entries = format_and_entries(project)
     assert (before[0], version) == (1, 2) and entries[:-1] == before[1]
+
+
+def test_a_project_of_format_2_verifies_and_its_half_signed_run_is_finished_in_a_viewer(tmp_path, keys):
+    project = unpacked("format-2", tmp_path)
+    issuer = FORMATS / "format-2" / "issuer.pem"
+    assert project.runs()["status"].to_list() == ["submitted", "withdrawn", "prepared"]
+    for run in (1, 3):
+        project.report(run, formats=[])
+    assert_verified(project.report_file("submission.zip"), issuer)
+    with pytest.raises(SigningError, match="was withdrawn"):
+        project.submit("REF-2", run=2)
+
+    pdf = project.report_file("report.pdf", 3).read_bytes()
+    project.take_back("approver", signed_in_a_viewer(pdf, "approver", keys.pair("approver")))
+    for path in (project.submit("REF-2"), project.folder):
+        assert_verified(path, issuer, keys.ca)
+    assert project.runs()["status"].to_list() == ["superseded", "withdrawn", "submitted"]

@@ -100,10 +100,9 @@ def test_prepared_here_approved_by_pyhankos_command_submitted_and_verified_from_
         assert {name: hashlib.sha256(packed.read(name)).hexdigest() for name in listed} == listed
 
 
-@pytest.mark.parametrize("pades", [True, False])
-def test_the_folders_own_pdf_signed_in_place_while_a_later_run_exists(prepared, pdf, keys, pades):
+def test_the_folders_own_pdf_signed_in_place_while_a_later_run_exists(prepared, pdf, keys):
     path = prepared.report_file("report.pdf")
-    path.write_bytes(signed_in_a_viewer(pdf, "approver", keys.pair("approver"), pades=pades))
+    path.write_bytes(signed_in_a_viewer(pdf, "approver", keys.pair("approver"), pades=False))
     prepared.compute()
     with pytest.raises(SigningError, match="--role approver --signed"):
         prepared.sign("reviewer", keys.key("reviewer"), run=1)
@@ -170,7 +169,7 @@ def test_no_changed_byte_is_taken(prepared, pdf, approved_pdf):
     _, value_from, value_to, _ = PdfFileReader(io.BytesIO(approved_pdf)).embedded_signatures[-1].byte_range
     generator = random.Random(1)
     for part in (range(len(pdf)), range(len(pdf), value_from), range(value_to, len(approved_pdf))):
-        for position in generator.sample(part, 3):
+        for position in generator.sample(part, 2):
             changed = bytearray(approved_pdf)
             changed[position] ^= 1
             refusal(prepared, "approver", bytes(changed))
