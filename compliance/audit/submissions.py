@@ -7,12 +7,10 @@ from typing import Any
 
 from compliance.audit.documents import ReportPdf, head_stated_in
 from compliance.signing import signed_data
+from compliance.signing.clocks import CLOCKS_DIFFER_BY, TIME_ZONES_DIFFER_BY
 from compliance.signing.validation import claimed_time
 from compliance.trail.encoding import entry_hash
 
-_CLOCKS_DIFFER_BY = timedelta(minutes=10)
-_TIME_ZONES_DIFFER_BY = timedelta(hours=14)
-"""A viewer's signature bears the time of the signer's own computer, which may be set to the wrong zone."""
 _NOT_OF_THE_BODY = ("run", "head", "entry")
 _IN_EVERY_BODY = ("time", "user", "host", "month", "revision", "reference")
 
@@ -49,10 +47,10 @@ def _time_faults(stated: Any, pdf: ReportPdf) -> Iterator[str]:
     now = datetime.now(UTC)
     if approved and submitted < approved - allowance:
         yield f"gives the date {stated}, before the approval at {approved.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
-    elif submitted < made - _CLOCKS_DIFFER_BY:
+    elif submitted < made - CLOCKS_DIFFER_BY:
         yield f"gives the date {stated}, before the run was made"
     # If the run too lies in the future, it is this computer's clock that is wrong.
-    elif submitted > now + _TIME_ZONES_DIFFER_BY and made <= now:
+    elif submitted > now + TIME_ZONES_DIFFER_BY and made <= now:
         yield f"gives the date {stated}, which is still to come by this computer's clock"
 
 
@@ -60,8 +58,8 @@ def _time_of_approval(pdf: ReportPdf) -> tuple[datetime | None, timedelta]:
     """The time of the approver's signature, and how far before it a true submission may seem to be."""
     signature = next(each for each in pdf.sign_off if each.field_name == "approver")
     if stamps := signed_data.stamps_on(signature.signed_data):
-        return stamps[0]["encap_content_info"]["content"].parsed["gen_time"].native, _CLOCKS_DIFFER_BY
-    return claimed_time(signature), _CLOCKS_DIFFER_BY if head_stated_in(signature) else _TIME_ZONES_DIFFER_BY
+        return stamps[0]["encap_content_info"]["content"].parsed["gen_time"].native, CLOCKS_DIFFER_BY
+    return claimed_time(signature), CLOCKS_DIFFER_BY if head_stated_in(signature) else TIME_ZONES_DIFFER_BY
 
 
 def body_in(receipt: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from typing import Any
 
 from compliance.reporting.files import PDF
 from compliance.reporting.pdf_form import RECIPIENT
-from compliance.signing import revisions, rules
+from compliance.signing import clocks, revisions, rules
 from compliance.signing.certificates import name_of, out_of_its_time, printable
 from compliance.signing.handed_out import HandedOut, handed_out, run_named_by
 from compliance.signing.keys import SigningError, identity
@@ -26,7 +26,7 @@ from compliance.signing.steps import (
     stored_by_name,
     write_after,
 )
-from compliance.signing.validation import JudgedPdf, Trust, faults_at_face_value, unknown_kinds
+from compliance.signing.validation import JudgedPdf, Trust, claimed_time, faults_at_face_value, unknown_kinds
 from compliance.trail import store
 from compliance.trail.encoding import who_and_when
 from compliance.trail.record import Record
@@ -106,6 +106,7 @@ def _check_signers(returned: ReturnedPdf, new: Sequence[Any], record: Record, si
             if faults := faults_at_face_value(signature):
                 raise SigningError(f"{what} {'; it '.join(faults)}. Have a fresh copy of {PDF} signed.")
             _check_in_time(signature, record, what)
+            clocks.check_not_in_the_future(what, _stamped_time(signature), claimed_time(signature))
         if role in ROLES:
             who = identity(signature.signer_cert)
             rules.check_signer(record, sign_off, role, who)

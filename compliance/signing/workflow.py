@@ -12,7 +12,7 @@ from compliance.reporting.archive import ARCHIVE, submission_archive
 from compliance.reporting.files import PDF, draft, own_language, report_folder
 from compliance.reporting.language import Language
 from compliance.reporting.placing import place
-from compliance.signing import login_warnings, old_seal, pades, rules
+from compliance.signing import clocks, login_warnings, old_seal, pades, rules
 from compliance.signing.keys import SigningError, identity
 from compliance.signing.steps import (
     Done,
@@ -158,6 +158,7 @@ def submit(folder: Path, run: int | None, reference: str) -> Path:
             # This ties the entry, which the archive carries, to the PDF beside it.
             "pdf_sha256": sha256(sign_off.as_submitted().signed_pdf(record.trail)),
         }
+        clocks.check_not_before_its_run(record, body["time"])
         record.trail.append("submission", record.number, body)
         archive = submission_archive(record)
     with store.reading(folder) as trail:

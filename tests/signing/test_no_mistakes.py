@@ -2,10 +2,13 @@
 
 import io
 import sys
+from datetime import datetime
+from unittest.mock import Mock
 
 import pytest
 
 import compliance
+from authority import day
 from compliance import SigningError
 from keys import PASSPHRASE
 from projects import MONTH, linepack_of
@@ -92,6 +95,13 @@ def test_submit_warns_of_a_newer_run_that_could_take_its_place(approved, keys, c
     typing("", sees_messages=False)
     finished = cli("submit", approved.folder, "--reference", "R", "--run", 1)
     assert finished.status == 0 and "Warning: 2026-11 has a newer run, run 4" in finished.err
+
+
+def test_a_clock_that_is_behind_does_not_close_the_month(approved, monkeypatch):
+    monkeypatch.setattr("compliance.trail.encoding.datetime", Mock(wraps=datetime, now=lambda _zone: day(-1)))
+    with pytest.raises(SigningError, match="Set the clock right"):
+        approved.submit("REF-1")
+    assert statuses(approved) == ["approved"]
 
 
 def test_a_withdrawn_run_goes_no_further(approved, keys, cli, typing):

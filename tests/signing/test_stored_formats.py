@@ -8,7 +8,9 @@ import subprocess
 import sys
 import zipfile
 from contextlib import closing
+from datetime import UTC, datetime
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -19,6 +21,14 @@ from projects import SmallProject
 from viewer import signed_in_a_viewer
 
 FORMATS = Path(__file__).parents[1] / "formats"
+STORED_BY = datetime(2026, 12, 20, 5, 25, tzinfo=UTC)
+
+
+@pytest.fixture(autouse=True)
+def _not_before_they_were_stored(monkeypatch):
+    """A submission that is dated before its run is refused."""
+    clock = Mock(wraps=datetime, now=lambda zone: max(datetime.now(zone), STORED_BY))
+    monkeypatch.setattr("compliance.trail.encoding.datetime", clock)
 
 
 def unpacked(name, tmp_path):

@@ -221,6 +221,11 @@ def test_a_certificate_that_expired_on_the_way_back_is_taken_on_its_stamp(prepar
     prepared.take_back("approver", stamped)
 
 
+def test_a_signers_clock_that_is_days_ahead(prepared, pdf, keys):
+    signed = signed_in_a_viewer(pdf, "approver", keys.pair("approver"), clock=day(3))
+    assert "still to come by this computer's clock" in refusal(prepared, "approver", signed)
+
+
 def test_an_archive_time_stamp_is_kept_if_it_is_sound(prepared, approved_pdf, keys):
     server = signer_of(*keys.pair("stamper"), [])
     stamper = PdfTimeStamper(DummyTimeStamper(server.signing_cert, server.signing_key))
