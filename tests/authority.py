@@ -232,6 +232,22 @@ class Authority:
         builder = builder.certificates([responder.certificate])
         return builder.sign(responder.key, hashes.SHA256()).public_bytes(Encoding.DER)
 
+    def usual_files(self, days=(0, 7)):
+        """The root's list, and a responder's word on each certificate of the intermediate that is valid by then."""
+        valid = [
+            pair
+            for pair, issuer in self._issued.values()
+            if issuer is self.intermediate and pair.certificate.not_valid_after_utc > day(days[0])
+        ]
+        exempt = [(x509.OCSPNoCheck(), False)]
+        responder = self.issue(
+            "Responder", days=LONG_AGO_TO_FAR_AHEAD, purposes=[PURPOSE.OCSP_SIGNING], extensions=exempt
+        )
+        del self._issued[responder.certificate.serial_number]
+        files = {f"{n}.ocsp": self.ocsp(pair, days=days, signed_by=responder) for n, pair in enumerate(valid)}
+        files["root.crl"] = self.crl(self.root, days=days)
+        return [self.write(name, content) for name, content in files.items()]
+
     def answer(self, request):
         """What the addresses in its certificates serve."""
         if request.path == "/ocsp":

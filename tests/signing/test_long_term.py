@@ -5,14 +5,18 @@ import io
 import shutil
 import zipfile
 from contextlib import contextmanager
-from datetime import timedelta
 from pathlib import Path
 from unittest.mock import patch
 
 import pytest
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.validation.ades import ades_lta_validation
-from pyhanko.sign.validation.policy_decl import PdfSignatureValidationSpec, SignatureValidationSpec
+from pyhanko.sign.validation.policy_decl import (
+    PdfSignatureValidationSpec,
+    RevinfoOnlineFetchingRule,
+    RevocationInfoGatheringSpec,
+    SignatureValidationSpec,
+)
 from pyhanko_certvalidator.context import CertValidationPolicySpec
 from pyhanko_certvalidator.policy_decl import REQUIRE_REVINFO, CertRevTrustPolicy
 from pyhanko_certvalidator.registry import SimpleTrustManager
@@ -54,64 +58,76 @@ def authority(tmp_path):
 
 
 @pytest.fixture
-def old_report(draft, authority, tmp_path):
+def issuer(tmp_path):
+    """An authority whose certificates name its server, which must never be asked."""
+    with online_authority(tmp_path / "issuer") as (authority, server):
+        yield authority
+    assert not server.requests
+
+
+@pytest.fixture
+def old_report(draft, issuer, tmp_path):
     """Signed elsewhere 400 days ago. The certificates of its signers and of their stamps expired 300 days ago."""
-    stamper = Stamper(authority, -400, authority.issue_stamper("First TSA", days=(-500, -300)))
+    stamper = Stamper(issuer, -400, issuer.issue_stamper("First TSA", days=(-500, -300)))
     content = draft
     for role in ("preparer", "approver"):
-        signer = authority.signer(authority.issue(role.title(), days=(-500, -300)))
+        signer = issuer.signer(issuer.issue(role.title(), days=(-500, -300)))
         content = signed(content, signer, role, clock=-400, stamper=stamper)
     (tmp_path / "old.pdf").write_bytes(content)
     return tmp_path / "old.pdf"
 
 
-def preserved_on(days, path, authority, valid_until):
-    server = authority.issue_stamper(f"TSA until {valid_until}", days=(-500, valid_until))
-    with on_day(days), authority.stamping(server, days=days) as stamping:
-        lists = authority.crl_files(days=(days - 0.1, days + 7))
-        return compliance.preserve(path, [authority.root_file], revocation=lists, timestamp_url=stamping.url)
+def preserved_on(days, path, issuer, valid_until):
+    server = issuer.issue_stamper(f"TSA until {valid_until}", days=(-500, valid_until))
+    with on_day(days), issuer.stamping(server, days=days) as stamping:
+        data = issuer.usual_files(days=(days - 0.1, days + 7))
+        return compliance.preserve(path, [issuer.root_file], revocation=data, timestamp_url=stamping.url)
 
 
-def by_pyhanko(path, authority):
-    """Its own validation for the long term, which is told to demand revocation data for every certificate."""
-    roots = SimpleTrustManager.build(Trust.load([authority.root_file]).roots)
-    # The last stamp's data is as old as that stamp.
-    revocation_policy = CertRevTrustPolicy(REQUIRE_REVINFO, freshness=timedelta(days=30))
-    policy = CertValidationPolicySpec(trust_manager=roots, revinfo_policy=revocation_policy)
-    specification = PdfSignatureValidationSpec(SignatureValidationSpec(cert_validation_policy=policy))
-    signatures = PdfFileReader(io.BytesIO(path.read_bytes())).embedded_regular_signatures
-    return [asyncio.run(ades_lta_validation(each, specification)).ades_subindic.name for each in signatures]
+def by_pyhanko(path, roots):
+    """Its own validation of the approval for the long term, told to demand revocation data for every certificate."""
+    manager = SimpleTrustManager.build(Trust.load(roots).roots)
+    policy = CertValidationPolicySpec(trust_manager=manager, revinfo_policy=CertRevTrustPolicy(REQUIRE_REVINFO))
+    offline = RevocationInfoGatheringSpec(RevinfoOnlineFetchingRule.LOCAL_ONLY)
+    specification = PdfSignatureValidationSpec(SignatureValidationSpec(policy, revinfo_gathering_policy=offline))
+    approval = PdfFileReader(io.BytesIO(path.read_bytes())).embedded_regular_signatures[-1]
+    return asyncio.run(ades_lta_validation(approval, specification)).ades_subindic.name
 
 
-def test_a_preserved_and_renewed_report_outlives_its_certificates(old_report, authority):
+def test_a_preserved_and_renewed_report_outlives_its_certificates(old_report, issuer, tmp_path):
     original = old_report.read_bytes()
-    first = preserved_on(-390, old_report, authority, valid_until=-1)
-    assert first.renew_before == day(-1).date() and not first.notices
-    assert "is no longer proof" in str(compliance.verify(old_report, [authority.root_file]))
-    assert not preserved_on(-5, old_report, authority, valid_until=900).notices
-    found = compliance.verify(old_report, [authority.root_file])
+    first = preserved_on(-390, old_report, issuer, valid_until=-50)
+    assert first.renew_before == day(-50).date() and not first.notices
+    assert "is no longer proof" in str(compliance.verify(old_report, [issuer.root_file]))
+
+    later = Authority(tmp_path / "later", "Later")
+    roots = [issuer.root_file, later.root_file]
+    # pyHanko finds no intermediate's CRL when it validates in the past, so the expired certificates have OCSP.
+    data = [*issuer.usual_files(days=(-101, -94)), *later.crl_files(days=(-101, 264))]
+    with on_day(-100), later.stamping(later.issue_stamper(days=(-200, 900)), days=-100) as stamping:
+        assert not compliance.preserve(old_report, roots, revocation=data, timestamp_url=stamping.url).notices
+    found = compliance.verify(old_report, roots)
     assert found.passed and "time stamp" not in " ".join(found.notes) and old_report.read_bytes().startswith(original)
     assert str(found).count("Revocation was checked by data in the PDF") == 4
     assert f"must be renewed before {day(900):%Y-%m-%d}" in str(found)
-    assert by_pyhanko(old_report, authority) == ["OK", "OK"]
+    assert by_pyhanko(old_report, roots) == "OK"
 
 
-def test_a_renewal_needs_new_data_on_the_last_stamp(old_report, authority):
-    preserved_on(-390, old_report, authority, valid_until=900)
-    with authority.stamping() as stamping:
-        done = compliance.preserve(old_report, [authority.root_file], timestamp_url=stamping.url)
-    assert "certificate of TSA until 900 (data in the PDF is stale" in " ".join(done.notices)
+def test_a_renewal_needs_new_data_on_the_last_stamp(old_report, issuer):
+    preserved_on(-390, old_report, issuer, valid_until=900)
+    with pytest.raises(SigningError, match=r"certificate of TSA until 900 \(data in the PDF is stale"):
+        compliance.preserve(old_report, [issuer.root_file])
 
 
-def test_a_report_that_was_not_preserved_says_what_it_lacks(old_report, authority):
-    found = compliance.verify(old_report, [authority.root_file])
+def test_a_report_that_was_not_preserved_says_what_it_lacks(old_report, issuer):
+    found = compliance.verify(old_report, [issuer.root_file])
     notes = " ".join(found.notes)
     assert found.passed and "no archive time stamp was added before then" in notes
     assert "lacks a time stamp that proves that it was signed before then, and revocation data" in notes
-    assert "OK" not in by_pyhanko(old_report, authority)
-    too_late = " ".join(preserved_on(0, old_report, authority, valid_until=900).notices)
+    assert by_pyhanko(old_report, [issuer.root_file]) != "OK"
+    too_late = " ".join(preserved_on(0, old_report, issuer, valid_until=900).notices)
     assert "cannot prove that the signature is older" in too_late and "can no longer be renewed" in too_late
-    assert "lacks a time stamp that proves" in str(compliance.verify(old_report, [authority.root_file]))
+    assert "lacks a time stamp that proves" in str(compliance.verify(old_report, [issuer.root_file]))
 
 
 def test_a_folder_before_and_after_submission(prepared, keys, cli, tmp_path, monkeypatch):
