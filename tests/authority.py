@@ -6,7 +6,7 @@ Every server listens on loopback, for as long as its `with` block lasts. Times a
 import asyncio
 import functools
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -76,8 +76,10 @@ def serving(answer):
             self.send_response(reply.status)
             for name, value in (("Content-Type", reply.content_type), *reply.headers):
                 self.send_header(name, value)
-            self.end_headers()
-            self.wfile.write(reply.content)
+            # A client may have given up waiting.
+            with suppress(ConnectionError):
+                self.end_headers()
+                self.wfile.write(reply.content)
 
         do_GET = do_POST
 

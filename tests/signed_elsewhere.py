@@ -18,6 +18,9 @@ from authority import day, time_stamp_reply
 from compliance.audit.signatures import check_archive_stamps, check_pdf_signature, check_revocation_files, load_trust
 from compliance.audit.verdicts import Verification
 
+_ROOM = 16_000
+"""For a signature. Stating it spares the trial signature by which pyHanko would measure it."""
+
 
 def blank_pdf():
     writer = PdfFileWriter()
@@ -48,11 +51,12 @@ def signed(pdf, signer, field="preparer", *, clock=0, stamper=None, kind=SigSeed
     with patch.object(pdf_signer, "datetime", wraps=pdf_signer.datetime) as clock_of_the_signer:
         clock_of_the_signer.now = lambda tz=None: day(clock)
         signing = PdfSigner(metadata, signer, timestamper=stamper)
-        return signing.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf))).getvalue()
+        return signing.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), bytes_reserved=_ROOM).getvalue()
 
 
 def archive_stamped(pdf, stamper):
-    return PdfTimeStamper(stamper).timestamp_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), "sha256").getvalue()
+    writer = IncrementalPdfFileWriter(io.BytesIO(pdf))
+    return PdfTimeStamper(stamper).timestamp_pdf(writer, "sha256", bytes_reserved=_ROOM).getvalue()
 
 
 def judged(pdf, roots, revocation=(), fetch=False):

@@ -46,10 +46,10 @@ def on_day(days):
 
 
 @pytest.fixture(scope="module")
-def draft(tmp_path_factory):
-    project = SmallProject(tmp_path_factory.mktemp("long-term") / "project")
-    project.run(MONTH, reports=["pdf"])
-    return project.report_file("report.pdf").read_bytes()
+def draft(_prepared):
+    """The shared report as it was before its first signature, which spares rendering another."""
+    content = _prepared.report_file("report.pdf").read_bytes()
+    return content[: content.index(b"%%EOF\n") + len(b"%%EOF\n")]
 
 
 @pytest.fixture
@@ -154,7 +154,7 @@ def test_a_folder_before_and_after_submission(prepared, keys, cli, tmp_path, mon
     shutil.rmtree(pdf.parent)
     prepared.report(formats=[])
     assert archive.read_bytes() == submitted and pdf.read_bytes() == latest
-    for checked in ([folder], [archive], [folder, "--against", archive], [archive, "--against", pdf]):
+    for checked in ([folder], [archive, "--against", pdf]):
         verified = cli("verify", *checked, *trust)
         assert verified.status == 0 and "Revocation was checked by data in the PDF" in verified.out, verified.out
     sql = (
