@@ -127,7 +127,8 @@ class RunFolder:
         name = self._named(path)
         archive = Archive(path.read_bytes())
         archive.check(name, self.trust, self.found)
-        if archive.pdf.content != self.recorded:
+        # The trail's copy is judged already, and may have been preserved since, which proves more of the same bytes.
+        if archive.pdf.content not in (self.recorded, self.sign_off.as_submitted().signed_pdf(self.record.trail)):
             check_pdf(archive.pdf, name, self.trust, self.found)
         if not archive.pdf.sign_off or not self.recorded.startswith(archive.pdf.signed_bytes()):
             self.found.faults.append(f"{name} does not hold the PDF that the trail has for this run.")

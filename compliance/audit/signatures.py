@@ -27,7 +27,7 @@ _JUDGED_AT = {
     "claim": "at the time that its signer claims, {time}",
     "earlier stamp": "at {time}, since it was made after a trusted time stamp of then",
     "later stamp": "at {time}, since it was made before a trusted time stamp of then",
-    "now": "at the present time, since it states none that has come",
+    "now": "at the present time, since it claims no earlier one",
 }
 
 
@@ -118,7 +118,7 @@ def _what_is_lacking(judgement: Judgement) -> Iterator[str]:
     if lacking:
         yield (
             f"has a certificate that expired on {in_utc(expiry)}, and lacks {', and '.join(lacking)}. "
-            "`compliance preserve` adds that to a report, but only while its certificates are valid."
+            "`compliance preserve` adds that to a report's PDF, but only while its certificates are valid."
         )
 
 

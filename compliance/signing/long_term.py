@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
+from asn1crypto import crl, ocsp
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.signers import PdfTimeStamper
@@ -139,8 +140,8 @@ def _with_validation_data(pdf: bytes, holders: Sequence[_Holder]) -> bytes:
         writer,
         None,
         certs=certificates,
-        crls=[each.parsed for each in data if isinstance(each, RevocationList)],
-        ocsps=[each.parsed for each in data if isinstance(each, Response)],
+        crls=[crl.CertificateList.load(each.content) for each in data if isinstance(each, RevocationList)],
+        ocsps=[ocsp.OCSPResponse.load(each.content) for each in data if isinstance(each, Response)],
     )
     output = io.BytesIO()
     writer.write(output)

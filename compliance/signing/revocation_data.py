@@ -1,11 +1,13 @@
 """Reading a list of revoked certificates (CRL, RFC 5280) or an OCSP response (RFC 6960), and asking it about one."""
 
+import base64
 import hashlib
+import re
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from asn1crypto import core, crl, ocsp, pem
+from asn1crypto import core, crl, ocsp
 from cryptography import x509
 
 from compliance.signing.certificates import (
@@ -19,6 +21,8 @@ from compliance.signing.certificates import (
 )
 from compliance.signing.chains import Link, issued_by, signed_by
 
+_PEM_BLOCK = re.compile(rb"-----BEGIN [A-Z0-9 ]+-----([^-]+)-----END ")
+"""asn1crypto's own reader of PEM needs many minutes for a national authority's list."""
 _EXPIRED_CERTIFICATES_KEPT = "2.5.29.60"
 _UNDERSTOOD_IN_A_LIST = {"issuing_distribution_point", "delta_crl_indicator", "authority_key_identifier", "crl_number"}
 
@@ -59,7 +63,7 @@ class Evidence:
 def read_evidence(name: str, content: bytes) -> list[Evidence]:
     """From DER or PEM. It raises ValueError with words that follow the name."""
     try:
-        blocks = [block for _, _, block in pem.unarmor(content, multiple=True)] if pem.detect(content) else [content]
+        blocks = [base64.b64decode(block) for block in _PEM_BLOCK.findall(content)] or [content]
         return [_one(name, block) for block in blocks]
     except UnusableError as error:
         raise ValueError(str(error)) from None
@@ -77,17 +81,17 @@ def _one(name: str, content: bytes) -> Evidence:
 class RevocationList(Evidence):
     def __init__(self, name: str, content: bytes) -> None:
         super().__init__(name, content)
-        self.parsed = crl.CertificateList.load(content)
+        self._parsed = crl.CertificateList.load(content)
         # This library finds one among a million entries without making an object of each.
         self._entries = x509.load_der_x509_crl(content)
-        self._issuer = name_in(self.parsed.issuer)
-        self._extensions = self.parsed["tbs_cert_list"]["crl_extensions"].native or ()
+        self._issuer = name_in(self._parsed.issuer)
+        self._extensions = self._parsed["tbs_cert_list"]["crl_extensions"].native or ()
 
     def subject(self) -> str:
         return f"a CRL of {self._issuer}"
 
     def about(self, link: Link) -> Statement | None:
-        if self.parsed.issuer != link.issuer.subject or not self._has_in_scope(link.certificate):
+        if self._parsed.issuer != link.issuer.subject or not self._has_in_scope(link.certificate):
             return None
         self._check_signature(link.issuer)
         statement = Statement(self._entries.last_update_utc, self._entries.next_update_utc)
@@ -99,7 +103,7 @@ class RevocationList(Evidence):
 
     def _has_in_scope(self, certificate: Any) -> bool:
         """An authority may split its list by the kind of certificate, or by the address that each names."""
-        scope = self.parsed.issuing_distribution_point_value
+        scope = self._parsed.issuing_distribution_point_value
         if scope is None:
             return True
         other_kind = "only_contains_user_certs" if certificate.ca else "only_contains_ca_certs"
@@ -110,27 +114,27 @@ class RevocationList(Evidence):
         return not own_names or any(name in named for name in own_names)
 
     def _check_signature(self, issuer: Any) -> None:
-        signed = self.parsed["tbs_cert_list"].dump()
-        if not signed_by(issuer, signed, self.parsed.signature, self.parsed["signature_algorithm"]):
+        signed = self._parsed["tbs_cert_list"].dump()
+        if not signed_by(issuer, signed, self._parsed.signature, self._parsed["signature_algorithm"]):
             raise UnusableError(f"is not signed by the issuer, {name_of(issuer)}")
         if issuer.key_usage_value is not None and "crl_sign" not in issuer.key_usage_value.native:
             raise UnusableError(f"is signed by {name_of(issuer)}, whose certificate does not allow it to sign a CRL")
-        scope = self.parsed.issuing_distribution_point_value
+        scope = self._parsed.issuing_distribution_point_value
         if scope is not None and scope["indirect_crl"].native:
             raise UnusableError("is an indirect CRL, which this program cannot read")
 
     def _check_silence_means_good(self, certificate: Any) -> None:
-        scope = self.parsed.issuing_distribution_point_value
-        if self.parsed.delta_crl_indicator_value is not None:
+        scope = self._parsed.issuing_distribution_point_value
+        if self._parsed.delta_crl_indicator_value is not None:
             raise UnusableError("is a delta CRL, which lists only the latest changes")
         if scope is not None and scope["only_some_reasons"].native:
             raise UnusableError("lists only some reasons for revocation")
-        if self.parsed.critical_extensions - _UNDERSTOOD_IN_A_LIST:
+        if self._parsed.critical_extensions - _UNDERSTOOD_IN_A_LIST:
             raise UnusableError("has a critical extension that this program does not know")
         kept = [each["extn_value"] for each in self._extensions if each["extn_id"] == _EXPIRED_CERTIFICATES_KEPT]
         kept_since = core.GeneralizedTime.load(kept[0]).native if kept else self._entries.last_update_utc
         _check_still_listed(certificate, kept_since)
-        _check_hash(self.parsed["signature_algorithm"])
+        _check_hash(self._parsed["signature_algorithm"])
 
 
 def _names_of(point: Any) -> list[Any]:
@@ -162,11 +166,11 @@ def _check_hash(algorithm: Any) -> None:
 class Response(Evidence):
     def __init__(self, name: str, content: bytes) -> None:
         super().__init__(name, content)
-        self.parsed = ocsp.OCSPResponse.load(content)
-        status = self.parsed["response_status"].native
+        self._parsed = ocsp.OCSPResponse.load(content)
+        status = self._parsed["response_status"].native
         if status != "successful":
             raise UnusableError(f"is an OCSP responder's refusal ({str(status).replace('_', ' ')})")
-        self._basic = self.parsed.basic_ocsp_response
+        self._basic = self._parsed.basic_ocsp_response
         self._signed = self._basic["tbs_response_data"].dump()
         # It is parsed only when it is read, so reading all of it here brings out any damage.
         self._data = self._basic["tbs_response_data"].copy().native

@@ -8,6 +8,7 @@ from compliance.basics.errors import InputError, UsageError
 from compliance.config.document import FILE, Document
 from compliance.config.sections import SigningSettings
 from compliance.inputs.sources import FolderFiles
+from compliance.signing.certificates import printable
 from compliance.signing.keys import SigningError
 from compliance.signing.login_warnings import check_no_login
 from compliance.trail.record import Record
@@ -108,7 +109,8 @@ def breaches(
     # The lists are the settings `preparers`, `reviewers` and `approvers`. Where there is none, anyone may sign.
     listed = getattr(policy, f"{role}s")
     if listed is not None and signer["certificate_sha256"] not in listed:
-        yield f"{signer['name']}, with the certificate {signer['certificate_sha256']}, is not among signing.{role}s"
+        name = printable(signer["name"])
+        yield f"{name}, with the certificate {signer['certificate_sha256']}, is not among signing.{role}s"
 
 
 def check_signer(record: Record, sign_off: SignOff, role: str, signer: Mapping[str, Any]) -> None:
@@ -144,7 +146,7 @@ def check_rejecter(record: Record, sign_off: SignOff, signer: Mapping[str, Any])
     check_open(record, sign_off)
     for policy in policies(record):
         if not may_reject(policy, signer):
-            raise SigningError(f"{signer['name']} is not among signing.reviewers or signing.approvers.")
+            raise SigningError(f"{printable(signer['name'])} is not among signing.reviewers or signing.approvers.")
 
 
 def check_withdrawal(record: Record, sign_off: SignOff) -> None:

@@ -15,8 +15,10 @@ from pyhanko.sign.fields import SigSeedSubFilter
 
 from authority import PURPOSE, SIGNING, Authority, rsa_key
 from compliance import SigningError
+from compliance.config.sections import SigningSettings
 from compliance.signing.certificates import printable, unfit_to_sign
 from compliance.signing.keys import identity, signer_of
+from compliance.signing.rules import breaches
 from compliance.signing.validation import Trust, judge_detached
 from signed_elsewhere import blank_pdf, judged, signed
 
@@ -136,6 +138,12 @@ def test_the_line_tells_who_signed_and_obeys_nothing(authority):
         identity(PdfFileReader(io.BytesIO(pdf)).embedded_signatures[0].signer_cert)["name"]
         == "Ana\x1b[2J Verified.\u202e"
     )
+
+
+def test_a_refusal_by_the_rules_obeys_nothing_either(authority):
+    signer = identity(parsed(authority.issue("Ana\x1b[2J")))
+    (breach,) = breaches(SigningSettings(preparers=[]), "preparer", signer, {})
+    assert "is not among" in breach and breach.isprintable()
 
 
 @given(st.text())

@@ -27,7 +27,6 @@ from compliance import SigningError
 from compliance.signing import revocation, validation, validation_times
 from compliance.signing.trust import Trust
 from keys import PASSPHRASE
-from projects import MONTH, SmallProject
 from signed_elsewhere import Stamper, signed
 
 FORMAT_1 = Path(__file__).parents[1] / "formats" / "format-1"
@@ -49,7 +48,8 @@ def on_day(days):
 def draft(_prepared):
     """The shared report as it was before its first signature, which spares rendering another."""
     content = _prepared.report_file("report.pdf").read_bytes()
-    return content[: content.index(b"%%EOF\n") + len(b"%%EOF\n")]
+    end_of_a_revision = b"%%EOF\n"
+    return content[: content.rindex(end_of_a_revision, 0, content.index(b"/ByteRange")) + len(end_of_a_revision)]
 
 
 @pytest.fixture
@@ -178,6 +178,18 @@ def test_approving_in_a_viewer_and_preserving_in_one_step(prepared, keys, author
     assert done.status == 0 and "Preserve it again before" in done.err
     found = compliance.verify(prepared.folder, [keys.ca, authority.root_file])
     assert found.passed and str(found).count("A later trusted time stamp proves that it existed") == 2
+
+
+def test_a_stamp_added_after_submission_answers_a_later_revocation(prepared, keys, authority):
+    director = authority.issue("Director")
+    prepared.sign("approver", authority.key_file(director))
+    archive = prepared.submit("REF-1")
+    trust = [keys.ca, authority.root_file]
+    with authority.stamping() as stamping:
+        compliance.preserve(prepared.folder, trust, revocation=authority.crl_files(), timestamp_url=stamping.url)
+    authority.revoke(director, 0.001)
+    assert compliance.verify(prepared.folder, trust, revocation=authority.crl_files()).passed
+    assert "no trusted time stamp proves" in str(compliance.verify(archive, trust, revocation=authority.crl_files()))
 
 
 def test_a_report_of_format_1(authority, tmp_path):
