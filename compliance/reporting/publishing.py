@@ -44,7 +44,8 @@ def refresh_reports(record: Record, stored: str) -> Placed:
         return Placed()
     placed = _placed(record, _in_own_language(record, _pages_in(folder, None), None), stored)
     for code in LANGUAGES:
-        if code != own_language(record) and (formats := _pages_in(folder, code)):
+        formats = _pages_in(folder, code)
+        if formats and code != own_language(record):
             more = _placed(record, _translated(record, formats, code), stored)
             placed = Placed(tuple(dict.fromkeys(placed.files + more.files)), placed.notices + more.notices)
     return placed
