@@ -18,7 +18,7 @@ Body = Mapping[str, Any]
 _STATUS_ONCE_SIGNED_BY = {"preparer": "prepared", "reviewer": "reviewed", "approver": "approved"}
 _NEEDED_BY_KIND = {
     "acknowledgement": {"codes", "reason"},
-    "signature": {"role", "signer", "added"},
+    "signature": {"role", "signer"},
     "rejection": {"reason", "signer"},
     "withdrawal": {"reason"},
     "submission": {"reference"},
@@ -80,7 +80,10 @@ class SignOff:
 
     def signed_pdf(self, trail: Trail) -> bytes:
         """Each signature, and each preservation after them, stored only the bytes that it added."""
-        return b"".join(trail.file(body["added"]) for body in [*self.signatures.values(), *self.preservations])
+        bodies = [*self.signatures.values(), *self.preservations]
+        if not all("added" in body for body in bodies):
+            raise TrailError("An entry of the trail is damaged: it is not a whole signature.")
+        return b"".join(trail.file(body["added"]) for body in bodies)
 
     def as_submitted(self) -> "SignOff":
         """Without what was added too late for the archive. In format 1, the approver's seal fixed the PDF."""
