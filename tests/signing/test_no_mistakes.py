@@ -1,6 +1,8 @@
 """What is shown and asked before a step, and how an approved run is withdrawn."""
 
 import io
+import re
+import shlex
 import sys
 from datetime import datetime
 from unittest.mock import Mock
@@ -12,6 +14,7 @@ from authority import day
 from compliance import SigningError
 from keys import PASSPHRASE
 from projects import MONTH, linepack_of
+from texts import ROOT
 from viewer import signed_in_a_viewer
 
 
@@ -147,3 +150,16 @@ def test_an_edited_signature_entry_stops_the_steps_and_not_the_list_of_runs(prep
     for command in (["report"], ["submit", "--reference", "R"], ["withdraw", "--reason", "R"], ["verify"]):
         finished = cli(command[0], prepared.folder, *command[1:])
         assert finished.status == 1 and "Entry 2" in finished.out + finished.err
+
+
+def test_the_manuals_commands_that_exclude_each_other(prepared, keys, cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("COMPLIANCE_KEY_PASSPHRASE", PASSPHRASE)
+    signed = tmp_path / "signed.pdf"
+    pdf = prepared.report_file("report.pdf").read_bytes()
+    signed.write_bytes(signed_in_a_viewer(pdf, "approver", keys.pair("approver")))
+    twin = prepared.copy_to(tmp_path / "twin")
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "sign-off.md").read_text("utf-8"), re.S)
+    for line, project in zip("".join(blocks).splitlines(), (prepared, twin, prepared), strict=True):
+        places = {"my-network": project.folder, "report-signed.pdf": signed, "reviewer.p12": keys.key("reviewer").path}
+        assert cli(*(places.get(word, word) for word in shlex.split(line)[1:])).status == 0
+    assert statuses(prepared) + statuses(twin) == ["withdrawn", "rejected"]
