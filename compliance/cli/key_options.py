@@ -10,6 +10,7 @@ from typing import Annotated
 from typer import Option
 
 from compliance.basics.errors import UsageError
+from compliance.cli.output import say
 from compliance.signing.keys import KeyFile, SigningError, Token
 
 SECRET = "COMPLIANCE_KEY_PASSPHRASE"
@@ -63,7 +64,8 @@ class KeyOptions:
         chain = tuple(self.chain or ())
         if self.p12:
             if given := [name for name, value in self._of_a_token().items() if value is not None]:
-                raise UsageError(f"{given[0]} chooses on a token, so it has no use with --p12.")
+                # Earlier versions took these in silence, so a script that gives them must still sign.
+                say(f"{given[0]} chooses on a token, so it is not used with --p12.")
             # A key file may have no passphrase, so it is tried without one if none can be had.
             passphrase = _secret(f"Passphrase of {self.p12}: ")
             return KeyFile(self.p12, passphrase or "", chain)

@@ -246,7 +246,7 @@ def test_a_chain_file_that_is_of_no_use_is_refused(authority, cli, tmp_path, mon
     assert "cannot be read" in refusal(replace(key, chain=[tmp_path]))
     monkeypatch.setenv("COMPLIANCE_KEY_PASSPHRASE", PASSPHRASE)
     ignored = cli("reject", tmp_path, "--reason", "Wrong", "--p12", key.path, "--key-id", "01")
-    assert ignored.status == 2 and "no use with --p12" in ignored.err
+    assert ignored.status != 2 and "not used with --p12" in ignored.err
 
 
 def test_a_key_file_with_an_old_and_a_renewed_certificate_and_a_strangers(authority):
