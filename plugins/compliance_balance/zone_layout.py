@@ -63,6 +63,10 @@ def _table_problems(stated: Table, pipes: Table) -> list[Problem]:
     problems = stated.problems(
         zone.is_in([REST, NOT_PLACED]), "zone-name", "zone", "the balance uses this name itself", "Choose another."
     )
+    plainly = zone.str.normalize("NFKC").str.to_lowercase().str.strip_chars(" .,;")
+    is_respelt = zone.is_not_null() & (zone != zone.first().over(plainly))
+    message = "an earlier row spells this zone a little differently, which would make two zones of it"
+    problems += stated.problems(is_respelt, "zone-name", "zone", message, "Spell it the same way in every row.")
     for kind in MEMBER_KINDS:
         in_two = pl.col(kind).is_not_null() & (zone.drop_nulls().n_unique().over(kind) > 1)
         message = f"the {kind} is in more than one zone"

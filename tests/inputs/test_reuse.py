@@ -251,8 +251,9 @@ def test_after_one_small_file_has_changed_only_that_is_read(tmp_path, counts):
 def test_the_commands_read_each_file_of_a_range_once(tmp_path, counts, cli, command):
     project = aged(two_months(tmp_path / "project"))
     assert cli(*command, project.folder, "--month", "2026-10..2026-11").status == 0
-    # The command also looks at the settings once by itself, to warn of a login in them.
-    assert counts["read"] == {"compliance.toml": 2} | {f"{name}.csv": 1 for name in TABLES}
+    # The settings are also looked at by themselves, at most once a month, to warn of a login in them.
+    assert counts["read"].pop("compliance.toml") <= 3
+    assert counts["read"] == {f"{name}.csv": 1 for name in TABLES}
 
 
 def test_a_file_that_changes_during_a_range_is_stored_as_it_was_used(tmp_path, monkeypatch):

@@ -134,6 +134,11 @@ def test_rows_that_contradict_each_other_are_refused(zoned):
     ]
 
 
+def test_a_zone_that_is_spelt_in_two_ways_is_refused(zoned):
+    zoned.add("balance_zones.csv", "MIDDLE,,C,,", "Middle.,,D,,")
+    assert [problem.row for problem in zoned.problems() if "spells" in problem.message] == [5, 6]
+
+
 def test_each_boundary_needs_a_meter_at_a_stated_end_and_each_point_a_zone(zoned):
     zoned.add("pipes.csv", *(f"{pipe},B,C,30,500,0.05,Z" for pipe in ("NO_END", "FAR_END", "NO_METER")))
     zoned.add("flows.csv", *(f"{day} 07:00,{pipe},0" for day in zoned.days for pipe in ("NO_END", "FAR_END")))
