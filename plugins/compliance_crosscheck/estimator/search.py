@@ -15,7 +15,7 @@ from .replay import Corrections, replay
 from .state import State
 
 LEAST_SCORE = 6.0
-"""A fault must stand out by this many standard deviations. Among all the thousands tested, chance reaches about 4."""
+"""A fault must stand out by this many standard deviations. Among all the thousands tested, chance reaches about 5."""
 MOST_FAULTS = 10
 _RIVALS_OF_EACH_KIND = 30
 _WORTH_A_TRY = 4.0
