@@ -89,9 +89,6 @@ class Grid:
     def day_numbers(self, days: pl.Series) -> Index:
         return (days - self.days["gas_day"][0]).dt.total_days().to_numpy()
 
-    def rows_of_day(self, day: int) -> slice:
-        return slice(self.day_starts[day] + 1, self.day_starts[day + 1] + 1)
-
     def by_day(self, amounts: Array) -> Array:
         """The sum of each day's steps."""
         return np.add.reduceat(amounts[1:], self.day_starts[:-1], axis=0)
