@@ -194,5 +194,10 @@ def against_own_scatter(fit: Fit, fault: Fault) -> Fault:
     if not tells.any():
         return fault
     squared = np.median(remaining[tells] ** 2 / variances[tells]) / _MEDIAN_OF_SQUARED_NORMAL
-    scatter = float(np.sqrt(max(squared, 1)))
-    return replace(fault, deviation=fault.deviation * scatter, score=fault.score / scatter)
+    # The stated bias limits what is known of a gauge that is out all month, and no daily scatter makes that bias larger.
+    is_all_month = (fault.first_row, fault.last_row) == (month.days.first_row, month.days.last_row)
+    of_bias = 0.0
+    if fault.kind == Kind.GAUGE and is_all_month and not fault.drifts:
+        of_bias = min(month.evidence.gauges.bias[fault.number] / BAR, fault.deviation) ** 2
+    deviation = float(np.sqrt(of_bias + (fault.deviation**2 - of_bias) * max(squared, 1)))
+    return replace(fault, deviation=deviation, score=abs(fault.size) / deviation)

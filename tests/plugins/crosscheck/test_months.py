@@ -160,3 +160,10 @@ def test_a_friction_that_no_pipe_has_is_a_warning(tmp_path):
     pipes.with_columns(pl.col("diameter_mm") * 1.3).write_csv(tmp_path / "pipes.csv")
     project.run(month.name, through=month.through, reports=())
     assert "check-odd-friction" in warnings(project)["code"]
+
+
+def test_a_gauge_that_is_absolute_all_month_is_found_with_only_daily_volumes(tmp_path):
+    month = Month(STATIONS, (Absolute("E", -2),), hourly_quantities=False)
+    (found,) = likeliest(month.run(tmp_path)).values()
+    assert (found["item"], found["shape"]) == ("E", "absolute")
+    assert found["size_bar"] == approx(1.01325, rel=0.1)
