@@ -10,7 +10,7 @@ import numpy as np
 
 from compliance import Array, FlowHistory, FlowStatus, LinkMode
 
-from ..arrays import Index, Mask
+from ..arrays import Index, filled_in_time
 from ..verdict import NoReplayError
 from .layout import add_up
 from .month import GAS_CONSTANT, HOUR, Month
@@ -90,7 +90,7 @@ def _pulls(month: Month, corrections: Corrections, slack: Array | float) -> tupl
     pulls[:, nodes] = firmness[layout.gauges] / gauges_at_place[layout.gauges]
     pulls[1:, nodes] /= slack
     # The first state is steady, so it needs a pressure in every section, even if the readings begin later.
-    pressures[0, nodes] = bridged(month, readings)[0]
+    pressures[0, nodes] = filled_in_time(readings)[0]
 
     adrift = _nodes_adrift(month, nearest)
     pressures[:, adrift] = np.nanmedian(readings)
@@ -130,19 +130,8 @@ def _outlet_pressures(month: Month, corrections: Corrections) -> Array:
         unread = corrections.pressures[:, outlets]
     else:
         has_setting = ~np.isnan(month.set_pressures[:, stations]) | ~np.isnan(month.ratios[:, stations])
-        unread = np.where(has_setting & (nearest != outlets), np.nan, bridged(month, read[:, nearest]))
+        unread = np.where(has_setting & (nearest != outlets), np.nan, filled_in_time(read[:, nearest]))
     held = np.full(month.set_pressures.shape, np.nan)
     read_or_not = np.where(np.isnan(read[:, outlets]), unread, read[:, outlets])
     held[:, stations] = np.where(nearest >= 0, read_or_not, np.nan)
     return held
-
-
-def bridged(month: Month, series: Array) -> Array:
-    """Each column with straight lines over its gaps. They only start the model, and are never taken as evidence."""
-    seconds = month.days.seconds
-    bridged = series.copy()
-    is_gap: Mask = np.isnan(series)
-    for column in np.flatnonzero(is_gap.any(axis=0) & ~is_gap.all(axis=0)):
-        known = ~is_gap[:, column]
-        bridged[:, column] = np.interp(seconds, seconds[known], series[known, column])
-    return bridged

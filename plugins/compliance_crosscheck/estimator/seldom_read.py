@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Mask
+from ..arrays import Mask, filled_in_time
 from ..verdict import NoReplayError
 from .corrections import first_corrections
 from .month import Month
-from .replay import bridged, replay
+from .replay import replay
 
 _SELDOM = 0.4
 """A gauge is seldom read if less than this share of its hours have a reading."""
@@ -31,6 +31,6 @@ def with_hours_between_readings(month: Month, set_aside: Mask) -> Month:
         # The meters alone empty the pipes, so they are badly wrong. The firm replays will say which.
         return month
     modelled = loose.pressures[:, gauges.nodes]
-    swings = modelled - bridged(month, np.where(gauges.is_read, modelled, np.nan))
+    swings = modelled - filled_in_time(np.where(gauges.is_read, modelled, np.nan))
     readings = gauges.readings + np.where(is_seldom, np.nan_to_num(swings), 0)
     return Month(replace(month.evidence, gauges=replace(gauges, readings=readings)))

@@ -151,14 +151,3 @@ def _longest_bridges(log: pl.DataFrame) -> Array:
     steps = log.group_by("number", maintain_order=True).agg(usual=pl.col("seconds").diff().quantile(0.75))
     usual = steps["usual"].fill_null(0).clip(HOUR_S, _LONGEST_USUAL_STEP_S).to_numpy()
     return _GAP_FROM_STEPS * usual
-
-
-def filled_in_time(values: Array) -> Array:
-    """Each column with its gaps bridged by straight lines, and its first and last values held beyond."""
-    filled = values.copy()
-    rows = np.arange(len(values))
-    is_known = np.isfinite(values)
-    for column in np.flatnonzero(is_known.any(axis=0) & ~is_known.all(axis=0)):
-        known = is_known[:, column]
-        filled[:, column] = np.interp(rows, rows[known], values[known, column])
-    return filled

@@ -7,8 +7,8 @@ import polars as pl
 
 from compliance import Array, Hydraulics, Run, tables
 
-from ..arrays import Mask, any_in_column
-from .grid import Grid, Sampled, filled_in_time, numbers_among, seconds_of
+from ..arrays import Mask, any_in_column, filled_in_time
+from .grid import Grid, Sampled, numbers_among, seconds_of
 from .layout import nearest_of, parts
 from .readings import PA_PER_BAR
 

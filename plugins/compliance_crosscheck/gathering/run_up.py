@@ -11,8 +11,8 @@ import numpy as np
 
 from compliance import Array
 
+from ..arrays import filled_in_time
 from ..evidence import Evidence
-from .grid import filled_in_time
 from .network import MonthGas, pipe_sizes
 
 _DOUBT_OF_STEADY_START = 0.01

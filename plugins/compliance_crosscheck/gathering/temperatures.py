@@ -7,12 +7,13 @@ import polars as pl
 
 from compliance import Array, Run
 
+from ..arrays import filled_in_time
 from ..evidence import Zones
 from . import findings
 from .agreement import agreed
 from .assumptions import Assumptions
 from .findings import LackingError, named
-from .grid import Grid, Sampled, filled_in_time, numbers_among, sample
+from .grid import Grid, Sampled, numbers_among, sample
 from .readings import is_read_in_month, substitutes
 from .smoothing import smoothed
 

@@ -7,10 +7,9 @@ import polars as pl
 
 from compliance import Array, Run, tables
 
-from ..arrays import Mask, any_in_column, any_in_row
+from ..arrays import Mask, any_in_column, any_in_row, filled_in_time
 from . import findings
 from .findings import LackingError, named
-from .grid import filled_in_time
 
 METER = ("point", "direction")
 _SERVICE_DATES = ("in_service_from", "out_of_service_from")
