@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import polars as pl
 
@@ -96,33 +96,49 @@ def bands(page: Page, nearest: int) -> Iterator[Band]:
     top = page.grid.cells.head(HEADER_WITHIN_ROWS + _MOST_ROWS)
     rows = top.drop(ROW).rows()
     numbers = top[ROW].to_list()
+    yield from _bands_above_figures(page, rows, numbers, nearest)
+    # An export may have figures above its header, such as each tag's range.
+    if page.tags:
+        for index, row in enumerate(rows):
+            if _heads_times_and_tags(row, page):
+                yield _band_at(page, index, rows, numbers)
+                return
+
+
+def _bands_above_figures(page: Page, rows: Sequence[Row], numbers: list[int], nearest: int) -> Iterator[Band]:
+    """A narrow row of figures may be part of a title, so the search goes on to the first wide one."""
     widest = max((len(filled(row)) for row in rows), default=0)
-    first_column = min((min(filled(row)) for row in rows if 2 * len(filled(row)) > widest), default=0)
-    start = 0
+    is_wide = [2 * len(filled(row)) > widest for row in rows]
+    first_column = min((min(filled(row)) for row in compress(rows, is_wide)), default=0)
+    after_last_figures = 0
     for index, row in enumerate(rows):
         if not _is_data(row, page, first_column):
             continue
-        if index > start:
-            kinds = _kinds(page.grid.cells[index:])
-            end = _end_of_header(rows[:index], kinds)
-            for depth in _depths(rows[start:end]):
-                yield Band(
-                    page, numbers[end - depth : end], list(rows[end - depth : end]), page.grid.cells[end:], kinds
-                )
-        if 2 * len(filled(row)) > widest:
+        if index > after_last_figures:
+            yield from _bands_between(page, rows, numbers, after_last_figures, index)
+        if is_wide[index]:
             # A header further down would leave this row unread.
-            break
-        start = index + 1
-    else:
-        if start == 0 and nearest in numbers:
-            yield _band_at(page, numbers.index(nearest), rows, numbers)
-    # An export may have figures above its header, such as each tag's range.
-    for index, row in enumerate(rows if page.tags else ()):
-        words = [text for text in row if text and kind_of(text) != "date"]
-        has_time = any(page.is_heading(text) for text in words[:_CELLS_THAT_MAY_HEAD_LABELS])
-        if has_time and any(normalised(text) in page.tags for text in words):
-            yield _band_at(page, index, rows, numbers)
             return
+        after_last_figures = index + 1
+    has_no_figures = after_last_figures == 0
+    if has_no_figures and nearest in numbers:
+        yield _band_at(page, numbers.index(nearest), rows, numbers)
+
+
+def _bands_between(page: Page, rows: Sequence[Row], numbers: list[int], start: int, figures: int) -> Iterator[Band]:
+    """The headers of each depth that lie from the row at `start` to above the row at `figures`."""
+    kinds = _kinds(page.grid.cells[figures:])
+    end = _end_of_header(rows[:figures], kinds)
+    body = page.grid.cells[end:]
+    for depth in _depths(rows[start:end]):
+        header = slice(end - depth, end)
+        yield Band(page, numbers[header], list(rows[header]), body, kinds)
+
+
+def _heads_times_and_tags(row: Row, page: Page) -> bool:
+    words = [text for text in row if text and kind_of(text) != "date"]
+    has_time = any(page.is_heading(text) for text in words[:_CELLS_THAT_MAY_HEAD_LABELS])
+    return has_time and any(normalised(text) in page.tags for text in words)
 
 
 def _band_at(page: Page, index: int, rows: Sequence[Row], numbers: list[int]) -> Band:
