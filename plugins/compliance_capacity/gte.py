@@ -3,7 +3,7 @@
 import numpy as np
 
 from compliance import Array, constant, formula
-from compliance_sources import GTE_REPORT
+from compliance_sources import GTE_REPORT, NORMAL_K, REFERENCE_PA
 
 STEADY_FLOW = GTE_REPORT.at("eq. 1")
 EQ_2 = GTE_REPORT.at(
@@ -26,8 +26,8 @@ RECYCLING = GTE_REPORT.at(
 )
 _PROCESS = GTE_REPORT.at("section 5.1")
 
-_P_0 = constant("P_0", 101_325, "Pa", "Normal pressure")
-_T_0 = constant("T_0", 273.15, "K", "Normal temperature")
+_P_0 = constant("P_0", REFERENCE_PA, "Pa", "Normal pressure")
+_T_0 = constant("T_0", NORMAL_K, "K", "Normal temperature")
 _G = constant("g", 9.81, "m/s2", "Acceleration of gravity")
 # These two are printed in the equations as numbers, and not as symbols.
 _MOLAR_VOLUME_NM3_KMOL = 22.414

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from compliance import COMPONENTS, Array, CompressibilityModel, Gas, Limit, Source
+from compliance_sources import NORMAL_K
 
 from .by_composition import for_each_gas
 from .ranges import hydrogen
@@ -22,7 +23,7 @@ _PA_PER_BAR = 1e5
 # The method's inputs are for gas burnt at 25 °C and metered at 0 °C. They are computed by ISO 6976.
 _COMBUSTION_C = 25
 _METERING_C = 0
-_IDEAL_KMOL_PER_NM3 = 101.325 / (8.3144621 * 273.15)
+_IDEAL_KMOL_PER_NM3 = 101.325 / (8.3144621 * NORMAL_K)
 _AIR_MOLAR_MASS = 28.96546
 _AIR_Z = 0.999419
 

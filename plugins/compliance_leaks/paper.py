@@ -3,6 +3,7 @@
 import numpy as np
 
 from compliance import Array, Source, constant, formula
+from compliance_sources import NORMAL_K, STANDARD_K
 
 PAPER = Source(
     "Stoica et al. 2021",
@@ -81,7 +82,7 @@ def normal_density(M: Array) -> Array:
 @formula("rho_s", unit="kg/m3", cites=PAPER.at("eq. 15"), takes={"rho_n": "kg/m3"})
 def standard_density(rho_n: Array) -> Array:
     """Density at standard conditions."""
-    return rho_n * 273.15 / 288.15
+    return rho_n * NORMAL_K / STANDARD_K
 
 
 @formula("beta_cr", unit="1", cites=PAPER.at("eq. 1"), takes={"k": "1"})

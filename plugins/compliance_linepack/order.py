@@ -3,16 +3,16 @@
 import numpy as np
 
 from compliance import Array, constant, formula
-from compliance_sources import ORDER_72
+from compliance_sources import NORMAL_K, ORDER_72, REFERENCE_PA, STANDARD_K
 
 R = constant("R", 8314, "J/(kmol K)", "Universal gas constant")
 V_M = constant("V_m", 22.414, "m3/kmol", "Molar volume at normal conditions")
 R_AIR = constant("R_aer", 287.04, "J/(kg K)", "Specific gas constant of air")
 RHO_AIR = constant("rho_aer", 1.225, "kg/m3", "Density of air at standard conditions")
 MU = constant("mu_g", 1e-5, "kg/(m s)", "Dynamic viscosity of the gas")
-T_0 = constant("T_0", 273.15, "K", "Normal temperature")
-T_S = constant("T_s", 288.15, "K", "Standard temperature")
-P_S = constant("p_s", 101_325, "Pa", "Standard pressure")
+T_0 = constant("T_0", NORMAL_K, "K", "Normal temperature")
+T_S = constant("T_s", STANDARD_K, "K", "Standard temperature")
+P_S = constant("p_s", REFERENCE_PA, "Pa", "Standard pressure")
 U_GAUGE = constant("u_p", 0.1, "bar", "Assumed standard uncertainty of a gauge")
 U_FRICTION = constant("u_lambda", 0.075, "1", "Assumed relative standard uncertainty of a pipe's friction")
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from compliance import Array, Source, constant, formula
-from compliance_sources import GTE_REPORT
+from compliance_sources import GTE_REPORT, NORMAL_K, REFERENCE_PA, STANDARD_K
 
 PAPER = Source(
     "Postolaty et al.",
@@ -25,9 +25,9 @@ SIZING = PAPER.at("Table 2")
 _G = constant("g", 9.8, "m/s2", "Acceleration of gravity")
 _H_V = constant("H_v", 10_330, "kgf/m2", "Atmospheric pressure")
 _RHO_AIR = constant("rho_a", 1.292, "kg/m3", "Density of air at normal conditions")
-_T_0 = constant("T_0", 273.15, "K", "Normal temperature")
-_T_S = constant("T_s", 288.15, "K", "Standard temperature")
-_P_0 = constant("P_0", 101_325, "Pa", "Normal pressure")
+_T_0 = constant("T_0", NORMAL_K, "K", "Normal temperature")
+_T_S = constant("T_s", STANDARD_K, "K", "Standard temperature")
+_P_0 = constant("P_0", REFERENCE_PA, "Pa", "Normal pressure")
 # These two are printed in the equations as numbers, and not as symbols.
 _VISCOSITY_PA_S = 1e-5
 _MOLAR_VOLUME_NM3_KMOL = 22.414

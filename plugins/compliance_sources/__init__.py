@@ -1,8 +1,15 @@
-"""The texts that several plugins cite, each named once. This is no plugin: any plugin may import it."""
+"""The texts that several plugins cite, and the reference conditions. This is no plugin: any plugin may import it."""
 
 from compliance import Source
 
-__all__ = ["GTE_REPORT", "ORDER_72"]
+__all__ = ["GTE_REPORT", "NORMAL_K", "ORDER_72", "REFERENCE_PA", "STANDARD_K"]
+
+NORMAL_K: float = 273.15
+"""The temperature of a normal cubic metre, Nm³."""
+STANDARD_K: float = 288.15
+"""The temperature of a standard cubic metre, Sm³."""
+REFERENCE_PA: float = 101_325.0
+"""The pressure of both: one standard atmosphere."""
 
 ORDER_72 = Source(
     "ANRE Order 72/2022",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from compliance import Array, constant, formula
-from compliance_sources import ORDER_72
+from compliance_sources import NORMAL_K, ORDER_72, REFERENCE_PA
 
 WITHDRAWAL = ORDER_72.at(
     "Art. 24(4)-(5)",
@@ -17,8 +17,8 @@ BEST_PRESSURE = ORDER_72.at(
 )
 LEVELLING = ORDER_72.at("Art. 24(1)")
 
-_P_0 = constant("p_0", 101_325, "Pa", "Normal pressure")
-_T_0 = constant("T_0", 273.15, "K", "Normal temperature")
+_P_0 = constant("p_0", REFERENCE_PA, "Pa", "Normal pressure")
+_T_0 = constant("T_0", NORMAL_K, "K", "Normal temperature")
 _ROUNDING = 1e-9
 """A need of exactly three tanks must not become four through an error of rounding."""
 

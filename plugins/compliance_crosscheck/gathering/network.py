@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from compliance import Array, CompressibilityModel, Gas, GasSource, Hydraulics, Rule, Run, tables
+from compliance_sources import NORMAL_K, STANDARD_K
 
 from ..factors import GAS_CONSTANT
 from . import findings
@@ -13,7 +14,7 @@ from .assumptions import LINEPACK, Assumptions
 from .findings import LackingError, named
 
 LINEPACK_GAS = "linepack_gas"
-_STANDARD_MOLAR_VOLUME = 22.414 * 288.15 / 273.15
+_STANDARD_MOLAR_VOLUME = 22.414 * STANDARD_K / NORMAL_K
 """In m³/kmol, as in Art. 37 and 40 of the Order: a standard cubic metre is one of ideal gas."""
 
 
