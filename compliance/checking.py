@@ -11,12 +11,10 @@ import polars as pl
 from compliance.basics.errors import ComplianceError, InputError, Problem
 from compliance.basics.findings import findings_frame
 from compliance.basics.gasdays import month_before
-from compliance.engine.runner import compute
 from compliance.engine.workspace import Workspace
-from compliance.inputs.folder.locate import HIDDEN_OR_LOCK_FILE
+from compliance.inputs.folder.patterns import HIDDEN_OR_LOCK_FILE
 from compliance.inputs.folder.receipt import Line
 from compliance.inputs.sources import FolderFiles
-from compliance.plugin.registry import Registry
 from compliance.project import Project
 from compliance.trail import store
 from compliance.trail.signoff import submitted_runs
@@ -53,7 +51,7 @@ def check_in_full(project: Project, month: str, through: date | None = None) -> 
     gathered: list[Workspace] = []
     problems: tuple[Problem, ...] = ()
     try:
-        compute(project._files(month), month, {}, Registry(), through=through, on_workspace=gathered.append)
+        project.pipeline.check(month, {}, through, on_workspace=gathered.append)
     except InputError as error:
         problems = error.problems
     workspace = gathered[0] if gathered else None

@@ -2,87 +2,48 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
-from compliance.basics.errors import ComplianceError, PluginError, UsageError
-from compliance.basics.gasdays import parse_through
-from compliance.basics.progress import cancelled_by, stage
+from compliance.basics.errors import UsageError
 from compliance.comparison.outcome import Comparison
 from compliance.inputs.reuse import Kept
-from compliance.reporting.new_run import NewReports, new_reports
+from compliance.running.formats import REPORT_FORMATS, check_formats
+from compliance.running.outcomes import Reports, RunResult
+from compliance.running.pipeline import Pipeline
 from compliance.signing import login_warnings
-from compliance.signing.keys import KeyFile, SigningError, Token, open_signer
+from compliance.signing.keys import KeyFile, Token, open_signer
 from compliance.signing.preview import Preview, preview
 from compliance.trail import store
-from compliance.trail.carried import ProjectFiles
 from compliance.trail.diff import Diff, compare_runs
 from compliance.trail.explain import Explainer
 from compliance.trail.explanation import Explanation
+from compliance.trail.listing import list_runs, list_tables
 from compliance.trail.receipts import RECEIPT, stored_receipt
 from compliance.trail.record import Record
-from compliance.trail.recording import FreshRecord, recording
 from compliance.trail.row_finding import find_row
-from compliance.trail.signoff import provisional_runs, statuses, submitted_runs
-from compliance.trail.years import Year, summaries_out_of_date
+from compliance.trail.years import Year
 
-if TYPE_CHECKING:
-    from compliance.engine.runner import Receipts
-    from compliance.trail.manifest import PackedRun
-
-REPORT_FORMATS = ("pdf", "html", "xlsx")
-_RUN_COLUMNS = {
-    "run": int,
-    "month": str,
-    "revision": int,
-    "time": str,
-    "user": str,
-    "errors": int,
-    "warnings": int,
-    "reason": str,
-    "results_sha256": str,
-}
-
-
-@dataclass(frozen=True)
-class Reports:
-    """The files that a call wrote."""
-
-    files: tuple[Path, ...] = ()
-    """Their paths."""
-    notices: tuple[str, ...] = ()
-    """What could not be written as asked, and why."""
-
-
-@dataclass(frozen=True)
-class RunResult:
-    """A run that was stored."""
-
-    number: int
-    """Runs are numbered from 1."""
-    month: str
-    """As `2026-11`. A summary has its year here, as `2026-2027`."""
-    findings: pl.DataFrame
-    """Its findings, gravest first: code, severity, message, about, clause and method."""
-    reports: Reports
-    """What was written."""
-    through: date | None = None
-    """The last gas day of a provisional run on the month so far. Otherwise None."""
+__all__ = ["REPORT_FORMATS", "Project", "Reports", "RunResult"]
 
 
 class Project:
     """A folder with compliance.toml, input tables and the trail. Where `run` is left out, the latest is meant."""
 
-    # Methods import what they need when called, so that reading a trail does not load the calculation's libraries.
+    # Methods import what they need when called, so that reading a trail does not load every library.
 
     def __init__(self, folder: str | Path) -> None:
         self.folder: Path = Path(folder)
         """The project folder."""
         self._kept: Kept | None = None
+
+    @property
+    def pipeline(self) -> Pipeline:
+        """Internal. The commands and the workbench ask it for more of a check than `check` gives."""
+        return Pipeline(self.folder, self._kept)
 
     @contextmanager
     def keeping_inputs(self) -> Iterator[None]:
@@ -102,7 +63,9 @@ class Project:
         self, month: str, *, overrides: Mapping[str, Any] | None = None, through: date | str | None = None
     ) -> pl.DataFrame:
         """Do all that a run does, short of storing it. Returns the findings, or raises InputError."""
-        return check_month(self, month, overrides or {}, through=through).select(pl.exclude("^_.*$"))
+        findings = self.pipeline.check(month, overrides or {}, through)
+        # The columns that begin with _ serve only to word a finding in another language.
+        return findings.select(pl.exclude("^_.*$"))
 
     def run(
         self,
@@ -118,68 +81,7 @@ class Project:
         `overrides` maps dotted settings to values. A run on a month that was submitted needs a `reason`.
         With `through`, the month ends with that gas day, and the run is provisional: it revises nothing.
         """
-        if through is None:
-            self._check_request(month, reports, reason)
-        else:
-            _check_formats(reports)
-        with new_reports(reports) as pending:
-            computed = self._compute(month, overrides or {}, reason, pending, through)
-            number = self._store(computed, pending)
-            written = self._write_reports(number, computed, pending)
-        written = Reports(written.files, (*written.notices, *login_warnings.to_move(self.folder, overrides)))
-        return RunResult(number, month, self.show("findings", run=number), written, parse_through(through, month))
-
-    def _check_request(self, month: str, reports: Sequence[str], reason: str | None) -> None:
-        _check_formats(reports)
-        if (self.folder / store.FILE).exists():
-            with store.reading(self.folder) as trail:
-                _require_reason(month, submitted_runs(trail, month), reason)
-
-    def _compute(
-        self,
-        month: str,
-        overrides: Mapping[str, Any],
-        reason: str | None,
-        pending: NewReports,
-        through: date | str | None,
-    ) -> "PackedRun":
-        from compliance.engine.runner import compute
-        from compliance.plugin.registry import Registry
-        from compliance.trail.manifest import pack
-
-        registry = Registry()
-        with pending.loading_libraries():
-            workspace = compute(self._files(month), month, overrides, registry, through=through)
-            return pack(workspace, reason)
-
-    def _files(self, month: str) -> ProjectFiles:
-        if self._kept:
-            self._kept.clear_up_before(month)
-        return ProjectFiles(self.folder, month, self._kept)
-
-    def _store(self, computed: "PackedRun", pending: NewReports) -> int:
-        """In one transaction. The page is drawn inside it, so a report section that fails leaves no run."""
-        month = computed.manifest["month"]
-        with store.writing(self.folder) as trail:
-            # Again, since someone may have submitted the month while this run was computed.
-            submitted = [] if "through" in computed.manifest else submitted_runs(trail, month)
-            _require_reason(month, submitted, computed.manifest["reason"])
-            with recording(trail, computed, submitted) as record:
-                pending.begin(record)
-                stage("Storing the run")
-            return record.number
-
-    def _write_reports(self, number: int, computed: "PackedRun", pending: NewReports) -> Reports:
-        stored = f"Run {number} is stored, but its reports could not be written"
-        mend = f"Mend that, then use `compliance report DIR --run {number}`."
-        try:
-            # The run is stored, so it is too late to cancel.
-            with cancelled_by(None), store.reading(self.folder) as trail:
-                return Reports(*pending.write(FreshRecord(trail, number, computed)))
-        except OSError as error:
-            raise ComplianceError(f"{stored}: {error}. {mend}") from error
-        except PluginError as error:
-            raise PluginError(f"{stored}: {error}\n{mend}") from error
+        return self.pipeline.run_month(month, reports, overrides or {}, reason, through)
 
     def runs(self) -> pl.DataFrame:
         """One row for each stored run, with how far it has come: draft, prepared, reviewed, approved, submitted.
@@ -189,36 +91,12 @@ class Project:
         A stored summary has its year as its `month`. If another run has come to stand for one of its months, its status
         ends in `, out of date`.
         """
-        rows = []
-        reached: dict[int, str] = {}
-        last_days: dict[int, str] = {}
-        # A project with no trail yet has no runs. A folder that is not there gets the trail's own error.
-        if (self.folder / store.FILE).exists() or not self.folder.is_dir():
-            with store.reading(self.folder) as trail:
-                rows = trail.db.execute(f"SELECT {', '.join(_RUN_COLUMNS)} FROM trail_runs ORDER BY run").fetchall()
-                last_days = provisional_runs(trail)
-                reached = dict.fromkeys(last_days, "provisional") | statuses(trail)
-                reached |= {run: f"{reached.get(run, 'draft')}, out of date" for run in summaries_out_of_date(trail)}
-        runs = pl.DataFrame(rows, schema=_RUN_COLUMNS, orient="row")
-        status = pl.Series([reached.get(run, "draft") for run in runs["run"]], dtype=pl.String)
-        through = pl.Series([last_days.get(run) for run in runs["run"]], dtype=pl.String)
-        return runs.select("run", "month", status.alias("status"), pl.exclude("run", "month"), through=through)
+        return list_runs(self.folder)
 
     def tables(self, *, run: int | None = None) -> pl.DataFrame:
         """The tables of a run. Of a long input table, only the rows that figures rest on are stored."""
         with store.reading(self.folder) as trail:
-            tables = Record(trail, run).tables
-        return pl.DataFrame(
-            {
-                "table": name,
-                "role": about["role"],
-                "key": " ".join(about["key"]),
-                "rows": about["rows"],
-                "rows_left_out": about.get("rows_read", about["rows"]) - about["rows"],
-                "meaning": about["meaning"],
-            }
-            for name, about in tables.items()
-        )
+            return list_tables(Record(trail, run))
 
     def show(self, table: str, *, run: int | None = None) -> pl.DataFrame:
         """One table of a run, checked against its hash. `receipt` says what was read of the folder, and what was not."""
@@ -257,7 +135,7 @@ class Project:
         """Render a run's reports from the trail. Those in another language than the run's own get it in their names."""
         from compliance.reporting.publishing import write_reports
 
-        _check_formats(formats)
+        check_formats(formats)
         with store.reading(self.folder) as trail:
             record = Record(trail, run)
             files, notices = write_reports(record, formats, language)
@@ -283,23 +161,7 @@ class Project:
         `year` is a gas year, as `"2026-2027"`, or a calendar year, as `2026`. Once it is submitted, another summary of
         it needs a `reason`.
         """
-        from compliance.reporting.language import Language
-        from compliance.signing.rules import policy_of_the_folder
-        from compliance.summary.gathering import gather
-        from compliance.summary.packing import pack_summary
-
-        period = Year.named(year)
-        self._check_request(period.name, reports, reason)
-        code = Language(language).code if language else None
-        # Today's rules, since a certificate that was listed for the last month may have been replaced.
-        policy = policy_of_the_folder(self.folder)
-        with store.reading(self.folder) as trail:
-            files = gather(trail, period, code, policy.model_dump(mode="json") if policy else None)
-        with new_reports(reports) as pending:
-            computed = pack_summary(files, reason)
-            number = self._store(computed, pending)
-            written = self._write_reports(number, computed, pending)
-        return RunResult(number, period.name, self.show("findings", run=number), written)
+        return self.pipeline.run_summary(Year.named(year), reports, language, reason)
 
     def diff(self, first: int, second: int, *, month_only: bool = False) -> Diff:
         """The cells, settings, software and results that changed between two runs.
@@ -385,39 +247,3 @@ class Project:
         from compliance.signing import workflow
 
         return workflow.submit(self.folder, run, reference)
-
-
-def check_month(
-    project: Project,
-    month: str,
-    overrides: Mapping[str, Any],
-    on_receipt: "Receipts | None" = None,
-    *,
-    through: date | str | None = None,
-) -> pl.DataFrame:
-    """`Project.check`, for the command, which also prints the receipt, and translates findings by their templates."""
-    from compliance.basics.findings import findings_frame
-    from compliance.engine.runner import compute
-    from compliance.plugin.registry import Registry
-
-    workspace = compute(project._files(month), month, overrides, Registry(), on_receipt, through=through)
-    return findings_frame(workspace.findings.values())
-
-
-def _require_reason(month: str, submitted: Sequence[int], reason: str | None) -> None:
-    if submitted and not (reason or "").strip():
-        raise SigningError(
-            f"{month} was submitted with run {submitted[-1]}. A new run on it is a revision: give its --reason."
-        )
-
-
-def _check_formats(formats: Sequence[str]) -> None:
-    if not isinstance(formats, str) and set(formats) <= set(REPORT_FORMATS):
-        return
-    # Only now, since looking for plugins takes a second that the PDF's process could be using.
-    from compliance.plugin.registry import Registry
-    from compliance.plugin.reports import ReportFormat
-
-    known = dict.fromkeys([*REPORT_FORMATS, *Registry().names(ReportFormat)])
-    if isinstance(formats, str) or not set(formats) <= known.keys():
-        raise UsageError(f"Reports are a list of any of {', '.join(known)}, and not {formats!r}.")

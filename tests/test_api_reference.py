@@ -99,7 +99,7 @@ NO_EXAMPLE = "needs an example in tools/api_examples that uses it and shows some
         ("basics/gasdays.py", '"""As `2026-11`."""', "", "Calendar.month has no docstring"),
         ("project.py", '"""The project folder."""', "", "Project.folder has no docstring"),
         ("project.py", "self.folder: Path =", "self.folder =", "Project.folder has no type annotation"),
-        ("tables.py", '    "node",\n', '    "node", "_TIME",\n', f"_TIME {NO_EXAMPLE}"),
+        ("tables/__init__.py", "__all__ = [", '_TIME = 1\n__all__ = ["_TIME",', f"_TIME {NO_EXAMPLE}"),
         ("plugin/input_tables.py", "Internal. None for", "None for", f"Unit {NO_EXAMPLE}"),
         ("api.py", '    "verify",\n', "", "verify has a heading in tools/api_examples, and is not public"),
     ],

@@ -132,7 +132,6 @@ def import_files(
 def check(folder: Folder, month: Month, overrides: Overrides = None, through: Through = None) -> None:
     """Validate the settings and input for a month, and print what was read and what was not. Nothing is stored."""
     from compliance.cli.receipts import print_receipt
-    from compliance.project import check_month
     from compliance.signing.login_warnings import to_move
 
     last_days = through_from(month, through)
@@ -143,12 +142,8 @@ def check(folder: Folder, month: Month, overrides: Overrides = None, through: Th
         receipts: list[Sequence[Line]] = []
         try:
             with output.progress(each):
-                findings = check_month(
-                    project,
-                    each,
-                    overrides_from(overrides),
-                    receipts.append,
-                    through=last_days.get(each),
+                findings = project.pipeline.check(
+                    each, overrides_from(overrides), last_days.get(each), on_receipt=receipts.append
                 )
         finally:
             # The months of a range mostly have the same one.

@@ -6,7 +6,6 @@ Plugins for API 1 ran with these, and must go on running: they get a warning. Fo
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from compliance import tables as shared_tables
 from compliance.basics.errors import PluginError, suggest
 from compliance.basics.findings import Finding, Rule
 from compliance.engine.workspace import Workspace
@@ -15,6 +14,7 @@ from compliance.formulas.unit_check import UnitCheck, check_units
 from compliance.plugin.compressibility import CompressibilityModel
 from compliance.plugin.input_tables import InputTable
 from compliance.plugin.methods import Method
+from compliance.tables import SHARED
 
 STRICT_FROM_API = 2
 PLUGIN_MISTAKE = Rule(
@@ -52,9 +52,9 @@ def input_mistakes(table: InputTable, wanted: Mapping[str, InputTable]) -> Itera
 
 def _known_columns(table: InputTable) -> set[str]:
     known = {*(column.name for column in table.columns), *table.not_asked}
-    shared = getattr(shared_tables, table.name.upper(), None)
-    if isinstance(shared, InputTable):
-        known |= {column.name for column in shared.columns}
+    for shared in SHARED:
+        if shared.name == table.name:
+            known |= {column.name for column in shared.columns}
     return known
 
 

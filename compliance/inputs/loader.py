@@ -21,9 +21,10 @@ from compliance.inputs.folder.absence import absence_problems
 from compliance.inputs.folder.accounting import Accounts, account_for
 from compliance.inputs.folder.glimpse import is_unfilled
 from compliance.inputs.folder.later_names import Sought
-from compliance.inputs.folder.locate import Shelf
+from compliance.inputs.folder.locate import find_grids
 from compliance.inputs.folder.overview import Overview
 from compliance.inputs.folder.resemblance import Catalogue
+from compliance.inputs.folder.shelf import Shelf
 from compliance.inputs.forms import as_tables, read_table, with_companions
 from compliance.inputs.grid import Grid
 from compliance.inputs.parsing.cells import dtype_of
@@ -134,7 +135,7 @@ class _Reading:
         conditions = _conditions_for(table, self.conditions)
         sought = Sought(table, self.read.get(TAGS.name), conditions, self.kept)
         try:
-            if grids := _without_starters(table, shelf.grids(sought), conditions):
+            if grids := _without_starters(table, find_grids(sought, shelf), conditions):
                 self.grids[table.name] = grids
                 self.read[table.name] = sought.recall(
                     "rows", lambda: read_table(table, grids, sought.tags, conditions), grids

@@ -11,7 +11,8 @@ from compliance.editing.settings.months import MonthSettings
 from compliance.editing.settings.sections import default_requests, requests_of
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.folder.later_names import Sought
-from compliance.inputs.folder.locate import Shelf
+from compliance.inputs.folder.locate import find_grids
+from compliance.inputs.folder.shelf import Shelf
 from compliance.inputs.reuse import Kept
 from compliance.inputs.sources import FolderFiles
 from compliance.inputs.template import tables_to_fill
@@ -44,7 +45,7 @@ def missing_tables(
         if (folder / table.file).exists() or inputs.of(table.name).files:
             return True
         try:
-            return bool(shelf.grids(Sought(table, None, conditions, kept)))
+            return bool(find_grids(Sought(table, None, conditions, kept), shelf))
         except InputError:
             # It has a file, with a fault.
             return True

@@ -7,9 +7,9 @@ from compliance.basics.findings import Finding, Rule
 from compliance.basics.origin import InputFile
 from compliance.inputs.assembly import Assembled
 from compliance.inputs.folder.coverage import Coverage, Share, coverages
-from compliance.inputs.folder.locate import Shelf
 from compliance.inputs.folder.receipt import Line, receipt_of
 from compliance.inputs.folder.resemblance import Catalogue
+from compliance.inputs.folder.shelf import Shelf
 from compliance.inputs.folder.survey import Survey
 from compliance.inputs.folder.unread import NO_HEADER, REFUSED, Unread, as_listing, findings_of, from_listing
 from compliance.inputs.grid import Grid

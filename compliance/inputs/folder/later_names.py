@@ -51,23 +51,25 @@ class Sought:
 
     def under_later_names(self, grids: list[Grid]) -> list[Grid]:
         """Those that neither the settings nor a first name give to the table."""
-        name = self.table.name
-        source = self.conditions.inputs.of(name)
+        settled_workbooks = {grid.file for grid in grids if self._sheet_has_first_name(grid)}
+        return [grid for grid in grids if self._is_under_later_name(grid, settled_workbooks)]
 
-        def has_first_name(grid: Grid) -> bool:
-            return is_named_for(name, grid.sheet or "") and not is_later_name(name, grid.sheet or "")
+    def _sheet_has_first_name(self, grid: Grid) -> bool:
+        sheet = grid.sheet or ""
+        return is_named_for(self.table.name, sheet) and not is_later_name(self.table.name, sheet)
 
-        settled_workbooks = {grid.file for grid in grids if has_first_name(grid)}
-
-        def is_later(grid: Grid) -> bool:
-            if grid.sheet and (source.sheet or has_first_name(grid)):
-                return False
-            if grid.file in settled_workbooks:
-                return is_later_name(name, grid.sheet or "")
-            if source.files:
-                return False
-            if file_is_named_for(name, grid.file):
-                return file_has_later_name(name, grid.file)
-            return is_later_name(name, grid.sheet or "")
-
-        return [grid for grid in grids if is_later(grid)]
+    def _is_under_later_name(self, grid: Grid, settled_workbooks: set[str]) -> bool:
+        """`settled_workbooks` have a sheet under a first name, so only the names of their sheets count."""
+        table = self.table.name
+        source = self.conditions.inputs.of(table)
+        is_chosen_by_setting = bool(grid.sheet and source.sheet)
+        if is_chosen_by_setting or self._sheet_has_first_name(grid):
+            return False
+        sheet_has_later_name = is_later_name(table, grid.sheet or "")
+        if grid.file in settled_workbooks:
+            return sheet_has_later_name
+        if source.files:
+            return False
+        if file_is_named_for(table, grid.file):
+            return file_has_later_name(table, grid.file)
+        return sheet_has_later_name

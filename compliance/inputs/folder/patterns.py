@@ -8,6 +8,8 @@ from compliance.basics.origin import label_of
 from compliance.inputs.words.vocabulary import TABLE_NAMES, normalised
 from compliance.inputs.words.wildcards import fits
 
+HIDDEN_OR_LOCK_FILE = (".", "~$")
+"""How the names of such files begin."""
 LEAST_OF_A_SERIES = 4
 """From this many on, names that differ only in their numbers are listed together."""
 _FIRST_ROMANIAN_NAMES = (

@@ -8,7 +8,6 @@ from functools import cached_property
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from compliance import tables as shared_tables
 from compliance.basics.errors import ComplianceError
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.folder.glimpse import is_number, with_rows, without_settings
@@ -21,6 +20,7 @@ from compliance.inputs.words.vocabulary import normalised
 from compliance.plugin.input_tables import InputTable
 from compliance.plugin.methods import Method, ResultTable
 from compliance.plugin.registry import Registry, blaming
+from compliance.tables import SHARED
 
 # What each sign counts for. A whole header outweighs a name, and a name outweighs most of a header.
 _WHOLE_HEADER = 4.0
@@ -77,8 +77,7 @@ class Catalogue:
 
     @cached_property
     def tables(self) -> dict[str, InputTable]:
-        shared = [each for each in vars(shared_tables).values() if isinstance(each, InputTable)]
-        known = {table.name: table for table in (TAGS, *(table for _, table in self._asked_by), *shared)}
+        known = {table.name: table for table in (TAGS, *(table for _, table in self._asked_by), *SHARED)}
         every = with_companions(known) | dict(self.wanted)
         return {name: table for name, table in every.items() if not table.carried_from}
 

@@ -22,9 +22,15 @@ from compliance.inputs.folder.glimpse import (
     is_unfilled,
     reads_as_prose,
 )
-from compliance.inputs.folder.locate import HIDDEN_OR_LOCK_FILE, Shelf
-from compliance.inputs.folder.patterns import file_is_named_for, is_ignored, is_named_for, series_of
+from compliance.inputs.folder.patterns import (
+    HIDDEN_OR_LOCK_FILE,
+    file_is_named_for,
+    is_ignored,
+    is_named_for,
+    series_of,
+)
 from compliance.inputs.folder.resemblance import Catalogue, Likeness
+from compliance.inputs.folder.shelf import Shelf
 from compliance.inputs.folder.unread import Unread
 from compliance.inputs.sources import LISTING, Files
 from compliance.inputs.words.wildcards import fits
@@ -119,7 +125,7 @@ class Survey:
             yield from (self._judged(shown, each) for each in self._glimpses(name))
 
     def _other_sheets(self, name: str) -> Iterator[Glimpse]:
-        opened = self.shelf.opened(name)
+        opened = self.shelf.opened.get(name)
         if opened is None:
             return
         for sheet in opened.sheets:
@@ -139,7 +145,7 @@ class Survey:
             return [Glimpse(is_broken=True)]
         # A daily export is taken to be like those before it, if they held data.
         earlier = self._filled_of_series.setdefault(series_of(name), [])
-        if size and len(earlier) >= _MOST_OPENED_OF_A_SERIES and not self.shelf.opened(name):
+        if size and len(earlier) >= _MOST_OPENED_OF_A_SERIES and name not in self.shelf.opened:
             return earlier[-1]
         found = self._look_into(name, size) or [Glimpse()]
         if all(each.top and holds_numbers(each.top) and not each.sheet for each in found):
@@ -148,7 +154,7 @@ class Survey:
 
     def _look_into(self, name: str, size: int) -> list[Glimpse]:
         has_looked_enough = self._files_opened >= _MOST_FILES_OPENED or self._bytes_opened > _MOST_BYTES_OPENED_IN_ALL
-        if opened := self.shelf.opened(name):
+        if opened := self.shelf.opened.get(name):
             if size > MOST_BYTES_OPENED or has_looked_enough:
                 return [Glimpse(sheet.name, sheet.hidden) for sheet in opened.sheets]
             found = list(self._other_sheets(name))
