@@ -126,12 +126,11 @@ def _findings(record: Record, language: Language) -> Iterator[dict[str, Any]]:
     groups = record.findings().group_by("severity", "code", maintain_order=True)
     for (severity, code), group in groups:
         shown = group.head(_FINDINGS_PER_CODE).to_dicts()
-        source, _, clause = (shown[0]["clause"] or "").partition(", ")
         yield {
             "severity": severity,
             "code": code,
             "title": language.finding_title(shown[0]),
             "count": len(group),
-            "clause": language.of(shown[0]["method"]).clause(source, clause),
+            "clause": language.finding_clause(shown[0]),
             "messages": [language.finding(finding) for finding in shown],
         }

@@ -4,16 +4,15 @@ import copy
 import json
 import re
 from collections import ChainMap, deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime
-from decimal import Decimal
 from functools import lru_cache
 from importlib.resources import files
 from typing import Any
 
 from babel import Locale
 from babel.dates import format_date, format_datetime
-from babel.numbers import format_decimal, get_decimal_symbol
+from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from compliance.basics.errors import PluginError, UsageError
 from compliance.basics.findings import fill
@@ -23,6 +22,7 @@ from compliance.messages.catalogue import Catalogue, messages_of, messages_of_th
 from compliance.messages.matching import translation_of
 from compliance.messages.templates import counted
 from compliance.messages.terms import TERMS
+from compliance.reporting.code_names import Wording, with_marks
 
 TEMPLATES = "compliance_templates"
 _LOCALES = {"en": "en_GB", "ro": "ro_RO"}
@@ -37,6 +37,10 @@ _BETWEEN_SENTENCES = re.compile(_NO_ABBREVIATION + r"(?<=\.) +(?=[A-ZĂÂÎȘȚ{
 """In a message's template, where a sentence may begin with a placeholder."""
 _NAME_OF_A_FILE_OR_SETTING = re.compile(r"\w_\w|\w\.[a-z]{3}|[`\[]")
 _LONGEST_BRIEF = 240
+_FIXED_DECIMALS = re.compile(r"(?:\.(?P<digits>\d+))?(?P<kind>[f%])$")
+"""The end of a placeholder's form, as in `.2f` and `.1%`."""
+_DECIMALS_BY_DEFAULT = 6
+"""As in Python."""
 
 
 def catalogue_of(package: str, code: str) -> dict[str, str]:
@@ -69,6 +73,7 @@ class Language:
         self.code = code
         self._locale = Locale.parse(_LOCALES[code])
         self.decimal_mark = get_decimal_symbol(self._locale)
+        self._marks_of_numbers = str.maketrans({".": self.decimal_mark, ",": get_group_symbol(self._locale), "-": "−"})
         self._catalogues: dict[str, dict[str, str]] = {}
         packages = tuple(packages)
         self._packages = (*packages, *pages)
@@ -110,15 +115,7 @@ class Language:
         return self._translations.get(text, text)
 
     def text(self, template: str, /, **values: Any) -> str:
-        translated = self.words(template)
-        if not values:
-            return translated
-        try:
-            return fill(translated, values, self._show)
-        except KeyError as error:
-            raise PluginError(
-                f'The text "{translated}" has the placeholder {error}, which is given no value.'
-            ) from None
+        return _filled(self.words(template), values, self._show)
 
     def message(self, finished: str) -> str:
         """A text that was put together in English, such as a problem's message or mend, or an error.
@@ -147,11 +144,11 @@ class Language:
         """A value in a table. It may be a name, so a missing translation is not noted."""
         return self._translations.get(text, text)
 
-    def finding(self, row: Mapping[str, Any]) -> str:
+    def finding(self, row: Mapping[str, Any]) -> Wording:
         """The message of a stored finding, in the words of the method that raised it."""
-        return self.of(row["method"]).text(row["_template"], **json.loads(row["_values"]))
+        return Wording.of(self.of(row["method"])._marked_text(row["_template"], json.loads(row["_values"])))
 
-    def finding_in_brief(self, row: Mapping[str, Any]) -> str:
+    def finding_in_brief(self, row: Mapping[str, Any]) -> Wording:
         """Its first sentence, and the second if that is short and names no file or setting.
 
         The template is split and not the message, since a name such as "S.A. Gaz" may hold a full stop.
@@ -159,11 +156,16 @@ class Language:
         language = self.of(row["method"])
         values = json.loads(row["_values"])
         first, *later = _BETWEEN_SENTENCES.split(language.words(row["_template"]))
-        opening = fill(first, values, language._show)
+        opening = fill(with_marks(first), values, language._show_in_finding)
         second = fill(later[0], values, language._show_one_sentence).strip() if later else ""
         if _NAME_OF_A_FILE_OR_SETTING.search(second) or len(opening + second) > _LONGEST_BRIEF:
-            return opening
-        return f"{opening} {second}".strip()
+            return Wording.of(opening)
+        return Wording.of(f"{opening} {second}".strip())
+
+    def finding_clause(self, row: Mapping[str, Any]) -> str:
+        """Empty if its rule cites none."""
+        source, _, clause = (row["clause"] or "").partition(", ")
+        return self.of(row["method"]).clause(source, clause)
 
     def finding_title(self, row: Mapping[str, Any]) -> str | None:
         """Of a row of `Record.findings`. None if its rule has no title."""
@@ -200,19 +202,25 @@ class Language:
             if self.code == "ro":
                 return counted(str(value), one, several)
             return f"{value} {one if value == 1 else several}"
-        if spec.endswith("f"):
-            _, _, digits = spec.removesuffix("f").rpartition(".")
-            return self.number(value, int(digits))
+        if fixed := _FIXED_DECIMALS.search(spec):
+            digits = int(fixed["digits"] or _DECIMALS_BY_DEFAULT)
+            return f"{self.number(100 * value, digits)} %" if fixed["kind"] == "%" else self.number(value, digits)
         return self.exact(value) if isinstance(value, float) else str(value)
 
     def _show_one_sentence(self, value: Any, spec: str) -> str:
         return self._show(value[:1] if spec == "sentences" else value, spec)
 
+    def _marked_text(self, template: str, values: Mapping[str, Any]) -> str:
+        return _filled(with_marks(self.words(template)), values, self._show_in_finding)
+
+    def _show_in_finding(self, value: Any, spec: str) -> str:
+        if spec == "sentences":
+            return " ".join(self._marked_text(sentence, values) for sentence, values in value)
+        return self._show(value, spec)
+
     def number(self, value: float, digits: int = 0) -> str:
-        # Adding zero turns −0.00 into 0.00.
-        rounded = Decimal(f"{value:.{digits}f}") + 0
-        pattern = "#,##0." + "0" * digits if digits else "#,##0"
-        return format_decimal(rounded, pattern, locale=self._locale).replace("-", "−")
+        # The option z turns −0.00 into 0.00.
+        return f"{value:z,.{digits}f}".translate(self._marks_of_numbers).replace("inf", "∞")
 
     def exact(self, value: float) -> str:
         """For worked examples: ten digits and no grouping."""
@@ -224,3 +232,12 @@ class Language:
 
     def time(self, instant: datetime) -> str:
         return format_datetime(instant, f"{_DATE_FORMS[self.code]} HH:mm", locale=self._locale)
+
+
+def _filled(template: str, values: Mapping[str, Any], show: Callable[[Any, str], str]) -> str:
+    if not values:
+        return template
+    try:
+        return fill(template, values, show)
+    except KeyError as error:
+        raise PluginError(f'The text "{template}" has the placeholder {error}, which is given no value.') from None

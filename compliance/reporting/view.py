@@ -1,5 +1,6 @@
 """What a report section sees of a stored run."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -212,7 +213,7 @@ def _figures(table: str, row: dict[str, Any], units: dict[str, str]) -> dict[str
 
 def fitting_digits(value: float) -> int:
     """Five significant digits, and none after the mark for a whole number."""
-    if value == round(value):
+    if not math.isfinite(value) or value == round(value):
         return 0
     _, _, power_of_ten = f"{value:e}".partition("e")
     decimals = _SIGNIFICANT_DIGITS - 1 - int(power_of_ten)

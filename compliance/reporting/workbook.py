@@ -32,7 +32,7 @@ _ABOUT = (
 )
 _ABOUT_TRIMMING = (
     "This run is too large for one workbook, so the sheets marked below have only their first rows. "
-    "A cell that rests on a row that was left out is a yellow value. `compliance show` gives any table whole."
+    "A cell that rests on a row that was left out is a yellow value. The command "compliance show" gives any table whole."
 )
 _HOW_BY_KIND = {"solver": "VALUE, from a solver", "procedure": "VALUE, from a procedure", "label": ""}
 _UNDESCRIBED_COLUMN = {"meaning": "", "unit": None, "step": {"kind": "label"}}
@@ -112,19 +112,16 @@ def _cells(record: Record, sheet: Sheet, formulas: CellFormulas, language: Langu
     if "parts" in about:
         places = [_joined(" ", part["file"], part["sheet"]) for part in about["parts"]]
         added[SOURCE_FILE] = _by_source(places, pl.String)
-    if sheet.table == "findings" and language.code != "en":
+    if sheet.table == "findings":
         added |= _findings_in(language, record)
     return record.encoded(sheet.table).with_columns(**added).head(sheet.rows)
 
 
 def _findings_in(language: Language, record: Record) -> dict[str, pl.Expr]:
-    """The two columns that are sentences. No formula rests on a finding."""
-    messages = []
-    clauses = []
-    for row in record.frame("findings", hidden=True).iter_rows(named=True):
-        messages.append(language.finding(row))
-        source, _, clause = (row["clause"] or "").partition(", ")
-        clauses.append(language.of(row["method"]).clause(source, clause) or None)
+    """The two columns that are sentences, worded as in the report. No formula rests on a finding."""
+    findings = record.frame("findings", hidden=True).to_dicts()
+    messages = [language.finding(row).with_quotes() for row in findings]
+    clauses = [language.finding_clause(row) or None for row in findings]
     return {
         "message": pl.lit(pl.Series(messages, dtype=pl.String)),
         "clause": pl.lit(pl.Series(clauses, dtype=pl.String)),

@@ -1,9 +1,11 @@
 """The first page's four answers. The trail is made once, and only the page's HTML is rendered from it."""
 
+import json
 import re
 from html import unescape
 
 import pytest
+from markupsafe import escape
 
 import compliance
 from compliance.plugin.registry import Registry
@@ -144,3 +146,14 @@ def test_a_third_partys_tiles_and_forty_warnings_fit_on_one_page(small, install)
 )
 def test_a_finding_is_shortened_by_whole_sentences(template, brief):
     assert Language("en").finding_in_brief({"method": None, "_template": template, "_values": '{"n": 1}'}) == brief
+
+
+def test_our_backticks_mark_code_and_those_of_a_user_stay_text():
+    values = {"name": "`<b>`", "more": [["See `{table}`.", {"table": "a&b"}]]}
+    row = {"method": None, "_template": "Give {name} its `{name}_m`. {more:sentences}", "_values": json.dumps(values)}
+    finding = Language("en").finding(row)
+    assert finding == "Give `<b>` its ``<b>`_m`. See `a&b`."
+    assert finding.with_quotes() == 'Give `<b>` its "`<b>`_m". See "a&b".'
+    opening = "Give `&lt;b&gt;` its <code>`&lt;b&gt;`_m</code>."
+    assert escape(finding) == f"{opening} See <code>a&amp;b</code>."
+    assert escape(Language("en").finding_in_brief(row)) == opening

@@ -327,6 +327,14 @@ def test_numbers(value, digits, text):
     assert Language("en").number(value, digits) == text
 
 
+@pytest.mark.parametrize(
+    ("form", "value", "text"),
+    [(".1%", 0.1234, "12,3 %"), ("f", 1.5, "1,500000"), (",.1f", -1234.56, "−1.234,6"), (".0f", 2**100, f"{2**100:_}")],
+)
+def test_the_forms_of_a_number_in_a_text(form, value, text):
+    assert Language("ro").text(f"{{x:{form}}}", x=value) == text.replace("_", ".")
+
+
 def test_users_text_stays_text(small):
     small.change("pipes.csv", "P1,", "<script>{{ 7*7 }},")
     small.change("pipes.csv", "P2,", "=1+1,")
