@@ -4,6 +4,7 @@ import base64
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -66,6 +67,7 @@ def build_page(record: Record, sign_off: SignOff, registry: Registry, code: str,
         **_trail_explorer(record, language),
         "sign_off": sign_off,
         "findings": list(_findings(record, language)),
+        "account_of": partial(_account_of, language=language),
     }
     context["parts"] = {
         part: _frame_part(part, context, record, registry, environment, book.overrides) for part in FRAME_PARTS
@@ -120,6 +122,13 @@ def _frame_part(
                 names = template_names(environment, Report(record, override.language))
                 rendered = Markup(environment.from_string(override.sources[file]).render(names, original=rendered))
     return rendered
+
+
+def _account_of(entry: Mapping[str, Any], language: Language) -> str:
+    """That under which an entry of the trail was made. It is named as an account, since it proves no person."""
+    if "workbench_account" in entry:
+        return language.text("workbench account {user}", user=entry["user"])
+    return language.text("computer account {user}", user=entry["user"])
 
 
 def _findings(record: Record, language: Language) -> Iterator[dict[str, Any]]:

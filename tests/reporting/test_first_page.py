@@ -74,7 +74,8 @@ def test_a_first_month_says_what_it_lacks_and_names_no_login(months):
     assert "no valid run for all of October 2026" in text and "Last month" not in text
     assert "The readings were not cross-checked" in text and "rests on estimates: 0.00 %" in text
     assert re.search(r"computed [^.]* \d\d:\d\d\. Prepared by Dispatching\.", text)
-    assert "computed under the login" in html and "login" not in text
+    assert re.search(r"Prepared by Dispatching\.\s+The run was made under the computer account", html)
+    assert "computer account" not in text
 
 
 def test_totals_of_months_of_unlike_length_are_compared_by_the_day(months):
