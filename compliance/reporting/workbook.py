@@ -32,7 +32,8 @@ _ABOUT = (
 )
 _ABOUT_TRIMMING = (
     "This run is too large for one workbook, so the sheets marked below have only their first rows. "
-    "A cell that rests on a row that was left out is a yellow value. The command "compliance show" gives any table whole."
+    "A cell that rests on a row that was left out is a yellow value. "
+    "The command “compliance show” gives any table whole."
 )
 _HOW_BY_KIND = {"solver": "VALUE, from a solver", "procedure": "VALUE, from a procedure", "label": ""}
 _UNDESCRIBED_COLUMN = {"meaning": "", "unit": None, "step": {"kind": "label"}}
