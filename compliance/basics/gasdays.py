@@ -91,6 +91,12 @@ class Calendar:
         """The instant at which a gas day starts. It is in UTC, so that differences are real elapsed time."""
         return datetime.combine(day, self.day_start, ZoneInfo(self.timezone)).astimezone(UTC)
 
+    def gas_day_of(self, instant: pl.Expr) -> pl.Expr:
+        """The gas day that each instant lies in. One before `day_start` belongs to the gas day of the date before."""
+        wall_clock = instant.dt.convert_time_zone(self.timezone).dt.replace_time_zone(None)
+        after_midnight = datetime.combine(date.min, self.day_start) - datetime.min
+        return (wall_clock - after_midnight).dt.date()
+
     def days(self, *, closing: bool = False) -> pl.DataFrame:
         """`gas_day`, `start` and `end` of each day that is run, and of the day after them if `closing`."""
         count = (self.closing_day - self.first_day).days

@@ -36,9 +36,9 @@ SHUT_ALL_MONTH = Rule(
 SHUT_FOR_A_TIME = Rule(
     "pipe-shut-part-of-month",
     "warning",
-    "Pipe {pipe} is shut off for {hours:.1f} hours of the month, first on {first:date}. Network flows and storage in "
-    "ring mains count it as in use, so they do not hold for those hours. Check the outage's times, and allow for it "
-    "when you use those figures.",
+    "Pipe {pipe} is shut off for {hours:.1f} hours of the month, first on gas day {first:date}. Network flows and "
+    "storage in ring mains count it as in use, so they do not hold for those hours. Check the outage's times, and "
+    "allow for it when you use those figures.",
     title="Pipe shut off for part of the month",
 )
 
@@ -72,7 +72,8 @@ def shut_all_month(run: Scope, among: Collection[str] | None) -> list[str]:
     # Outages may overlap, so each adds only its time beyond the latest end before it.
     counted_until = pl.max_horizontal("start", pl.col("end").cum_max().shift().over("pipe"))
     spans = spans.with_columns(added=pl.max_horizontal("end", counted_until) - counted_until)
-    shut = spans.group_by("pipe", maintain_order=True).agg(time=pl.sum("added"), first=pl.min("start").dt.date())
+    first_day = run.calendar.gas_day_of(pl.min("start"))
+    shut = spans.group_by("pipe", maintain_order=True).agg(time=pl.sum("added"), first=first_day)
 
     throughout = pl.col("time") == run.calendar.end - run.calendar.start
     for_a_time = shut.filter(~throughout).select("pipe", "first", hours=pl.col("time") / timedelta(hours=1))

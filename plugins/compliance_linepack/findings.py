@@ -213,16 +213,16 @@ BROKEN_CONTINUITY = Rule(
 FROZEN = Rule(
     "linepack-frozen-gauge",
     "warning",
-    "The gauge at {node} may be frozen: it repeats one value for up to {hours:.0f} hours, first on {first:date}. Its "
-    "readings are used as they are, so the line-pack near it may be wrong. Check the gauge, and enter substitutes if "
-    "it was stuck.",
+    "The gauge at {node} may be frozen: it repeats one value for up to {hours:.0f} h, first on gas day {first:date}. "
+    "Its readings are used as they are, so the line-pack near it may be wrong. Check the gauge, and enter substitutes "
+    "if it was stuck.",
     _AT_SEVEN,
     title="Gauge may be frozen",
 )
 SPIKE = Rule(
     "linepack-spike",
     "warning",
-    "The gauge at {node} jumps by up to {height:.1f} bar and returns, in {count:reading,|readings, first} on "
+    "The gauge at {node} jumps by up to {height:.1f} bar and returns, in {count:reading,|readings, first} on gas day "
     "{first:date}. A spike is used as it is, so it can set a pipe's peak pressure or a day's line-pack. If it is "
     "false, correct or empty that reading.",
     _AT_SEVEN,
@@ -231,7 +231,7 @@ SPIKE = Rule(
 FROZEN_SENSOR = Rule(
     "linepack-frozen-sensor",
     "warning",
-    "Sensor {sensor} may be frozen: it repeats one value for up to {hours:.0f} hours, first on {first:date}. Its "
+    "Sensor {sensor} may be frozen: it repeats one value for up to {hours:.0f} h, first on gas day {first:date}. Its "
     "readings are used as they are, so its zone's line-pack may be off. Check the sensor, and enter substitutes if it "
     "was stuck.",
     _AT_SEVEN,
@@ -240,17 +240,18 @@ FROZEN_SENSOR = Rule(
 FROZEN_METER = Rule(
     "linepack-frozen-meter",
     "warning",
-    "The meter on {pipe} may be frozen: it repeats one flow for up to {hours:.0f} hours, first on {first:date}. Its "
-    "readings are used as they are, for the pipe's flow and any pressure derived from it. Check the meter, and enter "
-    "substitutes if it was stuck.",
+    "The meter on {pipe} may be frozen: it repeats one flow for up to {hours:.0f} h, first on gas day {first:date}. "
+    "Its readings are used as they are, for the pipe's flow and any pressure derived from it. Check the meter, and "
+    "enter substitutes if it was stuck.",
     _AT_SEVEN,
     title="Meter may be frozen",
 )
 SENSOR_SPIKE = Rule(
     "linepack-sensor-spike",
     "warning",
-    "Sensor {sensor} jumps by up to {height:.1f} K and returns, in {count:reading,|readings, first} on {first:date}. "
-    "A spike at the start of a gas day changes that day's line-pack. If it is false, correct or empty that reading.",
+    "Sensor {sensor} jumps by up to {height:.1f} K and returns, in {count:reading,|readings, first} on gas day "
+    "{first:date}. A spike at the start of a gas day changes that day's line-pack. If it is false, correct or empty "
+    "that reading.",
     _AT_SEVEN,
     title="Spike in a sensor's readings",
 )

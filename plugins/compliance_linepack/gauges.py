@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import polars as pl
 
-from compliance import Run, remembered
+from compliance import Rule, Run, remembered
 
 from . import findings
 from .frames import SECONDS_PER_HOUR
@@ -23,12 +23,12 @@ def check_instruments(run: Run, pressures: pl.DataFrame) -> None:
     if not spells.is_empty():
         pressures = _while_in_use(pressures, on_shut_pipes(run, pressures.select("node", "time")), "node")
     spiking, frozen = _doubtful_gauges(pressures, settings.spike_bar, settings.frozen_h)
-    run.flag(findings.SPIKE, "node {node}", spiking)
-    run.flag(findings.FROZEN, "node {node}", frozen)
+    _flag(run, findings.SPIKE, "node {node}", spiking)
+    _flag(run, findings.FROZEN, "node {node}", frozen)
 
     sensors = _with_steps(_month_log(run, SENSORS))
-    run.flag(findings.SENSOR_SPIKE, "sensor {sensor}", _spikes(sensors, "sensor", settings.spike_k))
-    run.flag(findings.FROZEN_SENSOR, "sensor {sensor}", _frozen(sensors, "sensor", settings.frozen_sensor_h))
+    _flag(run, findings.SENSOR_SPIKE, "sensor {sensor}", _spikes(sensors, "sensor", settings.spike_k))
+    _flag(run, findings.FROZEN_SENSOR, "sensor {sensor}", _frozen(sensors, "sensor", settings.frozen_sensor_h))
 
     # The hydraulic model does not use the pipes' meters.
     if settings.model != "hydraulic":
@@ -38,7 +38,12 @@ def check_instruments(run: Run, pressures: pl.DataFrame) -> None:
             meters = _while_in_use(meters, while_shut(meters, spells), "pipe")
         meters = _with_steps(meters)
         meters = meters.with_columns(step=pl.when(pl.col("value") != 0).then("step"))
-        run.flag(findings.FROZEN_METER, "pipe {pipe}", _frozen(meters, "pipe", settings.frozen_h))
+        _flag(run, findings.FROZEN_METER, "pipe {pipe}", _frozen(meters, "pipe", settings.frozen_h))
+
+
+def _flag(run: Run, rule: Rule, about: str, instruments: pl.DataFrame) -> None:
+    """`first` is the time of an instrument's first doubtful reading. The finding names its gas day."""
+    run.flag(rule, about, instruments.with_columns(run.calendar.gas_day_of(pl.col("first"))))
 
 
 @remembered
@@ -77,9 +82,7 @@ def _spikes(log: pl.DataFrame, item: str, least_height: float) -> pl.DataFrame:
     turns_back = step_in * step_out < 0
     height = pl.min_horizontal(step_in.abs(), step_out.abs())
     spikes = log.with_columns(height=height).filter(turns_back & (height > least_height))
-    return spikes.group_by(item, maintain_order=True).agg(
-        pl.max("height"), count=pl.len(), first=pl.min("time").dt.date()
-    )
+    return spikes.group_by(item, maintain_order=True).agg(pl.max("height"), count=pl.len(), first=pl.min("time"))
 
 
 def _frozen(log: pl.DataFrame, item: str, least_hours: float) -> pl.DataFrame:
@@ -95,7 +98,7 @@ def _frozen(log: pl.DataFrame, item: str, least_hours: float) -> pl.DataFrame:
         pl.first(item),
         hours=(pl.max("time") - began).dt.total_seconds() / SECONDS_PER_HOUR,
         readings=pl.len() + 1,
-        first=began.dt.date(),
+        first=began,
     )
     frozen = spells.filter(pl.col("hours") >= least_hours, pl.col("readings") >= _LEAST_FROZEN_READINGS)
     return frozen.group_by(item, maintain_order=True).agg(pl.max("hours"), pl.min("first"))

@@ -18,7 +18,8 @@ FLOW_WHILE_SHUT = Rule(
     "linepack-flow-in-outage",
     "warning",
     "The meter on {pipe} shows up to {flow:.0f} Sm³/h while the pipe is shut off, in {count:reading,|readings, first} "
-    "on {first:date}. The records follow the outage, and give it no flow. Check the outage's times and the meter.",
+    "on gas day {first:date}. The records follow the outage, and give it no flow. Check the outage's times and the "
+    "meter.",
     order.ART_37_SHUT,
     title="Flow in a pipe that is shut off",
 )
@@ -50,7 +51,8 @@ def _check_meters(run: Run, spells: Table) -> None:
     is_well_after_start = pl.col("time") > pl.col("start") + margin
     is_well_before_end = (pl.col("time") < pl.col("end") - margin).fill_null(True)
     flowing = shut.filter(is_well_after_start & is_well_before_end, pl.col("flow") > pl.col("still_sm3_h"))
-    worst = flowing.group_by("pipe").agg(pl.max("flow"), count=pl.len(), first=pl.min("time").dt.date())
+    first_day = run.calendar.gas_day_of(pl.min("time"))
+    worst = flowing.group_by("pipe").agg(pl.max("flow"), count=pl.len(), first=first_day)
     run.flag(FLOW_WHILE_SHUT, "pipe {pipe}", worst.sort("pipe"))
 
 

@@ -130,10 +130,17 @@ def test_a_gauge_at_zero_is_doubted_only_while_the_other_end_has_pressure():
             [log("node", "pressure_bara", {"Arad": arad}), log("node", "pressure_bara", {"Deva": deva}, [5])]
         )
 
-    (finding,) = gauges_at_zero(register(), pressures(1.01325, 41))
+    (finding,) = gauges_at_zero(register(), pressures(1.01325, 41), NOVEMBER)
     assert (finding.about, finding.values["count"], finding.values["other"]) == ("node Arad", 3, "Deva")
-    assert not subjects(gauges_at_zero(register(), pressures(1.01325, 1.1)))
-    assert not subjects(gauges_at_zero(register(), pressures(6, 41)))
+    assert not subjects(gauges_at_zero(register(), pressures(1.01325, 1.1), NOVEMBER))
+    assert not subjects(gauges_at_zero(register(), pressures(6, 41), NOVEMBER))
+
+    # Hour 21 is 2 November, 03:00, in the gas day of the 1st.
+    at_night = log("node", "pressure_bara", {"Arad": 1.01325, "Deva": 41}, [21])
+    (finding,) = gauges_at_zero(register(), at_night, NOVEMBER)
+    assert finding.values["first"] == date(2026, 11, 1)
+    opened_later = register().with_columns(in_service_from=date(2026, 11, 2), out_of_service_from=pl.lit(None, pl.Date))
+    assert not subjects(gauges_at_zero(opened_later, at_night, NOVEMBER))
 
 
 def quantities(volumes):

@@ -69,3 +69,11 @@ def test_swings_equal_the_longest_zigzag(logs, threshold):
     lengths = np.array([len(log) for log in logs])
     counted = count_swings(np.concatenate(logs).astype(float), np.cumsum(lengths) - lengths, lengths, threshold)
     assert counted.tolist() == [longest_zigzag(log, threshold) for log in logs]
+
+
+def test_a_spike_or_a_frozen_gauge_in_the_night_is_dated_by_its_gas_day(small):
+    # Hour 44 is 3 November, 03:00. From then on C stands still, and before it C moves a little each hour.
+    hourly(small, {("A", 44): 50} | {("C", hour): 55 + hour / 100 for hour in range(44)})
+    assert "in 1 reading, on gas day 2026-11-02" in small.message("linepack-spike")
+    frozen = small.show("findings").filter(code="linepack-frozen-gauge", about="node C")
+    assert "first on gas day 2026-11-02" in frozen["message"].item()

@@ -42,7 +42,7 @@ def doubts(tables: Mapping[str, Table], calendar: Calendar) -> Iterator[Finding]
     if pipes is not None:
         yield from _named_twice(pipes)
         if pressures is not None:
-            yield from gauges_at_zero(pipes, pressures, outages)
+            yield from gauges_at_zero(pipes, pressures, calendar, outages)
 
     sized = frame("pipes", *_ENDS, *_SIZES)
     flows = log("flows", "pipe", "flow_sm3_h")

@@ -6,14 +6,15 @@ from datetime import timedelta
 import polars as pl
 
 from compliance.basics.findings import Finding, Rule
+from compliance.basics.gasdays import Calendar
 from compliance.tables import in_service
 
 GAUGE_AT_ZERO = Rule(
     "input-gauge-at-zero",
     "warning",
     "The gauge at {node} reads about zero while {other}, at the other end of pipe {pipe}, has {other_bara:.1f} bara. "
-    "This concerns {count:reading,|readings, first} on {first:date}. The readings are used as they are, so line-pack "
-    "there comes out up to a third too low. If the gauge was dead, empty those cells.",
+    "This concerns {count:reading,|readings, first} on gas day {first:date}. The readings are used as they are, so "
+    "line-pack there comes out up to a third too low. If the gauge was dead, empty those cells.",
     title="Gauge reads zero",
 )
 _ABOUT_ZERO_BARA = 1.3
@@ -23,11 +24,12 @@ _SAME_TIME = timedelta(hours=12)
 
 
 def gauges_at_zero(
-    pipes: pl.DataFrame, pressures: pl.DataFrame, outages: pl.DataFrame | None = None
+    pipes: pl.DataFrame, pressures: pl.DataFrame, calendar: Calendar, outages: pl.DataFrame | None = None
 ) -> Iterator[Finding]:
-    at_zero = pressures.filter(pl.col("pressure_bara") < _ABOUT_ZERO_BARA).select("node", "time")
+    at_zero = pressures.filter(pl.col("pressure_bara") < _ABOUT_ZERO_BARA)
     if at_zero.is_empty():
         return
+    at_zero = at_zero.select("node", "time", gas_day=calendar.gas_day_of(pl.col("time")))
     forwards = pipes.with_columns(node="from_node", other="to_node")
     backwards = pipes.with_columns(node="to_node", other="from_node")
     suspects = at_zero.join(pl.concat([forwards, backwards]), on="node").filter(_in_service(pipes)).sort("time")
@@ -41,7 +43,7 @@ def gauges_at_zero(
     )
     contradicted = compared.filter(pl.col("other_bara") > _UNDER_PRESSURE_BARA).sort("node", "time", "pipe")
     by_gauge = contradicted.group_by("node", maintain_order=True).agg(
-        pl.first("other", "pipe", "other_bara"), count=pl.n_unique("time"), first=pl.first("time").dt.date()
+        pl.first("other", "pipe", "other_bara"), count=pl.n_unique("time"), first=pl.first("gas_day")
     )
     for gauge in by_gauge.to_dicts():
         yield Finding(GAUGE_AT_ZERO, f"node {gauge['node']}", gauge)
@@ -57,5 +59,5 @@ def _outside_outages(readings: pl.DataFrame, outages: pl.DataFrame) -> pl.DataFr
 def _in_service(pipes: pl.DataFrame) -> pl.Expr:
     """A pipe that is out of service may well be empty at one end."""
     if {"in_service_from", "out_of_service_from"} <= set(pipes.columns):
-        return in_service(pl.col("time").dt.date())
+        return in_service(pl.col("gas_day"))
     return pl.lit(True)
