@@ -26,7 +26,7 @@ def init(
     registry = Registry()
     names = methods or registry.find(Demo, EXAMPLE).starter_methods
     chosen = [registry.find(Method, name) for name in names]
-    files: dict[str, str | bytes] = {FILE: starter_text(chosen)}
+    files: dict[str, str | bytes] = {FILE: starter_text(chosen, registry)}
     tables = tables_to_fill(table for method in chosen for table in default_requests(method))
     if gauge:
         tables = [in_operators_units(table) for table in tables]

@@ -1,34 +1,16 @@
 """Adding a method or a check to a project's settings, and taking it out."""
 
 from collections.abc import Iterator, Sequence
-from typing import get_origin
 
 from compliance.basics.errors import ComplianceError, InputError
 from compliance.config.keys import KeyPath
+from compliance.editing.settings.comments import commented
 from compliance.editing.settings.months import MonthSettings
 from compliance.editing.settings.sections import CHECKS, METHODS, offers_of, tables_read
-from compliance.editing.settings.text import Editor, as_toml, value_at
+from compliance.editing.settings.text import Editor, value_at
 from compliance.plugin.checks import InputCheck
 from compliance.plugin.methods import Method
 from compliance.plugin.registry import Registry
-from compliance.plugin.settings import Settings
-
-
-def commented(model: type[Settings]) -> Iterator[str]:
-    """Each setting under its description. Only a required value is not commented out.
-
-    A required list stays a comment, so that it is asked for as missing, and its entries get sections of their own.
-    """
-    defaults = model.model_construct().model_dump(mode="json", exclude_none=True, warnings=False)
-    for name, field in model.model_fields.items():
-        for line in (field.description or "").splitlines():
-            yield f"# {line}"
-        if field.is_required() and get_origin(field.annotation) not in (list, dict):
-            yield f'{name} = ""'
-        elif name in defaults:
-            yield f"# {name} = {as_toml(defaults[name])}"
-        else:
-            yield f"# {name} ="
 
 
 def suppliers_of(method: Method, registry: Registry) -> list[Method]:
@@ -83,7 +65,7 @@ def with_offer(
             text = now.changed({path: {}}, from_this_month=True)
         else:
             editor = Editor(text)
-            editor.add_section(path, list(commented(each.settings)))
+            editor.add_section(path, list(commented(path, each.settings, registry)))
             text = editor.text
     _refuse_unmet_needs(settings, text, registry)
     return text, added
@@ -109,7 +91,9 @@ def without_offer(settings: MonthSettings, path: KeyPath, registry: Registry, *,
     if problems := [problem for _, problem in settings.new_problems(text, registry)]:
         raise InputError(problems[:1])
     offer = offers_of(registry).get(path)
-    return _without_lines(text, list(commented(offer.settings))) if offer and not from_this_month else text
+    if offer is None or from_this_month:
+        return text
+    return _without_lines(text, list(commented(path, offer.settings, registry)))
 
 
 def _without_lines(text: str, lines: list[str]) -> str:

@@ -7,10 +7,11 @@ from pathlib import Path
 from compliance.config.keys import FILE, KeyPath
 from compliance.editing import saving
 from compliance.editing.settings.applying import Faults, is_about
+from compliance.editing.settings.comments import commented
 from compliance.editing.settings.fields import Field, fields_of
 from compliance.editing.settings.file import changed_text
 from compliance.editing.settings.form import Reading, Texts, texts_of
-from compliance.editing.settings.methods import commented, with_suppliers
+from compliance.editing.settings.methods import with_suppliers
 from compliance.editing.settings.months import MonthSettings
 from compliance.editing.settings.sections import GAS, METHODS, OPERATOR, REPORT, SIGNING, Section
 from compliance.editing.settings.text import as_key
@@ -20,6 +21,7 @@ from compliance.plugin.registry import Registry
 _PREFACE = """\
 # A setting's unit is the end of its name. Any unit of the same kind will do: _barg or _kpaa for _bara, _c for _k.
 # Fill in the settings that are not commented out. The others show their defaults, where they have one.
+# To use one of those, remove its #. If it shows no value, write yours: a number as 12.5, a text between the quotes.
 """
 GAS_GIVEN_BY = {
     "properties": ("molar_mass_kg_kmol", "critical_pressure_bara", "critical_temperature_k"),
@@ -34,12 +36,12 @@ _ASKED = {
 }
 
 
-def starter_text(methods: Sequence[Method]) -> str:
+def starter_text(methods: Sequence[Method], registry: Registry) -> str:
     models = {section.path: section.model for section in (OPERATOR, GAS, REPORT, SIGNING)}
     models |= {(METHODS, method.name): method.settings for method in methods}
     lines = []
     for path, model in models.items():
-        lines += ["", f"[{as_key(path)}]", *commented(model)]
+        lines += ["", f"[{as_key(path)}]", *commented(path, model, registry)]
     return _PREFACE + "\n".join(lines) + "\n"
 
 
@@ -70,7 +72,7 @@ def start(folder: Path, typed: Texts, gas_given_by: str, methods: Sequence[Metho
         faults.typed[GAS.name] = "Fields of another choice are filled in. Choose that one, or empty them."
     if not methods:
         faults.typed[METHODS] = "Choose at least one method."
-    text = changed_text(starter_text(with_suppliers(methods, [], registry)), changes)
+    text = changed_text(starter_text(with_suppliers(methods, [], registry), registry), changes)
     for problem in MonthSettings(text, "2000-01").problems(registry):
         for section in _ASKED:
             if is_about(problem, section):
