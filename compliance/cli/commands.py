@@ -1,8 +1,7 @@
 """The commands. Each imports the API when it is called, so that --help is quick."""
 
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
@@ -11,6 +10,7 @@ from compliance.basics.errors import UsageError
 from compliance.cli import (
     account_commands,
     audit_commands,
+    check_command,
     compare_command,
     output,
     preserve_command,
@@ -37,9 +37,6 @@ from compliance.cli.options import (
     through_from,
 )
 from compliance.cli.run_output import say_run
-
-if TYPE_CHECKING:
-    from compliance.inputs.folder.receipt import Line
 
 app = Typer(
     help="Regulatory calculations and reports for gas transmission, with an audit trail.",
@@ -128,36 +125,7 @@ def import_files(
         output.say(note)
 
 
-@app.command()
-def check(folder: Folder, month: Month, overrides: Overrides = None, through: Through = None) -> None:
-    """Validate the settings and input for a month, and print what was read and what was not. Nothing is stored."""
-    from compliance.cli.receipts import print_receipt
-    from compliance.signing.login_warnings import to_move
-
-    last_days = through_from(month, through)
-    failed = []
-    printed: list[Sequence[Line]] = []
-    project = open_project(folder)
-    for each in each_month(project, month):
-        receipts: list[Sequence[Line]] = []
-        try:
-            with output.progress(each):
-                findings = project.pipeline.check(
-                    each, overrides_from(overrides), last_days.get(each), on_receipt=receipts.append
-                )
-        finally:
-            # The months of a range mostly have the same one.
-            if receipts and receipts != printed:
-                print_receipt(receipts[0])
-                printed = receipts
-        has_errors = output.say_findings(findings)
-        verdict = "gives error findings" if has_errors else "is ready to run"
-        period = f"{each} through {last_days[each]}" if each in last_days else each
-        output.say(f"The input for {period} {verdict}.")
-        failed.append(has_errors)
-    for warning in to_move(project.folder, overrides_from(overrides)):
-        output.say(warning)
-    raise Exit(any(failed))
+app.command()(check_command.check)
 
 
 @app.command()

@@ -17,10 +17,8 @@ if TYPE_CHECKING:
     import polars as pl
 
     from compliance.project import Project, Reports
-    from compliance.reporting.language import Language
 
 _ROWS_IN_A_TABLE = 200
-_FINDINGS_PER_CODE = 3
 _WIDTH_OF_A_LABEL = 11
 
 
@@ -44,6 +42,7 @@ def write_text(text: str) -> None:
 
 
 def write_verification(text: str) -> None:
+    """Each line but the last begins with a label, such as "ok"."""
     if speech.current().is_english:
         print(text)
         return
@@ -129,26 +128,6 @@ def _chosen(text: str, columns: list[str]) -> list[str]:
         if name not in columns:
             raise UsageError(f"The table has no column {name}. {suggest(name, columns)}")
     return list(dict.fromkeys(names))
-
-
-def say_findings(findings: "pl.DataFrame", language: "Language | None" = None) -> bool:
-    """Prints the first few findings of each code, and returns whether any is an error.
-
-    Unless the command speaks English, the findings need their templates.
-    """
-    for (severity, code), group in findings.group_by("severity", "code", maintain_order=True):
-        for row in group.head(_FINDINGS_PER_CODE).iter_rows(named=True):
-            # Scripts look for the severity and the code, so they are the same in every language.
-            say_as_it_is(f"{severity} [{code}] {_message_of(row, language)}")
-        if len(group) > _FINDINGS_PER_CODE:
-            say(f"{severity} [{code}] ... and {len(group) - _FINDINGS_PER_CODE} more")
-    return "error" in findings["severity"]
-
-
-def _message_of(finding: dict[str, Any], language: "Language | None") -> str:
-    if speech.current().is_english:
-        return str(finding["message"])
-    return (language or speech.current().language).finding(finding)
 
 
 def say_reports(reports: "Reports") -> None:

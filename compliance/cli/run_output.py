@@ -1,12 +1,14 @@
 """What a command says when it has stored a run: what needs attention, the figures, and last of all the report."""
 
 import shlex
+from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from compliance.cli import speech
-from compliance.cli.output import say, say_as_it_is, say_findings
+from compliance.cli.findings import say_findings
+from compliance.cli.output import say, say_as_it_is
 from compliance.cli.text_table import printable
 
 if TYPE_CHECKING:
@@ -49,26 +51,36 @@ def say_run(result: "RunResult", folder: Path) -> bool:
 
 def _say_figures(tiles: list["Tile"]) -> None:
     figures = [tile for tile in tiles if tile.kind == "figure"]
-    numbers = [tile.figure.removesuffix(tile.unit.strip()).strip() for tile in figures]
-    # The mark of an estimate hangs beside the figure, so that the digits stay in line.
-    numbers = [number if number.endswith("*") else f"{number} " for number in numbers]
-    label_width = max((len(tile.label) for tile in figures), default=0)
-    number_width = max(map(len, numbers), default=0)
-    lines = [""]
-    for section, rows in groupby(zip(figures, numbers, strict=True), key=lambda row: row[0].section):
-        lines.append(section)
-        lines += [
-            f"  {tile.label:{label_width}}  {number:>{number_width}} {tile.unit.strip()}" for tile, number in rows
-        ]
-    for tile in tiles:
-        if tile.kind == "verdict":
-            lines += [tile.section, f"  {tile.figure}."]
-        elif tile.kind == "remark":
-            lines.append(f"  {tile.label}")
+    of_the_readings = [tile for tile in tiles if tile.kind != "figure"]
+    lines = ["", *_lines_of_figures(figures), *_lines_of_the_readings(of_the_readings)]
     say_as_it_is("\n".join(printable(line).rstrip() for line in lines))
-    if any(number.endswith("*") for number in numbers):
+    if any(_number_of(tile).endswith("*") for tile in figures):
         say("A figure marked * rests on an estimate.")
     say_as_it_is("")
+
+
+def _lines_of_figures(tiles: list["Tile"]) -> Iterator[str]:
+    label_width = max((len(tile.label) for tile in tiles), default=0)
+    number_width = max((len(_number_of(tile)) for tile in tiles), default=0)
+    for section, of_the_section in groupby(tiles, key=lambda tile: tile.section):
+        yield section
+        for tile in of_the_section:
+            yield f"  {tile.label:{label_width}}  {_number_of(tile):>{number_width}} {tile.unit.strip()}"
+
+
+def _number_of(tile: "Tile") -> str:
+    """It ends in the mark of an estimate or in a space, so that the digits stay in line."""
+    number = tile.figure.removesuffix(tile.unit.strip()).strip()
+    # A Windows log file has no place for the report's minus sign, and would show its code before the digits.
+    number = number.replace("−", "-")
+    return number if number.endswith("*") else f"{number} "
+
+
+def _lines_of_the_readings(tiles: list["Tile"]) -> Iterator[str]:
+    for section, of_the_section in groupby(tiles, key=lambda tile: tile.section):
+        yield section
+        for tile in of_the_section:
+            yield f"  {tile.figure}." if tile.kind == "verdict" else f"  {tile.label}"
 
 
 def _say_files(result: "RunResult", place: str) -> None:

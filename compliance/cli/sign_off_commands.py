@@ -1,4 +1,4 @@
-"""The commands of sign-off. On a terminal, those that cannot be undone ask first."""
+"""The commands of sign-off. On a terminal, `sign` and `withdraw` show the run and ask first."""
 
 import sys
 from collections.abc import Mapping

@@ -5,6 +5,8 @@ They are no entries of a catalogue, since the same word stays English where it i
 
 import re
 
+from compliance.messages.cuts import TRANSLATED_JOINTS
+
 TERMS = {
     "role": {"preparer": "întocmitor", "reviewer": "verificator", "approver": "aprobator", "auditor": "auditor"},
     # These agree with "rularea". A reviewed run is not "verificată", which would read as the verdict of `verify`.
@@ -33,6 +35,7 @@ TERMS = {
         "preservation": "conservare",
     },
     "verdict": {"ok": "în regulă", "note": "notă", "BROKEN": "DEFECT"},
+    "severity": {"error": "eroare", "warning": "avertisment", "info": "notă"},
     "receipt": {"read": "citit", "not read": "necitit"},
     "clause": {
         "Annex": "anexa",
@@ -47,7 +50,6 @@ TERMS = {
     "function": {"sum": "suma", "mean": "media", "min": "minimul", "max": "maximul", "count": "numărul"},
 }
 _JOINT = re.compile(r"(, | and | or )")
-_JOINTS = {" and ": " și ", " or ": " sau "}
 
 
 def are_terms(value: str, mark: str) -> bool:
@@ -57,5 +59,5 @@ def are_terms(value: str, mark: str) -> bool:
 
 def terms_in_romanian(value: str, mark: str) -> str:
     """A word that the set lacks, as in a forged file, is kept."""
-    words = TERMS[mark] | _JOINTS
+    words = TERMS[mark] | TRANSLATED_JOINTS
     return "".join(words.get(part, part) for part in _JOINT.split(value))

@@ -6,6 +6,7 @@ import tomllib
 import pytest
 from pytest import approx
 
+from compliance.cli.findings import with_thousands_marked
 from projects import MONTH, linepack_of
 
 
@@ -64,6 +65,13 @@ def test_the_receipt_names_once_the_rows_that_two_tables_share(cli, small):
     receipt = cli("check", small.folder, "--month", MONTH, *shared).out
     [line] = [line for line in receipt.splitlines() if "PT-1" in line]
     assert "TT-1" in line and line.count("rows 2-3") == 1
+
+
+def test_a_findings_figures_have_their_thousands_marked_and_its_names_do_not():
+    values = {"point": "48201", "row": 1200, "more": [["{loss:.0f}", {"loss": -48200.3}]], "volume": 2026.0}
+    message = "Point 48201, row 1200, lost -48200 Sm³ (of 2026.00) on 2026-11-20."
+    marked = "Point 48201, row 1200, lost -48,200 Sm³ (of 2,026.00) on 2026-11-20."
+    assert with_thousands_marked(message, json.dumps(values)) == marked
 
 
 def test_a_starter_folder_says_what_is_left_to_do_and_then_runs(cli, small, tmp_path):

@@ -62,7 +62,7 @@ def test_a_month_in_romanian_with_its_data_as_it_is(cli, small):
     checked = cli("check", small.folder, "--month", MONTH)
     ran = cli("run", small.folder, "--month", MONTH, "--reports", "none")
     assert "  citit     " in checked.out and f"S-a înregistrat rularea 1 pentru {MONTH}." in ran.err
-    assert "info [linepack-not-monitored]" in checked.err and "Line-pack inițial" in ran.err
+    assert "notă [linepack-not-monitored]" in checked.err and "Line-pack inițial" in ran.err
     for finished in (checked, ran, cli("explain", small.folder, *EXPLAIN), cli("diff", small.folder, 1, 1)):
         assert finished.status == 0 and english_in(finished.out + finished.err) == []
     for asked in (("show", small.folder, "findings"), ("explain", small.folder, *EXPLAIN[:2])):
