@@ -12,6 +12,7 @@ from compliance.config.document import setting_problem
 from compliance.engine.acentric import ACENTRIC_ESTIMATED, estimated_acentric_factor
 from compliance.engine.gas import ASSUMED_ACENTRIC, FRACTION, GasSource, gas_from
 from compliance.formulas.formula import Formula
+from compliance.physics.component_names import in_words
 from compliance.physics.gas import Array, Gas
 from compliance.physics.iteration import Solution
 from compliance.plugin.compressibility import CompressibilityModel, Need
@@ -51,7 +52,7 @@ _UNLABELLED = "the model {model}"
 MODEL_LUMPS = Rule(
     "compressibility-lumped",
     "info",
-    "The {model} model has no {component}, and counts it as {into}.",
+    "The {model} model has no {component:words}, and counts it as {into:words}.",
     title="Component that the model lacks",
 )
 
@@ -106,7 +107,7 @@ class Compressibility:
         for component, into in self.model.lumps.items():
             column = FRACTION + component
             if column in gases.columns and (gases.numbers(column, "1") > 0).any():
-                self.flag(MODEL_LUMPS, "gas", model=self.model.name, component=component, into=into)
+                self.flag(MODEL_LUMPS, "gas", model=self.model.name, component=in_words(component), into=in_words(into))
 
     def add(
         self,

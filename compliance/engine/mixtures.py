@@ -10,7 +10,7 @@ from compliance.basics.findings import Rule
 from compliance.engine.gas import FRACTION
 from compliance.engine.scope import Scope
 from compliance.formulas.formula import formula
-from compliance.physics.component_names import identify, is_ring, split_of
+from compliance.physics.component_names import identify, in_words, is_ring, split_of
 from compliance.physics.components import COMPONENTS
 from compliance.physics.gas import PROPERTIES, Array
 from compliance.steps.table import Table
@@ -47,22 +47,23 @@ NORMALISED = Rule(
 LUMPED = Rule(
     "gas-lumped",
     "info",
-    "In gas {gas}, {component} ({percent:.4f} %) is counted as {species}.",
+    "In gas {gas}, {component} ({percent:.4f} %) is counted as {species:words}.",
     title="Component counted as another",
 )
 RING = Rule(
     "gas-lumped-ring",
     "info",
-    "In gas {gas}, {component} ({percent:.4f} %) is counted as {species}, which has more hydrogen. That overstates the "
-    "calorific value and the molar mass, each by up to about {percent:.3f} %.",
+    "In gas {gas}, {component} ({percent:.4f} %) is counted as {species:words}, which has more hydrogen. That "
+    "overstates the calorific value and the molar mass, each by up to about {percent:.3f} %.",
     title="Ring compound counted as another",
 )
 SPLIT = Rule(
     "gas-split",
     "info",
-    "In gas {gas}, {component} ({percent:.4f} %) is split as stated: {shares}.",
+    "In gas {gas}, {component} ({percent:.4f} %) is split as stated. {shares:sentences}",
     title="Component split as stated",
 )
+_SHARE = "Of that, {share:.1f} % is counted as {species:words}."
 NORMALISED_DAYS = Rule(
     "gas-normalised-days",
     "info",
@@ -161,8 +162,9 @@ def _report(run: Scope, rows: pl.DataFrame) -> None:
 
     lumped = rows.filter("lumped").group_by("gas", "component", "species", maintain_order=True)
     for each in lumped.agg(percent=pl.max("mole_percent")).to_dicts():
+        each["species"] = in_words(each["species"])
         if split := split_of(each["component"]):
-            shares = ", ".join(f"{species} {share:.1%}" for species, share in split.items())
+            shares = [(_SHARE, {"species": in_words(name), "share": 100 * share}) for name, share in split.items()]
             run.flag(SPLIT, "gas {gas}", **each, shares=shares)
         else:
             run.flag(RING if is_ring(each["component"]) else LUMPED, "gas {gas}", **each)

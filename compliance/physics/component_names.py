@@ -98,6 +98,11 @@ def identify(name: str) -> Identity:
     return _UNKNOWN
 
 
+def in_words(species: str) -> str:
+    """As a reader writes it: n-hexane, or carbon dioxide."""
+    return re.sub("^n_", "n-", species).replace("_", " ")
+
+
 def is_ring(name: str) -> bool:
     """Whether it is an aromatic or a cycloalkane."""
     return any(_plain(part) in _RING_NAMES for part in (name, *re.split(r"[()\[\]\s]", name)))

@@ -149,7 +149,7 @@ GCV_LEFT_OUT = Rule(
     "balance-gcv-uncertainty",
     "info",
     "The intervals of energies do not include the error of the calorific values, since none is stated. Set "
-    "gcv_bias_percent and gcv_noise_percent under [methods.gas-balance.uncertainty].",
+    "`gcv_bias_percent` and `gcv_noise_percent` under [methods.gas-balance.uncertainty].",
     GUM,
     title="Error of the calorific values",
 )
@@ -165,8 +165,8 @@ FRICTION_TAKEN = Rule(
     "balance-friction-uncertainty",
     "info",
     "The intervals of the modelled line-pack take each pipe's friction as uncertain by {percent:g} %, and all pipes' "
-    "together by as much again (friction_uncertainty_percent). They do not include the error of taking the flow as "
-    "steady.",
+    "together by as much again. They do not include the error of taking the flow as steady. To state another figure, "
+    "set `friction_uncertainty_percent` under [methods.anre-linepack].",
     GUM,
     title="Uncertainty of friction",
 )

@@ -99,7 +99,9 @@ CHECK_METER = (
     "The system's balance does not rest on it. Check that metering, and look for an open bypass or a point that is "
     "in the wrong zone."
 )
-CHECK_SIGN = "That is twice the metered gas, so check its sign: a flow is positive from from_node to to_node."
+CHECK_SIGN = (
+    "That is twice the metered gas, so check its sign: give the flow as positive from `from_node` to `to_node`."
+)
 READING_GAP = Rule(
     "balance-zone-reading-gap",
     "warning",

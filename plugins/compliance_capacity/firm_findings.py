@@ -112,7 +112,7 @@ NO_VOLUME = Rule(
     "capacity-booking-not-converted",
     "warning",
     "Point {point} ({direction:words}) has bookings in energy and no calorific value. They are not drawn in the "
-    "network, so other points' capacities may be too high. Give its gcv_kwh_sm3, or set it under [gas].",
+    "network, so other points' capacities may be too high. Give its `gcv_kwh_sm3`, or set it under [gas].",
     _COMMITMENTS,
     title="Bookings with no calorific value",
 )

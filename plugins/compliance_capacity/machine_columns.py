@@ -29,7 +29,7 @@ NO_CALORIFIC_VALUE = Rule(
     "flow-fuel-not-drawn",
     "warning",
     "The fuel gas of {links} is known only as heat, and is not drawn from the network. So pressures and capacities "
-    "are a little too high. Set gcv_kwh_sm3 under [gas].",
+    "are a little too high. Set `gcv_kwh_sm3` under [gas].",
     gte.FUEL,
     title="Fuel gas not drawn from the network",
 )

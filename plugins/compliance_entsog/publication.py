@@ -87,8 +87,8 @@ NOT_KNOWN = Rule(
 OTHER_GAS_DAY = Rule(
     "entsog-other-gas-day",
     "info",
-    "The exported periods start at {start} Central European time, and the platform's gas days at 06:00. "
-    "If yours do too, set gas_day_start under [operator].",
+    "The exported periods start at {start} Central European time, and the platform's gas days at 06:00. If yours do "
+    "too, set `gas_day_start` under [operator].",
     PLATFORM,
     title="Gas day differs from the platform's",
 )

@@ -56,14 +56,14 @@ ROUGHNESS_ASSUMED = Rule(
     "leak-roughness-assumed",
     "info",
     "Event {event}: the wall's roughness is assumed to be {roughness:.3f} mm, so its flow is an estimate. Give "
-    "roughness_mm for its pipe.",
+    "`roughness_mm` for its pipe.",
     title="Roughness assumed",
 )
 OVERSTATED = Rule(
     "leak-long-narrow-pipe",
     "warning",
     "The flow of event {event} is about {percent:.0f} % too high, since its pipe is long and narrow. Friction is left "
-    "out for holes up to {limit:.0f} % of the pipe's diameter. Lower large_hole_percent to count it.",
+    "out for holes up to {limit:.0f} % of the pipe's diameter. Lower `large_hole_percent` to count it.",
     PIPE_FLOW,
     title="Leak's flow overstated",
 )

@@ -17,8 +17,8 @@ FILLED = Rule(
     "linepack-filled-gap",
     "warning",
     "{kind:words} {item} has no reading near the start of {count:gas day,|gas days, first} on {first:date}. The gap "
-    'is filled by the rule "{rule}", so the figures that rest on it are estimates. Add the reading, or enter a '
-    "substitute with its reason.",
+    "is filled {how:words}, so the figures that rest on it are estimates. Add the reading, or enter a substitute with "
+    "its reason.",
     _AT_SEVEN,
     title="Gap filled with an estimate",
 )
@@ -158,8 +158,8 @@ OLD_ANALYSIS = Rule(
     "linepack-old-analysis",
     "warning",
     "Entry point {point} has no analysis on {count:gas day,|gas days, first} on {first:date}. Its gas is taken from "
-    "the last one, up to {age:day|days} old. Add the missing analyses, or set analysis_holds_d if they are made less "
-    "often.",
+    "the last one, up to {age:day|days} old. Add the missing analyses, or set `analysis_holds_d` if they are made "
+    "less often.",
     ORDER_72.at("Art. 29(c)"),
     title="Old gas analysis used",
 )

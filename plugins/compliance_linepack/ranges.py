@@ -43,8 +43,8 @@ RANGES = ResultTable(
 _UNTRACED = Rule(
     "linepack-ranges-untraced",
     "info",
-    "The table of daily ranges has {count:row|rows}, so explain leads from each to its instrument's readings, and not "
-    "to the one cell. Raise traced_range_rows for that, at about 1 kB of trail a row.",
+    "The table of daily ranges has {count:row|rows}, so the trail leads from each to its instrument's readings, and "
+    "not to the one cell. Raise `traced_range_rows` for that, at about 1 kB of trail a row.",
     ORDER_72.at("Art. 13(1)(e)"),
     title="Daily ranges not traced to cells",
 )

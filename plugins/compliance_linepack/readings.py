@@ -226,7 +226,8 @@ def _report(run: Run, instruments: Instruments, slots: pl.DataFrame) -> None:
     run.flag(findings.NEAREST, about, nearest, kind=instruments.kind)
 
     filled = days_by(slots.filter(basis=FILLED), "item")
-    run.flag(findings.FILLED, about, filled, kind=instruments.kind, rule=run.settings.fill)
+    how = "by linear interpolation" if run.settings.fill == "linear" else "with the previous reading"
+    run.flag(findings.FILLED, about, filled, kind=instruments.kind, how=how)
 
     place = pl.when(pl.col("read_at").is_null()).then(pl.lit("in a gap")).otherwise(pl.lit("in place of the reading"))
     entered = slots.filter(basis=SUBSTITUTE).select("item", "gas_day", "reason", place=place)

@@ -4,7 +4,7 @@ import polars as pl
 
 from compliance import Run, Table
 
-from . import clauses, findings
+from . import clauses, findings, kinds
 from .period import end_so_far, touching
 from .route import flag_positions_off_pipe
 from .sharing import flag_each, flag_together
@@ -40,7 +40,7 @@ def escapes(run: Run) -> Table:
     table.add("position_km", given.lookup("position_km"), where=both["start"].is_not_null())
     _add_loss(run, table, both["start_leak"].is_not_null())
     _flag(run, both, quantified.join(own, on="event", how="anti"))
-    flag_positions_off_pipe(run, "gas_escapes", listed, "position_km")
+    flag_positions_off_pipe(run, kinds.ESCAPES, listed, "position_km")
     return table
 
 
@@ -82,10 +82,9 @@ def _flag(run: Run, both: pl.DataFrame, only_quantified: pl.DataFrame) -> None:
     emptyings = run.result("leak_emptyings").frame["event"].to_list() if run.has_result("leak_emptyings") else []
     is_emptied = pl.col("event").is_in(emptyings) & pl.col("end_leak").is_null()
     # A leak is often dated from before the day on which it was found, so the starts may differ.
-    for column, differs in (
-        ("pipe", pl.col("pipe") != pl.col("pipe_leak")),
-        ("end", pl.col("end").is_not_null() & pl.col("end").ne_missing(pl.col("end_leak")) & ~is_emptied),
-    ):
-        flag_together(
-            run, findings.ESCAPE_DIFFERS, "gas_escapes", in_both.filter(differs).select("event"), column=column
-        )
+    differences = {
+        "the pipe": pl.col("pipe") != pl.col("pipe_leak"),
+        "the last day": pl.col("end").is_not_null() & pl.col("end").ne_missing(pl.col("end_leak")) & ~is_emptied,
+    }
+    for what, differs in differences.items():
+        flag_together(run, findings.ESCAPE_DIFFERS, "gas_escapes", in_both.filter(differs).select("event"), what=what)

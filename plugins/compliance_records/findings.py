@@ -7,8 +7,8 @@ from . import clauses
 NOT_GIVEN = Rule(
     "records-not-given",
     "warning",
-    "{title:words}: the record was not given. So this report says nothing of it. Fill in the table {table}, or list "
-    "it in the setting kept_elsewhere.",
+    "{title:words}: the record was not given. So this report says nothing of it. Fill in the table `{table}`, or list "
+    "it in the setting `kept_elsewhere`.",
     clauses.MONITORING,
     title="Record not given",
 )
@@ -16,14 +16,14 @@ NO_ENTRIES = Rule(
     "records-no-entries",
     "warning",
     "{title:words}: the period has no entry, and no nil return covers all its days. So the report cannot say that "
-    "nothing happened. Enter what happened in the table {table}, or declare in `nil_returns` that nothing did.",
+    "nothing happened. Enter what happened in the table `{table}`, or declare in `nil_returns` that nothing did.",
     clauses.MONITORING,
     title="Record with no entries",
 )
 NIL_BELIED = Rule(
     "records-nil-return-belied",
     "warning",
-    "A nil return for {table} covers the start of {count:event,|events, among them} {event} on {start:date}. The "
+    "{title:words}: a nil return covers the start of {count:event,|events, among them} {event} on {start:date}. The "
     "events count. Correct the nil return.",
     clauses.MONITORING,
     title="Nil return contradicted",
@@ -31,8 +31,9 @@ NIL_BELIED = Rule(
 OFF_PIPE = Rule(
     "records-position-off-pipe",
     "warning",
-    "{table} has {count:position that is off its pipe,|positions that are off their pipe, first} at km {position:.3f} "
-    "of {pipe}. Correct the position, or give the pipe's `origin_km` if its route does not begin at 0.",
+    "{title:words}: the record has {count:position that is off its pipe,|positions that are off their pipe, first} at "
+    "km {position:.3f} of {pipe}. Correct the position in `{table}`, or give the pipe's `origin_km` if its route does "
+    "not begin at 0.",
     clauses.MONITORING,
     title="Position off its pipe",
 )
@@ -98,7 +99,7 @@ SURVEY_OVERDUE = Rule(
     "records-survey-overdue",
     "warning",
     "The survey of the {subject:words} is overdue on {count:pipe,|pipes, longest} on {pipe}, where it was due on "
-    "{due_date:date}. Carry it out, or enter it if it was done. The pipes are listed in {table}.",
+    "{due_date:date}. Carry it out, or enter it if it was done. The pipes are listed in the table `{table}`.",
     clauses.SURVEYS,
     title="Survey overdue",
 )
@@ -113,7 +114,7 @@ NEVER_SURVEYED = Rule(
     "records-never-surveyed",
     "warning",
     "No survey of the {subject:words} is on record for {count:pipe,|pipes, among them} {pipe}. Enter the last one, "
-    "however old. The pipes are listed in {table}.",
+    "however old. The pipes are listed in the table `{table}`.",
     clauses.SURVEYS,
     title="No survey on record",
 )
@@ -121,7 +122,7 @@ SURVEYED_IN_PART = Rule(
     "records-surveyed-in-part",
     "warning",
     "The surveys of the {subject:words} cover only a part of {count:pipe,|pipes, among them} {pipe}. Enter those of "
-    "the other stretches. The lengths are in {table}.",
+    "the other stretches. The lengths are in the table `{table}`.",
     clauses.SURVEYS,
     title="Pipe surveyed only in part",
 )
@@ -129,7 +130,7 @@ NO_SURVEY_INTERVAL = Rule(
     "records-no-survey-interval",
     "warning",
     "It is not known when the {subject:words} is next to be surveyed on {count:pipe,|pipes, among them} {pipe}. No "
-    "survey can be found overdue there. The Order gives no interval, so set the operator's own as {setting}.",
+    "survey can be found overdue there. The Order gives no interval, so set the operator's own as `{setting}`.",
     clauses.SURVEYS,
     title="No interval between surveys",
 )
@@ -177,7 +178,7 @@ NO_LIMIT = Rule(
     "records-no-limit",
     "info",
     "The content of {substance:words} is recorded but not judged in {count:sample,|samples, first} at {point} on "
-    "{date:date}. The table `gas_limits` has no limit for it there.",
+    "{date:date}. It has no limit there. To have it judged, give one in `gas_limits`.",
     clauses.GAS,
     title="Content with no limit",
 )
@@ -210,7 +211,7 @@ SAMPLE_OVERDUE = Rule(
     "warning",
     "A sample of the gas is overdue at {count:point,|points, longest} at {point}, where one for {substance:words} was "
     "due on {due_date:date}. Take the samples that the table `record_sampling` lists as overdue. If a point is "
-    "closed, name the others in the setting sample_points.",
+    "closed, name the others in the setting `sample_points`.",
     clauses.GAS,
     title="Gas sample overdue",
 )
@@ -234,7 +235,7 @@ NO_SAMPLE_INTERVAL = Rule(
     "records-no-sample-interval",
     "warning",
     "It is not known when the gas is next to be sampled. So no sample can be found overdue. The Order gives no "
-    "interval, so set the operator's own as sample_interval_days.",
+    "interval, so set the operator's own as `sample_interval_days`.",
     clauses.GAS,
     title="No interval between samples",
 )
@@ -265,8 +266,8 @@ STILL_OPEN = Rule(
 EVENT_INCOMPLETE = Rule(
     "records-event-incomplete",
     "warning",
-    "In the safety zone, nothing stands under `{column}` for {count:event,|events, among them} {event}. The Order "
-    "asks for it, so fill it in.",
+    "In the safety zone, the record does not say {what:words} for {count:event,|events, among them} {event}. The "
+    "Order asks for it, so fill in `{column}`.",
     clauses.SAFETY_ZONE,
     title="Event's record incomplete",
 )
@@ -274,24 +275,24 @@ NOT_QUANTIFIED = Rule(
     "records-escape-not-quantified",
     "warning",
     "This period has no quantified loss for {count:escape,|escapes, among them} {event}, from {start:date}. That gas "
-    "is in no figure of losses. Enter each under the same name in the register of leak-loss, or give its end if it "
-    "has stopped.",
+    "is in no figure of losses. Enter each under the same name in the register of leaks, or give its end if it has "
+    "stopped.",
     clauses.ESCAPES,
     title="Escape with no quantified loss",
 )
 ESCAPE_TWICE = Rule(
     "records-escape-twice",
     "warning",
-    "Escape {event} has no quantified loss, and began on the same day and pipe as {other} of leak-loss. If they are "
-    "one escape, give them one name. If not, enter it in that register too.",
+    "Escape {event} has no quantified loss, and began on the same day and pipe as {other} in the register of leaks. "
+    "If they are one escape, give them one name. If not, enter it in that register too.",
     clauses.ESCAPES,
     title="Escape under two names",
 )
 ESCAPE_DIFFERS = Rule(
     "records-escape-differs",
     "warning",
-    "The two registers give another {column} for {count:escape,|escapes, among them} {event}. The loss is worked out "
-    "from that of leak-loss, and not from `gas_escapes`. Correct one of the two.",
+    "The two registers differ in {what:words} of {count:escape,|escapes, among them} {event}. The loss is worked out "
+    "from the register of leaks. Correct that, or the row in `gas_escapes`.",
     clauses.ESCAPES,
     title="Registers disagree on an escape",
 )

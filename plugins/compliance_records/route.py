@@ -5,6 +5,7 @@ import polars as pl
 from compliance import Run, tables
 
 from . import findings
+from .kinds import Record
 from .period import last_day
 from .sharing import flag_together
 
@@ -49,10 +50,10 @@ def is_on_pipe() -> pl.Expr:
     return (middle > pl.col("origin_km")) & (middle < pl.col("end_km")).fill_null(True)
 
 
-def flag_positions_off_pipe(run: Run, name: str, rows: pl.DataFrame, *columns: str) -> None:
-    """`rows` are some of the input table `name`, and `columns` are their positions."""
+def flag_positions_off_pipe(run: Run, record: Record, rows: pl.DataFrame, *columns: str) -> None:
+    """`rows` are some of the record's input table, and `columns` are their positions."""
     positions = pl.concat(rows.select("pipe", position=column) for column in columns).join(routes(run), on="pipe")
     is_before = pl.col("position") < pl.col("origin_km") - tolerance_km(run)
     is_beyond = pl.col("position") > pl.col("end_km") + tolerance_km(run)
     off = positions.filter(is_before | is_beyond).select("pipe", "position").sort("pipe", "position")
-    flag_together(run, findings.OFF_PIPE, name, off, table=name)
+    flag_together(run, findings.OFF_PIPE, record.name, off, title=record.title, table=record.name)

@@ -4,7 +4,7 @@ import polars as pl
 
 from compliance import Run, Table
 
-from . import clauses, findings
+from . import clauses, findings, kinds
 from .period import end_so_far, last_day, touching
 from .route import flag_positions_off_pipe
 from .sharing import chosen_rows, flag_each, flag_together, refuse_repeats
@@ -12,11 +12,12 @@ from .sharing import chosen_rows, flag_each, flag_together, refuse_repeats
 _KEY = ("event", "pipe", "start")
 EVERY_PIPE = "*"
 _COLUMNS = ("kind", "nature", "position_km", "lawful", "intensity", "duration_h", "affects_pipe", "effect")
-_LACKS = {
-    "intensity": pl.col("intensity").is_null(),
-    "affects_pipe": pl.col("affects_pipe").is_null(),
-    "lawful": pl.col("lawful").is_null() & (pl.col("kind") == "human"),
+_ASKED = {
+    "intensity": "the intensity",
+    "affects_pipe": "whether the pipe is affected",
+    "lawful": "whether the activity is lawful",
 }
+"""What the Order asks of an event, by its column."""
 
 
 def zone_events(run: Run) -> Table:
@@ -47,7 +48,7 @@ def zone_events(run: Run) -> Table:
     for column in _COLUMNS:
         table.add(column, source.lookup(column, _KEY))
     _flag(run, table.frame)
-    flag_positions_off_pipe(run, "zone_events", events, "position_km")
+    flag_positions_off_pipe(run, kinds.ZONE_EVENTS, events, "position_km")
     return table
 
 
@@ -58,7 +59,8 @@ def _flag(run: Run, events: pl.DataFrame) -> None:
     unlawful = events.filter("open", lawful="no").select(named).unique(maintain_order=True)
     flag_each(run, findings.UNLAWFUL, "event {event}", unlawful, "record_zone_events")
     flag_together(run, findings.STILL_OPEN, "zone_events", events.filter("open").select("event", "start"))
-    for column, lacks in _LACKS.items():
-        flag_together(
-            run, findings.EVENT_INCOMPLETE, "zone_events", events.filter(lacks).select("event"), column=column
-        )
+    for column, what in _ASKED.items():
+        # Weather and ground movement are neither lawful nor unlawful.
+        concerned = events.filter(kind="human") if column == "lawful" else events
+        lacking = concerned.filter(pl.col(column).is_null()).select("event")
+        flag_together(run, findings.EVENT_INCOMPLETE, "zone_events", lacking, what=what, column=column)

@@ -11,7 +11,8 @@ _MOST_NAMED = 10
 MORE = Rule(
     "records-more",
     "warning",
-    "The list leaves out {count:more finding|more findings} like `{code}`. The table `{table}` has them all.",
+    'The list leaves out {count:more finding|more findings} of the kind "{kind:words}". The table `{table}` has them '
+    "all.",
     title="More findings of the same kind",
 )
 
@@ -54,4 +55,4 @@ def flag_each(run: Run, rule: Rule, about: str, rows: pl.DataFrame, table: str, 
     """A warning for each of the first rows, and one that counts the rest and names the `table` that has them all."""
     run.flag(rule, about, rows.head(_MOST_NAMED), **values)
     if len(rows) > _MOST_NAMED:
-        run.flag(MORE, table, code=rule.code, count=len(rows) - _MOST_NAMED, table=table)
+        run.flag(MORE, table, kind=rule.title, count=len(rows) - _MOST_NAMED, table=table)

@@ -1,12 +1,13 @@
 """Which records the period has. One that is missing must never read as though nothing had happened."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import polars as pl
 
-from compliance import Citation, Run, Table
+from compliance import Run, Table
 
 from . import clauses, findings
+from .kinds import DATA_SHEETS, ESCAPES, PERIODIC, ZONE_EVENTS, Record
 from .period import last_day, so_far
 from .sharing import flag_together
 
@@ -17,32 +18,14 @@ _SILENT = "no entries, no nil return"
 _KEPT_ELSEWHERE = "kept elsewhere"
 
 
-@dataclass(frozen=True)
-class Record:
-    name: str
-    """Its input table."""
-    title: str
-    cites: Citation
-
-
-_DATA_SHEETS = Record("pipes", "Data sheets of the pipes", clauses.DATA_SHEET)
-_PERIODIC = (
-    Record("coating_surveys", "Surveys of the coating", clauses.SURVEYS),
-    Record("soil_surveys", "Resistivity of the soil", clauses.SURVEYS),
-    Record("gas_samples", "Corrosive contents of the gas", clauses.GAS),
-)
-_ZONE_EVENTS = Record("zone_events", "Events in the safety zone", clauses.SAFETY_ZONE)
-_ESCAPES = Record("gas_escapes", "Escapes of gas", clauses.ESCAPES)
-
-
 def record_status(run: Run, sheets: Table, events: Table, escapes: Table) -> None:
-    states = {_DATA_SHEETS: GIVEN}
-    entries: dict[Record, int | None] = {_DATA_SHEETS: len(sheets)}
-    for record in _PERIODIC:
+    states = {DATA_SHEETS: GIVEN}
+    entries: dict[Record, int | None] = {DATA_SHEETS: len(sheets)}
+    for record in PERIODIC:
         dates = so_far(run, record.name)["date"]
         states[record] = GIVEN if len(dates) else _absence(run, record, NOT_GIVEN)
         entries[record] = int((dates >= run.calendar.first_day).sum())
-    for record, register in ((_ZONE_EVENTS, events), (_ESCAPES, escapes)):
+    for record, register in ((ZONE_EVENTS, events), (ESCAPES, escapes)):
         states[record] = _state_of_register(run, record, register.frame)
         entries[record] = len(register)
 
@@ -51,7 +34,7 @@ def record_status(run: Run, sheets: Table, events: Table, escapes: Table) -> Non
     declarations = run.input("nil_returns").rows("declared_by", {"record": "register"})
     meaning = "Whether the record was given"
     table.record("state", list(states.values()), meaning=meaning, cites=clauses.MONITORING, rests_on=[declarations])
-    counted = [sheets.rows("pipe"), *(run.input(record.name).rows("date") for record in _PERIODIC)]
+    counted = [sheets.rows("pipe"), *(run.input(record.name).rows("date") for record in PERIODIC)]
     counted += [events.rows("event"), escapes.rows("event")]
     table.record(
         "entries",
@@ -68,7 +51,7 @@ def _state_of_register(run: Run, record: Record, events: pl.DataFrame) -> str:
     days = run.calendar.days().select("gas_day").join(declared, how="cross")
     nil_days = days.filter(pl.col("gas_day").is_between("first_day", "last_day"))["gas_day"].unique()
     belying = events.filter(pl.col("start").is_in(nil_days.implode())).select("event", "start")
-    flag_together(run, findings.NIL_BELIED, record.name, belying, table=record.name)
+    flag_together(run, findings.NIL_BELIED, record.name, belying, title=record.title)
     if len(events):
         return GIVEN
     if len(nil_days) == len(run.calendar.days()):
@@ -80,6 +63,6 @@ def _state_of_register(run: Run, record: Record, events: pl.DataFrame) -> str:
 def _absence(run: Run, record: Record, state: str) -> str:
     if record.name in run.settings.kept_elsewhere:
         return _KEPT_ELSEWHERE
-    rule = findings.NOT_GIVEN if record in _PERIODIC else findings.NO_ENTRIES
+    rule = findings.NOT_GIVEN if record in PERIODIC else findings.NO_ENTRIES
     run.flag(replace(rule, cites=record.cites), record.name, title=record.title, table=record.name)
     return state

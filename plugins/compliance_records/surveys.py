@@ -4,7 +4,7 @@ import polars as pl
 
 from compliance import Run, Table, first_of
 
-from . import clauses, findings
+from . import clauses, findings, kinds
 from .inputs import CONDITIONS
 from .period import DUE_SOON, NEVER, NO_INTERVAL, OVERDUE, last_day, so_far, state_by_due_date
 from .route import flag_positions_off_pipe, is_on_pipe, pieces, routes, tolerance_km
@@ -59,7 +59,7 @@ def coating(run: Run, sheets: Table) -> None:
     # Older surveys may be of a route that has changed since.
     dated = surveys.join(by_pipe.select("pipe", "last_date"), on="pipe")
     recent = dated.filter((pl.col("date") >= pl.col("last_date")).fill_null(True))
-    flag_positions_off_pipe(run, "coating_surveys", recent, "from_km", "to_km")
+    flag_positions_off_pipe(run, kinds.COATING, recent, "from_km", "to_km")
 
 
 def _latest_of_each_piece(run: Run, surveys: pl.DataFrame) -> pl.DataFrame:
@@ -123,7 +123,7 @@ def soil(run: Run, sheets: Table) -> None:
     aggressive = table.frame.filter("aggressive").sort("least_resistivity_ohm_m", maintain_order=True)
     named = aggressive.select("pipe", resistivity="least_resistivity_ohm_m", limit="aggressive_ohm_m")
     flag_together(run, findings.AGGRESSIVE_SOIL, "soil_surveys", named)
-    flag_positions_off_pipe(run, "soil_surveys", standing, "position_km")
+    flag_positions_off_pipe(run, kinds.SOIL, standing, "position_km")
 
 
 def _add_due_dates(run: Run, table: Table, sheets: Table, subject: str, is_in_part: pl.Series) -> None:

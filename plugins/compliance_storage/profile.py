@@ -1,5 +1,7 @@
 """The storage that levels a day's consumption (Art. 24(1))."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from compliance import Column, InputError, InputTable, Operand, Problem, Rule, Run, Table, fixed
@@ -27,6 +29,11 @@ SHORT = Rule(
     "changes no figure of the month. Try more volume, or a wider range of pressure.",
     order.LEVELLING,
     title="Storage does not level the day",
+)
+TANKS_SHORT = replace(
+    SHORT,
+    message="The tanks together cover {percent:.0f} % of the {needed:.0f} Nm³ that level the day. This is a design "
+    "study, and changes no figure of the month. Try more volume, or a wider range of pressure.",
 )
 
 
@@ -74,10 +81,10 @@ def _hourly_table(run: Run, name: str) -> Table:
     return table
 
 
-def add_cover(run: Run, table: Table, *, capacity: str, need: Operand, name: pl.Expr) -> None:
+def add_cover(run: Run, table: Table, *, capacity: str, need: Operand, name: pl.Expr, if_short: Rule) -> None:
     """Add the share of the need that the column `capacity` covers, and report each row that falls short by `name`."""
     table.add("needed_nm3", need)
     has_need = pl.col("needed_nm3") > _NEGLIGIBLE_NM3
     table.compute("cover_percent", order.cover, C=capacity, C_need="needed_nm3", where=has_need)
     short = table.frame.filter(pl.col("cover_percent") < 100)
-    run.flag(SHORT, "{name}", short.select(name=name, percent="cover_percent", needed="needed_nm3"))
+    run.flag(if_short, "{name}", short.select(name=name, percent="cover_percent", needed="needed_nm3"))

@@ -7,7 +7,7 @@ from compliance import Column, InputError, InputTable, RowCheck, Rule, Run, Sett
 from compliance_sources import ORDER_72
 
 from . import order
-from .profile import add_cover, levelling_need
+from .profile import SHORT, add_cover, levelling_need
 from .stored import PRESSURE_TOLERANCE_BAR, add_stored
 
 BEYOND_LIMITS = Rule(
@@ -74,7 +74,7 @@ def compute_rings(run: Run) -> None:
     table.compute("usable_nm3", order.usable, V_high="night_nm3", V_low="day_nm3")
 
     need = levelling_need(run, "ring")
-    add_cover(run, table, capacity="usable_nm3", need=need, name=pl.col("ring"))
+    add_cover(run, table, capacity="usable_nm3", need=need, name=pl.col("ring"), if_short=SHORT)
     _report_pipes_beyond_limits(run, in_use)
 
 

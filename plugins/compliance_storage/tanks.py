@@ -22,7 +22,7 @@ from compliance import (
 from compliance_sources import ORDER_72
 
 from . import order
-from .profile import add_cover, levelling_need
+from .profile import TANKS_SHORT, add_cover, levelling_need
 from .stored import AFFECTS, PRESSURE_TOLERANCE_BAR, add_stored
 
 _CURVE_BARA = np.arange(10, 301, 10)
@@ -94,7 +94,8 @@ def compute_tanks(run: Run) -> None:
     park = run.table("tank_park", pl.DataFrame({"park": ["all"]}))
     for column in ("held_nm3", "working_capacity_nm3"):
         park.add(column, tanks.aggregate("sum", column, on=()))
-    add_cover(run, park, capacity="working_capacity_nm3", need=need, name=pl.lit(run.input("tanks").file))
+    file = pl.lit(run.input("tanks").file)
+    add_cover(run, park, capacity="working_capacity_nm3", need=need, name=file, if_short=TANKS_SHORT)
 
     curve = _storage_curve(run, gas)
     has_peak = _gain_peaks_within(curve)

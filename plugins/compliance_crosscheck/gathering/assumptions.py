@@ -28,17 +28,17 @@ class _Default:
 
 # Ordinary figures for field instruments. The gauge's bias is the one that line-pack's own checks assume.
 _DEFAULTS = {
-    "pressure_bias_bar": _Default(0.1, "A gauge's bias is 0.1 bar (pressure_bias_bar)."),
-    "pressure_noise_bar": _Default(0.02, "A gauge's noise is 0.02 bar (pressure_noise_bar)."),
-    "temperature_bias_delta_k": _Default(0.5, "A temperature's bias is 0.5 K (temperature_bias_delta_k)."),
-    "temperature_noise_delta_k": _Default(0.1, "A temperature's noise is 0.1 K (temperature_noise_delta_k)."),
-    "meter_bias_percent": _Default(0.5, "A meter's bias is 0.5 % (meter_bias_percent)."),
-    "meter_noise_percent": _Default(0.1, "A meter's noise is 0.1 % (meter_noise_percent)."),
-    "loss_model_percent": _Default(20, "A reported loss is uncertain by 20 % (loss_model_percent)."),
+    "pressure_bias_bar": _Default(0.1, "A gauge's bias is 0.1 bar."),
+    "pressure_noise_bar": _Default(0.02, "A gauge's noise is 0.02 bar."),
+    "temperature_bias_delta_k": _Default(0.5, "A temperature's bias is 0.5 K."),
+    "temperature_noise_delta_k": _Default(0.1, "A temperature's noise is 0.1 K."),
+    "meter_bias_percent": _Default(0.5, "A meter's bias is 0.5 %."),
+    "meter_noise_percent": _Default(0.1, "A meter's noise is 0.1 %."),
+    "loss_model_percent": _Default(20, "A reported loss is uncertain by 20 %."),
     "roughness_mm": _Default(
-        0.03, "A wall's roughness is 0.03 mm until friction is fitted (roughness_mm in pipes.csv)."
+        0.03, "A wall's roughness is 0.03 mm until friction is fitted. To state it, give `roughness_mm` in pipes.csv."
     ),
-    "height_m": _Default(0, "The network is level (height_m in nodes.csv)."),
+    "height_m": _Default(0, "The network is level. If it is not, give each node its `height_m` in nodes.csv."),
     "compressibility": _Default("aga", "Compressibility follows the aga model."),
     "friction": _Default("hofer", "Friction follows the hofer model."),
     "gas": _Default("mean", "The gas is the mean of the month's daily gases."),
@@ -50,7 +50,10 @@ _DEFAULTS_TAKEN = Rule(
     "The cross-check assumes what the project does not state. {defaults:sentences}",
     title="Assumptions of the cross-check",
 )
-_MEND = "State the standard uncertainties under [{section}], and those of single instruments in instruments.csv."
+_MEND = (
+    "To state your own uncertainties, set `{settings}` under [{section}]. "
+    "Give those of single instruments in instruments.csv."
+)
 
 
 class Assumptions:
@@ -90,8 +93,8 @@ class Assumptions:
 
     def report(self) -> None:
         sentences: list[tuple[str, dict[str, str]]] = [(_DEFAULTS[name].words, {}) for name in self.assumed]
-        if not self._used.isdisjoint(_UNCERTAINTIES):
-            sentences.append((_MEND, {"section": self._section()}))
+        if unstated := [name for name in _UNCERTAINTIES if name in self._used]:
+            sentences.append((_MEND, {"settings": ", ".join(unstated), "section": self._section()}))
         if sentences:
             self._run.flag(_DEFAULTS_TAKEN, "cross-check", defaults=sentences)
 

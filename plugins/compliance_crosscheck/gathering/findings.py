@@ -49,8 +49,8 @@ NO_LOSS_LAW = _lack(
     "`drag_factor` and `diameter_mm`, or `pressure_loss_bar`."
 )
 NO_GAS = _lack(
-    "the gas is not described. Under [gas], set molar_mass_kg_kmol, critical_pressure_bara and "
-    "critical_temperature_k, or composition."
+    "the gas is not described. Under [gas], set `molar_mass_kg_kmol`, `critical_pressure_bara` and "
+    "`critical_temperature_k`, or composition."
 )
 NO_GAUGES = _lack(
     "no gauge on a pipe in use has a reading on the days that are metered. Add the readings to pressures.csv (time, "
@@ -62,7 +62,7 @@ UNGAUGED = _lack(
 )
 NO_ZONES = _lack(
     "{count:pipe has|pipes have} no temperature: {names}. Give each a zone in pipes.csv, and that zone readings in "
-    "temperatures.csv (time, sensor, zone, temperature_c)."
+    "temperatures.csv (time, sensor, zone, `temperature_c`)."
 )
 NO_VOLUMES = _lack(
     "the month has no volumes with the direction {direction}. The model needs all the gas that enters and leaves: add "
