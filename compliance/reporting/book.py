@@ -23,7 +23,7 @@ from compliance.reporting.language import Language
 from compliance.reporting.letterhead import letterhead_of
 from compliance.reporting.outline import Chapter, outline_of
 from compliance.reporting.overrides import STYLE, Override, overrides_of
-from compliance.reporting.receipt import receipt_in_brief
+from compliance.reporting.receipt import not_read_in_brief, receipt_in_brief
 from compliance.reporting.summary_sections import summary_period
 from compliance.reporting.translations import language_of
 from compliance.reporting.view import Report
@@ -52,6 +52,8 @@ def build_book(record: Record, registry: Registry, code: str) -> Book:
     overrides = overrides_of(record, registry, language, notices)
     outline = outline_of(record, registry)
     annex = build_annex(record, language, outline)
+    # A summary and the runs of the first release have none.
+    receipt = record.manifest.get("receipt", [])
     context = {
         **_about_the_run(record, language),
         **_title(record, language),
@@ -62,7 +64,8 @@ def build_book(record: Record, registry: Registry, code: str) -> Book:
             for each in outline
             if each.name in annex.formulas or each.name in annex.other_steps
         },
-        "receipt": receipt_in_brief(record.manifest.get("receipt", []), language),
+        "receipt": receipt_in_brief(receipt, language),
+        "not_read": not_read_in_brief(receipt, language),
         "settings": list(_settings_by_section(values_without_logins(record.manifest["settings"]))),
         "results": _result_tables(record, language),
         "styles": [Markup(each.sources[STYLE]) for each in overrides if STYLE in each.sources],
