@@ -25,9 +25,10 @@ class Line:
     tile: Tile
     before: str = GAP
     change: str = GAP
+    """This month's figure less last month's."""
     percent: str = ""
-    is_by_day: bool = False
-    """Whether the change is that of the daily mean."""
+    daily_percent: str = ""
+    """The change in a total's mean per gas day, where the months differ in length."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,14 @@ class Figures:
     days: int = 0
     days_before: int = 0
     is_compared: bool = False
+
+    @property
+    def has_daily_means(self) -> bool:
+        return any(line.daily_percent for line in self.lines)
+
+    @property
+    def has_gaps(self) -> bool:
+        return any(line.before == GAP for line in self.lines)
 
 
 def figures_of(record: Record, tiles: Sequence[Tile], language: Language) -> Figures:
@@ -80,16 +89,17 @@ class _LineWriter:
         if digits is None:
             return Line(tile)
         line = Line(tile, self._marked(self.language.number(before, digits), pair))
-        days = _gas_days(self.now)
-        days_before = _gas_days(self.before)
-        is_total = pair.figure.column in self.now.tables[pair.figure.table].get("adds_up", ())
-        if is_total and days != days_before:
-            return replace(self._with_change(line, pair, now / days, before / days_before, digits), is_by_day=True)
-        if self.now.through and not is_total:
-            # It may be a total that its method does not declare as one, and a part of a month would look like a fall.
+        if not tile.is_compared:
+            return line
+        line = replace(line, daily_percent=self._daily_percent(pair, now, before))
+        if self.now.through:
+            # A part of a month would look like a fall, also in a total that its method does not declare as one.
             return line
         # Rounded first, so that the three printed figures agree.
-        return self._with_change(line, pair, round(now, digits), round(before, digits), digits)
+        now = round(now, digits)
+        before = round(before, digits)
+        percent = self.language.words("points") if pair.figure.unit == "%" else self._percent(pair, now, before)
+        return replace(line, change=self._signed(now - before, digits), percent=percent)
 
     def _digits_printed(self, tile: Tile, now: float, before: float) -> int | None:
         """None if the tile does not print the stored number, as when a template has scaled it by hand."""
@@ -107,15 +117,22 @@ class _LineWriter:
             return Markup('{}<span class="estimate">{}</span>').format(number, ESTIMATE_MARK)
         return number
 
-    def _with_change(self, line: Line, pair: Pair, now: float, before: float, digits: int) -> Line:
-        change = self._signed(now - before, digits)
-        if pair.figure.unit == "%":
-            return replace(line, change=change, percent=self.language.words("points"))
+    def _daily_percent(self, pair: Pair, now: float, before: float) -> str:
+        days = _gas_days(self.now)
+        days_before = _gas_days(self.before)
+        is_total = pair.figure.column in self.now.tables[pair.figure.table].get("adds_up", ())
+        if not is_total:
+            return ""
+        if days == days_before and not self.now.through:
+            return ""
+        return self._percent(pair, now / days, before / days_before)
+
+    def _percent(self, pair: Pair, now: float, before: float) -> str:
         # A share of a figure that may have either sign, such as the unaccounted gas, means nothing.
         if not pair.figure.has_percent or before <= 0 or now < 0:
-            return replace(line, change=change)
+            return ""
         percent = 100 * (now - before) / before
-        return replace(line, change=change, percent=f"{self._signed(percent, 1)} %" if percent < _MOST_PERCENT else "")
+        return f"{self._signed(percent, 1)} %" if percent < _MOST_PERCENT else ""
 
     def _signed(self, value: float, digits: int) -> str:
         return ("+" if round(value, digits) > 0 else "") + self.language.number(value, digits)

@@ -30,6 +30,8 @@ class Tile:
     digits: int | None = None
     scale: float = 1
     unit: str = ""
+    is_compared: bool = True
+    """Whether the first page gives its change from last month."""
     html: dict[str, str] = field(default_factory=lambda: dict.fromkeys(("label", "value", "unit"), ""))
     """The markup of each part, for the report alone. The workbench shows none of a plugin's markup."""
 
@@ -129,6 +131,7 @@ class _Reader(HTMLParser):
         if attributes.get("data-digits", "").isdecimal():
             tile.digits = int(attributes["data-digits"])
         tile.scale = float(attributes.get("data-scale", 1))
+        tile.is_compared = "data-not-compared" not in attributes
         return tile
 
     def _note_address(self, address: str) -> None:

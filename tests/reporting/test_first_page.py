@@ -23,6 +23,11 @@ from years import DECEMBER, add_december
 
 HELD = linepack_of(50, 45, 50, 500) + linepack_of(45, 40, 20, 400)
 ONE_MODEL = 'compare_with = "none"'
+UNCERTAINTIES = [
+    f"{instrument}_{kind}_{unit} = 0.1"
+    for instrument, unit in (("pressure", "bar"), ("temperature", "delta_k"), ("meter", "percent"))
+    for kind in ("bias", "noise")
+]
 SECTION = """
 {% block headline %}
 {{ tile("Thousands held", report.rows("linepack_month")[0].opening_linepack_sm3, 1, scale=1000, unit="k") }}
@@ -48,7 +53,12 @@ def months(built_once):
 
     def build(folder):
         project = SmallProject(folder)
-        project.add("compliance.toml", ONE_MODEL, "[methods.gas-balance]", "[report]", 'prepared_by = "Dispatching"')
+        project.add("compliance.toml", ONE_MODEL, "[report]", 'prepared_by = "Dispatching"')
+        project.add("compliance.toml", "[methods.gas-balance.uncertainty]", *UNCERTAINTIES)
+        project.write("pipes.csv", "Register of pipes", project.read("pipes.csv"))
+        project.write("leaks.csv", "event,start,hole_diameter_mm,pressure_barg,temperature_c")
+        for name in ("README.md", "key.p12", "logo.png", "bulletin.pdf", ".old.csv", "~$old.xlsx"):
+            project.write(name, "x")
         project.change("quantities.csv", "E2,entry", "E2,exit")
         add_december(project)
         for month, through in ((MONTH, None), (DECEMBER, None), (DECEMBER, "2026-12-10")):
@@ -78,14 +88,22 @@ def test_a_first_month_says_what_it_lacks_and_names_no_login(months):
     assert "computer account" not in text
 
 
+def test_annex_d_lists_what_may_hold_data_and_counts_the_rest(months):
+    annex = page_of(months, 1).partition('<section id="provenance">')[2]
+    assert re.findall(r"<tr><td>(.*?)</td>", annex) == ["bulletin.pdf", ".old.csv"]
+    # The empty table, the README, the key, the logo and the lock file. Then the title.
+    assert "earlier reports: 5." in annex and "titles and signatures: 1." in annex
+
+
 def test_totals_of_months_of_unlike_length_are_compared_by_the_day(months):
     text = first_page(page_of(months, 2))
-    assert "Gas taken in 93,000,000 Sm³ 90,000,000 0 a day 0.0 %" in text
-    assert f"Opening line-pack {HELD:,.0f} Sm³ {HELD:,.0f} 0 0.0 %" in text
+    assert "Gas taken in 93,000,000 Sm³ 90,000,000 +3,000,000 +3.3 % 0.0 % Gas delivered" in text
+    assert re.search(r"error can explain \(±\) [\d,]+ Sm³ [\d,]+ not compared How", text)
+    assert f"Opening line-pack {HELD:,.0f} Sm³ {HELD:,.0f} 0 0.0 % Closing" in text
     assert "November 2026, from run 1, which had not been approved" in text
     so_far = first_page(page_of(months, 3))
-    assert "Gas taken in 30,000,000 Sm³ 90,000,000 0 a day 0.0 %" in so_far
-    assert f"Opening line-pack {HELD:,.0f} Sm³ {HELD:,.0f} – " in so_far
+    assert "Gas taken in 30,000,000 Sm³ 90,000,000 0.0 % Gas delivered" in so_far
+    assert f"Opening line-pack {HELD:,.0f} Sm³ {HELD:,.0f} Line-pack at" in so_far
 
 
 def test_nothing_done_after_a_run_changes_its_page(months, tmp_path):
