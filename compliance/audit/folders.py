@@ -78,7 +78,8 @@ class FolderCheck:
         self._chain = {entry.seq: entry.hash for entry in self.trail.entries()}
         if self.found.passed:
             head = self.trail.head()
-            self.found.checked.append(f"The chain of {len(self._chain)} entries is whole. Its head is {head.hash}.")
+            noun = "entry" if len(self._chain) == 1 else "entries"
+            self.found.checked.append(f"The chain of {len(self._chain)} {noun} is whole. Its head is {head.hash}.")
 
     def _check_run(self, record: Record) -> None:
         run = record.number

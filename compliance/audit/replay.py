@@ -134,7 +134,8 @@ def _same_to_the_bit(old: pl.DataFrame, new: pl.DataFrame) -> bool:
 
 def _differences(name: str, old: pl.DataFrame, new: pl.DataFrame, key: list[str]) -> Iterator[str]:
     if len(old) != len(new):
-        yield f"{name}: {len(old)} rows were stored, and the replay has {len(new)}"
+        row_or_rows = "row" if len(old) == 1 else "rows"
+        yield f"{name}: the stored run has {len(old)} {row_or_rows}, and the replay has {len(new)}"
         return
     for column in old.columns:
         if column in _SOLVER_DETAILS:
@@ -147,7 +148,8 @@ def _differences(name: str, old: pl.DataFrame, new: pl.DataFrame, key: list[str]
             first = rows[0]
             place = " ".join(f"{each}={old[each][first]}" for each in key) or f"row {first + 1}"
             values = f"stored {old[column][first]}, replayed {new[column][first]}"
-            yield f"{name}.{column}: {len(rows)} values, first at {place}: {values}"
+            noun = "value" if len(rows) == 1 else "values"
+            yield f"{name}.{column}: {len(rows)} {noun}, first at {place}: {values}"
 
 
 def _apart(old: pl.Series, new: pl.Series) -> pl.Series:

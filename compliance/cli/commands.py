@@ -120,7 +120,8 @@ def import_files(
     """Turn another program's files into input tables."""
     imported = compliance.import_files(importer, files, into)
     for name, table in imported.tables.items():
-        output.say(f"Wrote {into / name}.csv: {len(table)} rows")
+        noun = "row" if len(table) == 1 else "rows"
+        output.say(f"Wrote {into / name}.csv: {len(table)} {noun}")
     for note in imported.notes:
         output.say(note)
 
@@ -178,7 +179,7 @@ def show(
         return
     output.write_columns(project.show(table, run=run), form, columns)
     if left_out := tables.filter(table=table)["rows_left_out"].sum():
-        output.say(f"{left_out} further rows, on which no figure rests, are stored only as their file.")
+        output.say(f"Further rows, on which no figure rests, are stored only as their file ({left_out} in all).")
 
 
 @app.command()

@@ -274,7 +274,8 @@ def _add_rule(node: Explanation, step: Step) -> None:
         # The rule is printed beside its clause. With no clause, it needs a line of its own.
         node.notes.append(step["rule"])
     if step.get("iterations") is not None:
-        node.notes.append(f"solved in {step['iterations']} iterations, residual {step['residual']:.1e}")
+        noun = "iteration" if step["iterations"] == 1 else "iterations"
+        node.notes.append(f"solved in {step['iterations']} {noun}, residual {step['residual']:.1e}")
 
 
 def _add_substitution(node: Explanation, formula: Step) -> None:

@@ -70,20 +70,26 @@ def _check_complete(run: Run, rows: pl.DataFrame, days: pl.DataFrame) -> None:
     ]
     if "fuel" not in rows["direction"]:
         run.flag(equations.NO_FUEL, "balance")
-    absent = _absent_points(rows, days)
-    if run.settings.missing_quantity == "zero":
-        run.flag(equations.COUNTED_AS_ZERO, "point {point}", absent.drop("days"))
-    else:
-        mend = (
-            'Add the rows, with a volume of 0 if no gas flowed, or set missing_quantity = "zero". Give a new or closed '
-            "point its dates in metering_points.csv (point, in_service_from, out_of_service_from)."
-        )
-        for each in absent.to_dicts():
-            message = f"point {each['point']} has no row on {each['count']} gas days, first {each['first']}"
-            problems.append(_gap(each, message, mend, file))
+    problems += _absent_point_problems(run, _absent_points(rows, days))
     problems += _two_way_problems(run, days)
     if problems:
         raise InputError(problems)
+
+
+def _absent_point_problems(run: Run, absent: pl.DataFrame) -> list[Problem]:
+    if run.settings.missing_quantity == "zero":
+        run.flag(equations.COUNTED_AS_ZERO, "point {point}", absent.drop("days"))
+        return []
+    mend = (
+        'Add the rows, with a volume of 0 if no gas flowed, or set missing_quantity = "zero". Give a new or closed '
+        "point its dates in metering_points.csv (point, in_service_from, out_of_service_from)."
+    )
+    problems = []
+    for each in absent.to_dicts():
+        noun = "day" if each["count"] == 1 else "days"
+        message = f"point {each['point']} has no row on {each['count']} gas {noun}, from {each['first']}"
+        problems.append(_gap(each, message, mend, run.input("quantities").file))
+    return problems
 
 
 def _two_way_problems(run: Run, days: pl.DataFrame) -> list[Problem]:
@@ -100,8 +106,9 @@ def _two_way_problems(run: Run, days: pl.DataFrame) -> list[Problem]:
     mend = 'Add the rows, with a volume of 0 if no gas flowed that way, or set missing_quantity = "zero".'
     problems = []
     for each in meters.filter(stops=True).to_dicts():
+        noun = "day" if each["count"] == 1 else "days"
         message = (
-            f"point {each['point']} has no {each['direction']} row on {each['count']} gas days, first {each['first']}"
+            f"point {each['point']} has no {each['direction']} row on {each['count']} gas {noun}, from {each['first']}"
         )
         problems.append(_gap(each, message, mend, quantities.file))
     return problems

@@ -51,7 +51,9 @@ def read_fields(file: ImportFile, notes: list[str]) -> list[pl.DataFrame]:
         message = f"this is not an export of operational data: {_lack(missing)}"
         mend = "Export the platform's operational data with all their fields."
         raise InputError([Problem("import", message, mend, name)])
-    notes += [f"Passed over: {name} ({len(sheets[name])} rows), as {_lack(missing)}." for name, missing in passed_over]
+    for name, missing in passed_over:
+        noun = "row" if len(sheets[name]) == 1 else "rows"
+        notes.append(f"Passed over: {name} ({len(sheets[name])} {noun}), as {_lack(missing)}.")
     return exports
 
 

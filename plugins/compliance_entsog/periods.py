@@ -95,7 +95,7 @@ def _without_repeats(records: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
 
 def _note_left_out(rows: pl.DataFrame, why: str, notes: list[str]) -> None:
     if len(rows):
-        notes.append(f"Left out: {len(rows)} rows {why} ({_where(rows)}).")
+        notes.append(f"Left out: rows {why} ({len(rows)} in all; {_where(rows)}).")
 
 
 def _where(rows: pl.DataFrame) -> str:
@@ -106,7 +106,7 @@ def _where(rows: pl.DataFrame) -> str:
 
 
 def _note_assumptions(used: pl.DataFrame, notes: list[str]) -> None:
-    notes.append(f"Used: {len(used)} rows.")
+    notes.append(f"Rows used: {len(used)}.")
     starts_oddly = pl.col("start").dt.hour() != GAS_DAY_START_HOUR
     ends_oddly = pl.col("end").dt.hour() != GAS_DAY_START_HOUR
     assumptions = {
@@ -130,7 +130,7 @@ def _note_assumptions(used: pl.DataFrame, notes: list[str]) -> None:
     for what, which in assumptions.items():
         rows = used.filter(which)
         if len(rows):
-            notes.append(f"{len(rows)} rows {what} ({_where(rows)}).")
+            notes.append(f"Some rows {what} ({len(rows)} in all; {_where(rows)}).")
 
 
 def _note_outcomes(records: pl.DataFrame, daily: pl.DataFrame, periods: pl.DataFrame, notes: list[str]) -> None:
@@ -147,4 +147,5 @@ def _note_outcomes(records: pl.DataFrame, daily: pl.DataFrame, periods: pl.DataF
     differing = settled(as_equals).filter(is_conflict)
     revised = len(differing.join(periods.filter(is_conflict), on=[*SERIES, "start"], how="anti"))
     if revised:
-        notes.append(f"In {revised} periods, rows overlap with different values: the one updated last is kept.")
+        noun = "period" if revised == 1 else "periods"
+        notes.append(f"In {revised} {noun}, rows overlap with different values: the one updated last is kept.")

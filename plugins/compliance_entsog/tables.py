@@ -19,7 +19,7 @@ def convert(files: Sequence[ImportFile]) -> Imported:
     """Each step adds to `notes` whatever it leaves out, assumes or changes."""
     notes: list[str] = []
     records = read_records(files, notes)
-    notes.append(f"Read: {len(records)} rows.")
+    notes.append(f"Rows read: {len(records)}.")
     records = of_points(records, notes)
     periods = periods_of(records, notes)
     if periods.is_empty():
@@ -59,9 +59,8 @@ def _capacity_tables(periods: pl.DataFrame, notes: list[str]) -> dict[str, pl.Da
     is_negative = pl.col("status").is_null() & (pl.col("kwh_d") < 0)
     negative = firm.filter(is_negative)
     if len(negative):
-        notes.append(
-            f"A firm capacity or booking below zero is not used ({len(negative)} periods): {_names(negative)}."
-        )
+        noun = "period" if len(negative) == 1 else "periods"
+        notes.append(f"A firm capacity or booking below zero is not used ({len(negative)} {noun}): {_names(negative)}.")
     known = firm.filter(pl.col("status").is_null(), ~is_negative).rename({"kwh_d": "capacity_kwh_d"})
     technical = known.filter(indicator=TECHNICAL).select(*POINT, *_PERIOD, "capacity_kwh_d")
     booked = known.filter(indicator=BOOKED).select(*POINT, pl.lit("contract").alias("kind"), *_PERIOD, "capacity_kwh_d")

@@ -208,5 +208,6 @@ def _no_reading(item: str, name: str, days: list[date]) -> str:
     listed = ", ".join(str(day) for day in days[:_MOST_DAYS_LISTED])
     more = len(days) - _MOST_DAYS_LISTED
     if more > 0:
-        return f"{item} {name} has no reading at the start of gas day {listed} and {more} more days"
+        noun = "day" if more == 1 else "days"
+        return f"{item} {name} has no reading at the start of gas day {listed} and {more} more {noun}"
     return f"{item} {name} has no reading at the start of gas day {listed}"

@@ -120,7 +120,8 @@ def _missing_days(rows: pl.DataFrame, days: pl.DataFrame, file: str) -> list[Pro
     )
     problems = []
     for gap in days_by(absent.sort("point"), "point", days=GAP_DAYS).iter_rows(named=True):
-        message = f"point {gap['point']} has no row on {gap['count']} gas days, first {gap['first']}"
+        noun = "day" if gap["count"] == 1 else "days"
+        message = f"point {gap['point']} has no row on {gap['count']} gas {noun}, from {gap['first']}"
         problems.append(volume_gap(gap, message, mend, file))
     return problems
 

@@ -45,7 +45,10 @@ def direction_problems(run: Run) -> list[Problem]:
     run.flag(MISSING_DRAW, "point {point}, {direction}", days_by(untold, "point", "direction"))
     problems = []
     for gap in days_by(lacking.filter("is_gap"), "point", "direction", days=GAP_DAYS).to_dicts():
-        message = f"point {gap['point']} has no {gap['direction']} row on {gap['count']} gas days, first {gap['first']}"
+        noun = "day" if gap["count"] == 1 else "days"
+        message = (
+            f"point {gap['point']} has no {gap['direction']} row on {gap['count']} gas {noun}, from {gap['first']}"
+        )
         problems.append(volume_gap(gap, message, _MEND, quantities.file))
     return problems
 

@@ -49,7 +49,7 @@ def test_the_balance_by_hand_and_its_trail_across_methods(balanced):
 
 def test_a_missing_quantity_is_never_a_silent_zero(balanced):
     balanced.change("quantities.csv", "2026-11-05,F,fuel,15000,10\n", "")
-    assert "point F has no row on 1 gas days, first 2026-11-05" in balanced.problems()[0].message
+    assert "point F has no row on 1 gas day, from 2026-11-05" in balanced.problems()[0].message
     balanced.compute(missing_quantity="zero")
     assert balanced.row("balance_days", 5)["unaccounted_sm3"] == approx(20_000)
     assert {"balance-missing-quantity", "balance-no-losses"} <= balanced.codes()

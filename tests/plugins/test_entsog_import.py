@@ -146,7 +146,7 @@ def test_a_cell_that_cannot_be_read_is_refused_with_its_place(field, text):
     [
         (as_answer(PAIR)[:-30], "cut short"),
         (b'{"message": "No result found"}', "no records"),
-        (as_answer([record("GCV", 11.2, unit="kWh/Nm3")]), "1 rows of an indicator"),
+        (as_answer([record("GCV", 11.2, unit="kWh/Nm3")]), "rows of an indicator"),
         (zipped(a_zip=zipped(a_csv=as_csv(PAIR))), "inside an archive"),
     ],
 )
@@ -159,7 +159,7 @@ def test_a_file_that_gives_nothing_is_refused(content, words):
     [("isNA", "perhaps"), ("value", "400.000"), ("value", "1.1E+02"), ("lastUpdateDateTime", "Jan 15")],
 )
 def test_a_doubtful_cell_is_counted_in_a_note(field, text):
-    assert said(imported([PAIR[0], PAIR[1] | {field: text}]), "1 rows have")
+    assert said(imported([PAIR[0], PAIR[1] | {field: text}]), "Some rows have")
 
 
 def test_a_whole_answer_is_not_taken_for_a_page():
@@ -170,7 +170,7 @@ def test_what_is_passed_over_or_missing_is_said():
     archive = zipped(a_json=as_answer(PAIR, limit=2), b_csv=as_csv(without(PAIR, "unit")))
     result = imported(archive, [record("Firm Interruption Actual - Interrupted %", 0, unit="%/d")])
     assert said(result, "may have more") and said(result, "file1/b.csv (3 rows), as it lacks the field unit")
-    assert said(result, "Left out: 1 rows of an indicator")
+    assert said(result, "Left out: rows of an indicator that is neither a capacity nor a flow (1 in all")
 
 
 @pytest.mark.parametrize(
@@ -212,7 +212,7 @@ def test_hours_add_up_to_a_gas_day_of_25_and_a_day_that_lacks_one_is_unknown():
     hours = [hourly(FLOW, 10, start + timedelta(hours=n), start + timedelta(hours=n + 1)) for n in range(25 + 23)]
     result = imported(hours)
     assert by_day(result.tables["published_flows"], "flow_kwh_d") == {date(2026, 10, 24): pytest.approx(250)}
-    assert said(result, "Left out: 23 rows by the hour")
+    assert said(result, "whose day lacks hours (23 in all")
 
 
 @pytest.mark.parametrize(
@@ -275,7 +275,8 @@ def test_random_revisions_in_any_order_give_the_newest_figure_and_every_row_is_c
         if technical and booked:
             expected[day] = technical
     assert by_day(result.tables["declared_capacities"], "capacity_kwh_d") == expected
-    assert sum(map(int, re.findall(r"(?:Left out|Used): (\d+) rows", " ".join(result.notes)))) == len(rows)
+    counts = re.findall(r"(?:Left out: [^(]*\(|Rows used: )(\d+)", " ".join(result.notes).replace("(isNA)", ""))
+    assert sum(map(int, counts)) == len(rows)
     chance.shuffle(rows)
     for name, table in imported(rows[:9], as_answer(rows[9:])).tables.items():
         assert_frame_equal(table, result.tables[name])

@@ -87,7 +87,7 @@ def test_a_new_point_needs_no_rows_of_zeros(small):
     assert small.row("balance_month")["entries_sm3"] == approx(30 * 4e6 + 16 * 1000)
     assert "linepack-entry-unreported" not in small.codes()
     small.write("metering_points.csv", "point,in_service_from", "New,2026-11-14")
-    assert "1 gas days, first 2026-11-14" in small.problems()[0].message
+    assert "1 gas day, from 2026-11-14" in small.problems()[0].message
 
 
 def test_a_log_gives_the_entries_their_gases(small):

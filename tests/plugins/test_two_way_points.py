@@ -30,7 +30,7 @@ def test_a_lost_entry_row_beside_its_exit_row_stops_the_balance(balanced):
     both_ways(balanced)
     balanced.change("quantities.csv", "2026-11-12,Border,entry,200000,10\n", "")
     [problem] = balanced.problems()
-    assert problem.message == "point Border has no entry row on 1 gas days, first 2026-11-12"
+    assert problem.message == "point Border has no entry row on 1 gas day, from 2026-11-12"
 
     balanced.compute(missing_quantity="zero")
     assert balanced.row("balance_days", 12)["unaccounted_sm3"] == approx(-200_000)
@@ -69,7 +69,7 @@ def test_the_hydraulic_model_draws_no_silent_zero(small, other):
     small.write("quantities.csv", header, *(f"{day},{row}" for day in METERED for row in rows))
     small.change("quantities.csv", "2026-11-12,C,exit,1000000,10\n", "")
     [problem] = small.problems(model="hydraulic")
-    assert problem.message == "point C has no exit row on 1 gas days, first 2026-11-12"
+    assert problem.message == "point C has no exit row on 1 gas day, from 2026-11-12"
 
 
 @pytest.mark.parametrize(

@@ -105,7 +105,10 @@ def _read_revision(content: bytes, earlier: Revision) -> Revision:
         places = list(_read_table(scanner))
         revision.trailer = scanner.value()
     elif not revision.written:
-        raise UnclearError(f"{len(content) - earlier.end} bytes at the end of the file are no part of the PDF")
+        stray = len(content) - earlier.end
+        if stray == 1:
+            raise UnclearError("the file's last byte is no part of the PDF")
+        raise UnclearError(f"{stray} bytes at the end of the file are no part of the PDF")
     else:
         own_number, last = list(revision.written.items())[-1]
         if not _is_stream_of(last.value, "/XRef"):
