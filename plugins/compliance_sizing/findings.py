@@ -9,6 +9,11 @@ from . import formulas
 _FORMULAS = {"suslov": "Suslov's formula", "handbook": "the handbook formula", "gte": "the GTE formula"}
 FORMULA_IN_WORDS = pl.col("formula").replace(_FORMULAS)
 
+_NEGLIGIBLE_PERCENT = 0.05
+"""A smaller shortfall would be printed as 0.0 %. It comes from rounding, of the flow that was entered or by a solver."""
+
+FALLS_SHORT = pl.col("margin_percent") < -_NEGLIGIBLE_PERCENT
+
 SHORTFALL = Rule(
     "sizing-shortfall",
     "warning",

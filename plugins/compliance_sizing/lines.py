@@ -18,7 +18,7 @@ _HAS_OUTLET = pl.col("outlet_pressure_bara").is_not_null() | pl.col("pressure_lo
 _HAS_DIAMETER = pl.col("diameter_mm").is_not_null()
 _HAS_FLOW = pl.col("flow_sm3_d").is_not_null()
 _ROUNDING = 1e-9
-"""A line that carries exactly the flow wanted must not fall short through an error of rounding."""
+"""A size that carries exactly the flow wanted must not be passed over through an error of rounding."""
 
 
 def _start(sizing: Sizing, name: str, asked: pl.Expr, *, given: Sequence[str]) -> Table:
@@ -39,7 +39,7 @@ def capacities(sizing: Sizing) -> None:
     sizing.add_flow(table, "capacity_sm3_d", line, meaning="Throughput", about="line")
     table.compute("margin_percent", formulas.margin, Q_max="capacity_sm3_d", Q="flow_sm3_d")
 
-    short = table.frame.filter(pl.col("margin_percent") < -_ROUNDING)
+    short = table.frame.filter(findings.FALLS_SHORT)
     shortfalls = short.select("line", findings.FORMULA_IN_WORDS, percent=-pl.col("margin_percent"), flow="flow_sm3_d")
     run.flag(findings.SHORTFALL, "line {line}", shortfalls)
 

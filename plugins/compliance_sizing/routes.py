@@ -21,7 +21,7 @@ def check_routes(sizing: Sizing) -> None:
         raise InputError([Problem("missing-table", message, mend, run.input("routes").file)])
     segments = _segments(sizing)
     variants = _variants(sizing, segments)
-    short = variants.frame.filter(pl.col("margin_percent") < 0)
+    short = variants.frame.filter(findings.FALLS_SHORT)
     shortfalls = short.select(*VARIANT_KEY, segment="limiting_segment", percent=-pl.col("margin_percent"))
     run.flag(findings.ROUTE_SHORT, "variant {variant}", shortfalls.with_columns(findings.FORMULA_IN_WORDS))
 

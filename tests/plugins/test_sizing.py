@@ -102,6 +102,20 @@ def test_routes_in_series_and_twin_pipes(sized):
     assert "variant single" in sized.message("sizing-route-short") and "twin" not in sized.message("sizing-route-short")
 
 
+def test_a_line_or_route_that_is_sized_exactly_does_not_fall_short(sized):
+    # The handbook formula by hand, for 55 and 38.5 atm. A flow is entered in whole cubic metres.
+    flow = int(np.ceil(1.70 * 600**2.6 * ((55**2 - 38.5**2) / (0.6 * 288.15 * 50)) ** 0.5))
+    sized.write("lines.csv", HEADER, f"exact,50,600,55.72875,,30,{flow}")
+    duties = (f"injection,{flow},55.72875,30", f"withdrawal,{1.001 * flow},55.72875,30")
+    sized.write("route_duties.csv", "duty,flow_sm3_d,inlet_pressure_bara,pressure_loss_percent", *duties)
+    sized.write("routes.csv", "variant,segment,length_km,diameter_mm,pipes,status", "halves,a,25,600,1,new")
+    sized.add("routes.csv", "halves,b,25,600,1,new")
+    sized.compute(formulas=["handbook"])
+    assert "0.1 % short in withdrawal" in sized.message("sizing-route-short")
+    assert "injection" not in sized.message("sizing-route-short")
+    assert "sizing-shortfall" not in sized.codes()
+
+
 def test_what_cannot_be_done_is_said(sized):
     sized.write("lines.csv", HEADER, "up,50,600,40,40,,")
     assert [(problem.code, problem.row) for problem in sized.problems()] == [("outlet-not-below-inlet", 2)]
