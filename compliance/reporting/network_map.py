@@ -95,7 +95,7 @@ def drawn_network(
     marks = _completed(marks, "marks")
     style = _Style.for_nodes(len(nodes))
     scale = ColourScale.of(nodes["value"])
-    legend = {text: style.symbol(name) for text, name in marks.select("legend", "symbol").iter_rows() if text}
+    legend = {text: style.symbol(name) for text, name in marks.select("legend", "symbol").iter_rows() if text and name}
     rows = legend_rows(legend, _WIDTH - _CLEARANCE)
 
     corner = complex(0, LEGEND_HEIGHT * len(rows))
@@ -187,14 +187,17 @@ class _Drawing:
         self._keep_clear(self.sheet.places, radius)
 
     def marks(self, marks: pl.DataFrame, places: Places) -> None:
-        symbols = {name: self._style.symbol(name) for name in marks["symbol"].unique()}
+        symbols = {name: self._style.symbol(name) for name in marks["symbol"].drop_nulls().unique()}
         for name in filter(symbols.__contains__, _SYMBOLS):
-            own = places[(marks["symbol"] == name).to_numpy()]
+            own = places[marks["symbol"].eq_missing(name).to_numpy()]
             self.pen.symbols(own, symbols[name])
             self._keep_clear(own, symbols[name].radius + symbols[name].width / 2)
-        labelled = marks.with_row_index().select("index", "symbol", "label").drop_nulls()
+        labelled = marks.with_row_index().select("index", "symbol", "label").drop_nulls("label")
         for number, name, label in labelled.head(self._style.most_labelled_marks).iter_rows():
-            self._label(label, places[number], symbols[name].radius, symbols[name].colour, bold=name == "ring")
+            if name is None:
+                self._label(label, places[number], self._style.node_radius, TEXT_COLOUR)
+            else:
+                self._label(label, places[number], symbols[name].radius, symbols[name].colour, bold=name == "ring")
 
     def label_nodes_and_lines(self, nodes: pl.DataFrame, lines: pl.DataFrame) -> None:
         for label, place in zip(nodes["label"], self.sheet.places, strict=True):

@@ -177,8 +177,10 @@ class Report:
         its colour. These labels are drawn only in a network of up to 20 nodes.
 
         Each row of `marks` has a `node` or else a `line`, and a `symbol`: `dot`, `hollow dot`, `ring` or `dashed ring`.
-        It may have a text for the `legend`, and a `label`. Earlier labels get the better places, and one for which
-        there is no room is left out. Only the first 60 are tried: 30 with over 20 nodes, and 12 with over 300.
+        It may have a text for the `legend`, and a `label`. A mark with no symbol is only its label.
+
+        Earlier labels get the better places, and one for which there is no room is left out. Only the first 60 are
+        tried: 30 with over 20 nodes, and 12 with over 300.
         """
         # Imported here, since every command loads this file and few draw a map.
         from compliance.reporting.network_map import drawn_network
