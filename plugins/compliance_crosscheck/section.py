@@ -34,6 +34,9 @@ _PARTS = {
     "flow_faults_sm3": "Faulty meters and unmetered losses",
     "unexplained_sm3": "The rest: ordinary errors of the meters, and whatever is too small to be found",
 }
+_REST_WITH_MISSING_VOLUMES = (
+    "The rest: missing volumes, ordinary errors of the meters, and whatever is too small to be found"
+)
 _FROM_FAULTS = ("gauge_faults_sm3", "flow_faults_sm3")
 
 
@@ -79,6 +82,7 @@ def context(report: Report) -> dict[str, Any]:
         "last_day": days[-1],
         "caveats": report.findings(_CODE.is_in(_CAVEATS)),
         "month": month,
+        "counts_gaps_as_zero": _counts_gaps_as_zero(report),
         "parts": _parts(report, month),
         "faults": faults,
         "has_loss": any(fault["kind"] == "loss" for fault in faults),
@@ -135,6 +139,12 @@ def _linepack_figures(report: Report) -> dict[str, Any]:
     }
 
 
+def _counts_gaps_as_zero(report: Report) -> bool:
+    """Whether volumes are missing, and their days have sums all the same. They do if the gas balance has them so."""
+    has_every_sum = not report.frame("check_days")["unaccounted_sm3"].has_nulls()
+    return has_every_sum and bool(report.findings(_CODE.eq(VOLUMES_GUESSED.code)))
+
+
 def _parts(report: Report, month: dict[str, Any]) -> Parts | None:
     """The month has no sums while a day is open, as the last of a month so far may be. The others are added up here."""
     days = report.frame("check_days").drop_nulls(_TOTAL)
@@ -143,9 +153,12 @@ def _parts(report: Report, month: dict[str, Any]) -> Parts | None:
     is_whole = month[_TOTAL].value is not None
     sums = {column: None if days[column].has_nulls() else days[column].sum() for column in (*_PARTS, _TOTAL)}
     shown = month if is_whole else sums
+    labels = dict(_PARTS)
+    if _counts_gaps_as_zero(report):
+        labels["unexplained_sm3"] = _REST_WITH_MISSING_VOLUMES
     lines = [
         (report.text(label), shown[column])
-        for column, label in _PARTS.items()
+        for column, label in labels.items()
         if column not in _FROM_FAULTS or sums[column] != 0
     ]
     return Parts(lines, shown[_TOTAL], len(days), is_whole, is_split=sums["steady_error_sm3"] is not None)

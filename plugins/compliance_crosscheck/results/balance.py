@@ -60,11 +60,16 @@ def _add_prescribed(case: Case, days: Writer) -> None:
 
 
 def _add_metered(case: Case, days: Writer) -> None:
-    """A day that lacks a volume has no sum. A gas balance has stopped at that, or has been told to count it as zero."""
+    """A day that lacks a volume has no sum, unless the gas balance has counted that volume as zero.
+
+    The balance does so only with a warning, and stops the run otherwise. The sums here must then be its own, or the
+    parts would not add up to the unaccounted gas that is submitted. The section says that missing volumes are in them.
+    """
     counts_as_zero = case.run.settings_of("gas-balance") is not None
     for column, direction in _DIRECTIONS.items():
         its_meters = (case.gathered.meters["direction"] == direction).to_numpy()
         is_complete = case.gathered.missing_volumes[:, its_meters].sum(axis=1) == 0
+        # A complete day has no row in a direction only if no meter turned that way, as in a network that burns no fuel.
         total = case.run.input("quantities").aggregate("sum", "volume_sm3", where={"direction": direction}, empty=0)
         days.add(column, total, where=is_complete | counts_as_zero)
 

@@ -3,6 +3,7 @@
 The figures are those of the stored tables, so that a warning and its table agree, and replay together.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -125,11 +126,12 @@ def _worst_day(days: pl.DataFrame) -> list[Filled]:
 
 def _in_all(days: pl.DataFrame) -> Filled:
     total = float(days["unaccounted_sm3"].sum())
-    entries = float(days["entries_sm3"].fill_null(strategy="mean").sum())
     if total == 0:
         return Say.CANCELS.filled()
-    if entries == 0:
-        return Say.NO_ENTRIES.filled(volume=total)
+    entries = float(days["entries_sm3"].sum())
+    # If a day's entries are missing, their sum is not known, and nor is a share of it.
+    if days["entries_sm3"].has_nulls() or entries == 0:
+        return Say.NO_ENTRIES.filled(volume=math.copysign(_roughly(total), total))
     sentence = Say.ADDS if total > 0 else Say.TAKES
     return sentence.filled(volume=_roughly(total), percent=100 * abs(total) / entries)
 

@@ -234,13 +234,16 @@ def test_what_was_not_seen_is_said_once(troubled):
 
 
 def test_without_a_balance_a_missing_volume_is_a_gap(line):
+    line.faults.append([line.suspect(Place.NODE, 1, -0.1, 72, sm3_d=-12_345)])
     line.write()
     settings = line.folder / "compliance.toml"
     text = settings.read_text().replace("[methods.gas-balance]", "")
     settings.write_text(text.replace("gas-balance.uncertainty", "cross-check.uncertainty"))
     quantities = pl.read_csv(line.folder / "quantities.csv")
-    quantities.remove(point="Out", gas_day="2026-11-03").write_csv(line.folder / "quantities.csv")
+    quantities.remove(point="In", gas_day="2026-11-03").write_csv(line.folder / "quantities.csv")
     line.run(write=False)
+    # The entries are not known in all, so the fault is given no share of them.
+    assert "changes the unaccounted gas by -24700 Sm³. " in said(line.project, "check-unmetered-gain")
     days = line.project.show("check_days")
     assert days["unaccounted_sm3"].is_null().to_list() == [False, False, True, False, False]
     assert not days["steady_error_sm3"].has_nulls()

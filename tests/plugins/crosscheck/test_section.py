@@ -6,18 +6,22 @@ from html import unescape
 from types import SimpleNamespace
 
 import numpy as np
+import polars as pl
 import pytest
 from matplotlib.figure import Figure
 
 from compliance import FlowStatus, Report
 from compliance.plugin.registry import Registry
 from compliance.reporting.jinja import template_environment
+from compliance.reporting.language import Language
+from compliance.reporting.network_map import drawn_network
 from compliance.reporting.sections import SectionWriter
 from compliance.reporting.translations import language_of
 from compliance.trail import store
 from compliance.trail.record import Record
 from compliance_crosscheck import section, section_faults, section_reach
 from compliance_crosscheck.estimator import examination
+from compliance_crosscheck.map import suspects_map
 from compliance_crosscheck.verdict import Fitted, NoReplayError, Place, Reach, Shape
 from given_verdicts import Line, true_pressures
 from texts import ROOT, catalogue
@@ -74,6 +78,32 @@ def test_a_sound_month_says_so_first_and_says_what_it_could_not_see(line):
     assert "Proposed substitutes" not in page.body and "rival" not in page.body
     assert 'data-figure="check_month.steady_error_sm3.0"' in page.html
     assert rendered(line, "ro").untranslated == set()
+
+
+def test_a_large_map_names_its_entries_stations_and_largest_points():
+    """On a made-up line of 40 nodes, with a gauge at every other one."""
+    nodes = [f"N{number}" for number in range(40)]
+    pipes = pl.DataFrame({"pipe": nodes[1:], "from_node": nodes[:-1], "to_node": nodes[1:]})
+    frames = {
+        "pipes": pipes,
+        "check_friction": pipes,
+        # It has the name of a pipe, far from it.
+        "links": pl.DataFrame({"link": "N2", "kind": "compressor", "from_node": "N20", "to_node": "N21"}),
+        "check_gauges": pl.DataFrame({"node": nodes[::2], "checked": True}),
+        "check_meters": pl.DataFrame(
+            {"node": nodes, "direction": ["entry"] + ["exit"] * 39, "mean_flow_sm3_d": np.arange(1.0, 41)}
+        ),
+        "check_suspects": pl.DataFrame(schema=dict.fromkeys(("fault", "rank", "item", "item_type", "node"), pl.String)),
+    }
+    frames["check_suspects"] = frames["check_suspects"].cast({"fault": pl.Int64, "rank": pl.Int64})
+
+    def network(lines, _caption, nodes, marks, height_mm):
+        return drawn_network(lines, nodes, marks, unit="", height_mm=height_mm, language=Language("en", []))
+
+    report = SimpleNamespace(frame=frames.get, has=lambda name: len(frames[name]) > 0, text=str, network=network)
+    labels = re.findall(">([^<>]+)</text>", suspects_map(report).svg)
+    assert labels[:4] == ["N0", "N2", "N39", "N38"]
+    assert "N10" not in labels
 
 
 def test_each_kind_of_fault_is_listed_mapped_and_drawn(line):
@@ -144,6 +174,17 @@ def test_a_day_with_no_balance_is_left_out_of_the_sums_and_said_to_be(line):
     assert "over the gas days that have a balance (days: 4)" in page.body
     assert f"{days.sum():,.0f}".replace("-", "−") in page.body
     assert "–" not in page.headline
+
+
+def test_a_volume_that_the_balance_counts_as_zero_is_not_called_an_ordinary_error(line):
+    line.write()
+    quantities = line.folder / "quantities.csv"
+    quantities.write_text(re.sub("2026-11-03,Out.*\n", "", quantities.read_text()))
+    line.run(write=False, overrides={"methods.gas-balance.missing_quantity": "zero"})
+    page = rendered(line)
+    assert "The rest: missing volumes" in page.body
+    assert "Missing volumes count as zero in it" in page.body
+    assert rendered(line, "ro").untranslated == set()
 
 
 def test_one_day_in_which_nothing_could_be_checked_does_not_stand_up(line):
