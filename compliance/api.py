@@ -35,7 +35,7 @@ from compliance.plugin.listing import plugins
 from compliance.plugin.methods import Method, ResultTable, Role, Section
 from compliance.plugin.readers import DataFile, Reader, Sheet
 from compliance.plugin.reports import ReportFormat, Templates
-from compliance.plugin.settings import Money, Settings
+from compliance.plugin.settings import Difference, Money, Settings
 from compliance.project import Project, Reports, RunResult
 from compliance.reporting.view import Report
 from compliance.signing.keys import KeyFile, SigningError, Token
@@ -69,6 +69,7 @@ __all__ = [
     "DataFile",
     "Demo",
     "Diff",
+    "Difference",
     "Explanation",
     "FlowConditions",
     "FlowHistory",

@@ -52,6 +52,8 @@ class Problem:
     """Of a gap: the node, sensor, pipe or point, or `system` for the mean calorific value."""
     days: tuple[date, ...] = field(default=(), compare=False, repr=False)
     """Of a gap: all its gas days, in order."""
+    repeats_a_time: bool = field(default=False, compare=False, repr=False, kw_only=True)
+    """Internal. Of a duplicate: its key has a time, so a wrong time zone may be the cause."""
 
     def __str__(self) -> str:
         place = []

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from compliance.basics.errors import InputError, Problem, suggest
-from compliance.config.keys import FILE, KeyPath, displaced_by, dotted, is_same_setting, line_of, path_of
+from compliance.config.alternatives import Alternatives
+from compliance.config.keys import FILE, KeyPath, dotted, is_same_setting, line_of, path_of
+from compliance.config.problems import SettingProblem, as_setting_problem, setting_problem
 
 FROM = "from"
 REMOVE = "remove"
@@ -51,12 +53,13 @@ class Dating:
     """In the order of their months, whatever their order in the file."""
     changes: dict[KeyPath, Change] = field(default_factory=dict)
     """Those that still hold."""
-    problems: list[Problem] = field(default_factory=list)
+    problems: list[SettingProblem] = field(default_factory=list)
+    alternatives: Alternatives = field(default_factory=Alternatives)
 
     @classmethod
-    def take_from(cls, data: dict[str, Any], text: str) -> "Dating":
+    def take_from(cls, data: dict[str, Any], text: str, alternatives: Alternatives) -> "Dating":
         """Raises InputError for an entry of which it cannot be told which months it bears on."""
-        dating = cls(text)
+        dating = cls(text, alternatives=alternatives)
         dated = data.pop(FROM, {})
         if not isinstance(dated, dict):
             dating._refuse((FROM,), "this is not a dated section", f"Write its name like {_EXAMPLE}.")
@@ -123,7 +126,7 @@ class Dating:
         for key, value in new.items():
             extends_a_section = isinstance(value, dict) and isinstance(section.get(key), dict)
             if not extends_a_section:
-                for old_key in displaced_by((*at, key), section):
+                for old_key in self.alternatives.displaced_by((*at, key), section):
                     self._drop(section, (*at, old_key))
         for key, value in new.items():
             path = (*at, key)
@@ -152,8 +155,9 @@ class Dating:
                 del self.changes[change.path]
 
     def _refuse(self, place: KeyPath, message: str, mend: str) -> None:
-        message = f"{dotted(place)}: {message} (line {line_of(place, self.text)})"
-        self.problems.append(Problem("bad-dated-setting", message, mend, FILE))
+        line = line_of(place, self.text)
+        problem = setting_problem(dotted(place), message, mend, "bad-dated-setting", line=line, where=f"line {line}")
+        self.problems.append(problem)
 
     def origin_of(self, name: str) -> str:
         """Where a setting of the file comes from, for `explain`."""
@@ -177,11 +181,8 @@ class Dating:
             if not (change.value == {} and self._within(dotted(change.path)))
         ]
 
-    def causes_of(self, problem: Problem) -> list[Change]:
-        """The changes that a setting's problem may come from. Its message begins with the setting's dotted name."""
-        if problem.file != FILE:
-            return []
-        name = problem.message.partition(": ")[0]
+    def _causes_of(self, name: str) -> list[Change]:
+        """The changes that a problem of this setting or section may come from."""
         section, _, key = name.rpartition(".")
         enclosing = []
         for change in self.changes.values():
@@ -197,18 +198,25 @@ class Dating:
     def located(self, problem: Problem) -> Problem:
         """The problem with the line of the dated entry that it comes from, and with a mend for that entry."""
         mend = self._with_dated_sections(problem.mend)
-        causes = self.causes_of(problem)
+        of_a_setting = as_setting_problem(problem)
+        if of_a_setting is None:
+            return replace(problem, mend=mend)
+        name = of_a_setting.setting
+        hint = self._hint(of_a_setting)
+        causes = self._causes_of(name)
         if not causes:
-            return replace(problem, mend=mend + self._hint(problem))
+            return replace(problem, mend=mend + hint)
         latest = max(causes, key=lambda change: change.entry.month)
         header = f"[{FROM}.{latest.entry.date}]"
-        name = problem.message.partition(": ")[0]
         if name.endswith(f".{REMOVE}"):
             mend = f"Put {REMOVE} straight under a line {header}, and give whole names, such as gas.gcv_kwh_sm3."
         elif problem.code == "bad-setting" and self._within(name):
             mend += f" The section's earlier settings still hold, unless {REMOVE} under {header} lists them."
-        where = f"line {line_of(latest.place, self.text)}, under {header}"
-        return replace(problem, message=f"{problem.message} ({where})", mend=mend + self._hint(problem))
+        line = line_of(latest.place, self.text)
+        where = f"line {line}, under {header}"
+        return replace(
+            of_a_setting, message=f"{problem.message} ({where})", mend=mend + hint, line=of_a_setting.line or line
+        )
 
     def _with_dated_sections(self, mend: str) -> str:
         """To add a section that a dated entry began, with no date, would begin it in every month."""
@@ -217,13 +225,12 @@ class Dating:
                 mend = mend.replace(f"under [{dotted(change.path)}]", f"under [{dotted(change.place)}]")
         return mend
 
-    def _hint(self, problem: Problem) -> str:
-        name, _, fault = problem.message.partition(": ")
-        if problem.file != FILE:
-            return ""
-        if any(part.lower() == FROM or _DATE.fullmatch(part) for part in name.split(".")) and " (line " not in fault:
+    def _hint(self, problem: SettingProblem) -> str:
+        has_a_date = any(part.lower() == FROM or _DATE.fullmatch(part) for part in problem.setting.split("."))
+        # A problem that has its line already is one of a section that was understood as dated.
+        if has_a_date and problem.line is None:
             return f" To date a section, begin its name with from and the month: {_EXAMPLE}."
-        if self.entries and fault == "no method reads such a table":
+        if self.entries and problem.is_of_an_unread_table:
             return " If its method runs in other months only, begin or remove this section in the same month."
         return ""
 

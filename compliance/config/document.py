@@ -4,22 +4,26 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from compliance.basics.errors import Problem, UsageError, suggest
 from compliance.basics.origin import InputFile
 from compliance.basics.units import spellings, split_name
+from compliance.config.alternatives import Alternatives
 from compliance.config.dated import FROM, Dating
 from compliance.config.encoding import settings_text
 from compliance.config.hiding import KEY, with_logins_hidden
-from compliance.config.keys import FILE, displaced_by
+from compliance.config.keys import FILE
+from compliance.config.models import model_in
+from compliance.config.problems import SettingProblem, setting_problem
 from compliance.config.slips import DECIMAL_COMMA, NUMBER_WITH_A_COMMA, decimal_point_mend, parse_toml, quoted_line
 from compliance.config.toml_text import with_plain_backslashes
-from compliance.plugin.settings import Settings
+from compliance.plugin.registry import Registry
+from compliance.plugin.settings import NotANumberError, Settings
 
-__all__ = ["FILE", "Document", "model_in", "parse_override", "setting_problem"]
+__all__ = ["FILE", "Document", "parse_override"]
 
 S = TypeVar("S", bound=Settings)
 
@@ -40,25 +44,23 @@ def parse_override(text: str) -> tuple[str, Any]:
         return path.strip(), value.strip()
 
 
-def setting_problem(path: str, message: str, mend: str, code: str = "bad-setting") -> Problem:
-    return Problem(code, f"{path}: {message}", mend, FILE)
-
-
 @dataclass
 class Document:
     """Problems gather in `problems`, so that all of them are reported at once."""
 
     data: dict[str, Any]
-    problems: list[Problem] = field(default_factory=list)
+    problems: list[SettingProblem] = field(default_factory=list)
     text: str = ""
     dating: Dating = field(default_factory=Dating)
 
     @classmethod
-    def read(cls, file: InputFile, overrides: Mapping[str, Any], month: str | None = None) -> "Document":
+    def read(
+        cls, file: InputFile, overrides: Mapping[str, Any], month: str | None = None, registry: Registry | None = None
+    ) -> "Document":
         """With the dated entries up to `month` laid over it, and the overrides over those."""
         text = settings_text(file)
-        data = parse_toml(text, FILE)
-        dating = Dating.take_from(data, text)
+        data = parse_toml(text)
+        dating = Dating.take_from(data, text, Alternatives(registry))
         if month:
             dating.apply(data, month)
         document = cls(data, list(dating.problems), text, dating)
@@ -86,8 +88,7 @@ class Document:
             section = section.setdefault(name, {})
             if not isinstance(section, dict):
                 raise UsageError(f"{path} cannot be set: {name} is not a section.")
-        # The override replaces the setting in whichever unit the file has it.
-        for displaced in displaced_by((*sections, key), section):
+        for displaced in self.dating.alternatives.displaced_by((*sections, key), section):
             self.dating.forget((*sections, displaced))
             if displaced != key:
                 del section[displaced]
@@ -110,30 +111,32 @@ class Document:
         """Each that comes from a dated entry names it, with its line."""
         return [self.dating.located(problem) for problem in self.problems]
 
-    def _comma(self, section: tuple[str, ...], fault: Any) -> Problem | None:
+    def _comma(self, section: tuple[str, ...], fault: Any) -> SettingProblem | None:
         """For a number that was wanted, and was given as "16,6" or as [16,6]."""
         place = _place(fault)
         value = fault["input"]
-        if isinstance(value, dict):
-            # A setting with a unit is refused by its section, whose message begins with the key.
-            key = fault["msg"].removeprefix("Value error, ").partition(" must be a number")[0]
-            place.append(key)
-            value = value.get(key)
+        error = fault.get("ctx", {}).get("error")
+        if isinstance(error, NotANumberError):
+            # A setting with a unit is refused by its whole section, when it is converted.
+            place.append(error.key)
+            value = value.get(error.key)
         elif not fault["type"].startswith(("float_", "int_", "decimal_")):
             return None
         written = _number_with_a_comma(value)
         if written is None:
             return None
         names = [name for name in place if not name.isdigit()] or [""]
-        where = self._line_with(names[-1], written) or f"it is {written}"
-        return setting_problem(".".join([*section, *place]), f"{DECIMAL_COMMA} ({where})", decimal_point_mend(written))
+        line, where = self._line_with(names[-1], written)
+        path = ".".join([*section, *place])
+        return setting_problem(path, DECIMAL_COMMA, decimal_point_mend(written), line=line, where=where)
 
-    def _line_with(self, key: str, value: str) -> str | None:
+    def _line_with(self, key: str, value: str) -> tuple[int | None, str]:
+        """Its number, and how a message shows it. A value that comes from `--set` has no line."""
         for number, line in enumerate(with_logins_hidden(self.text).split("\n"), 1):
             setting = line.partition("#")[0].replace(" ", "")
             if f"{key}=" in setting and value.replace(" ", "") in setting:
-                return quoted_line(number, line)
-        return None
+                return number, quoted_line(number, line)
+        return None, f"it is {value}"
 
 
 def _with_forward_slashes(value: Any) -> Any:
@@ -158,7 +161,7 @@ def _place(fault: Any) -> list[str]:
     return [str(part + 1) if isinstance(part, int) else part for part in fault["loc"]]
 
 
-def _problem(model: type[BaseModel], section: tuple[str, ...], fault: Any) -> Problem:
+def _problem(model: type[BaseModel], section: tuple[str, ...], fault: Any) -> SettingProblem:
     """One of pydantic's errors, in the words of the file."""
     place = _place(fault)
     path = ".".join([*section, *place])
@@ -172,7 +175,7 @@ def _problem(model: type[BaseModel], section: tuple[str, ...], fault: Any) -> Pr
     return setting_problem(path, message, "Correct the setting.")
 
 
-def _unknown_key(path: str, key: str, known: list[str]) -> Problem:
+def _unknown_key(path: str, key: str, known: list[str]) -> SettingProblem:
     for name in known:
         stem, unit = split_name(name)
         if unit and (key == stem or key.startswith(f"{stem}_")):
@@ -187,13 +190,3 @@ def _field_names(model: type[BaseModel], location: tuple[Any, ...]) -> list[str]
         if part in model.model_fields:
             model = model_in(model.model_fields[part].annotation) or model
     return list(model.model_fields)
-
-
-def model_in(annotation: Any) -> Any:
-    """The model inside an annotation such as `list[Band] | None`, or None."""
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    for argument in get_args(annotation):
-        if model := model_in(argument):
-            return model
-    return None

@@ -7,6 +7,7 @@ from compliance.basics.errors import InputError, Problem
 from compliance.basics.letters import CEDILLAS_TO_COMMAS, ROMANIAN_LETTERS
 from compliance.basics.origin import InputFile
 from compliance.config.hiding import with_logins_hidden
+from compliance.config.problems import line_problem
 from compliance.config.toml_text import without_comments
 
 _SAVE_AS_UTF8 = "Save the file as UTF-8: in Notepad, choose Save As and then the encoding UTF-8."
@@ -57,11 +58,13 @@ def _in_a_code_page(file: InputFile) -> str:
         known |= ROMANIAN_LETTERS
     for number, line in enumerate(without_comments(text).split("\n"), 1):
         if _NAME_WITH_A_LOST_LETTER.match(line):
-            message = f"{_quoted(number, text)}: saving it in a Windows code page has turned a letter into ?"
-            raise InputError([Problem("bad-toml", message, f"Type the letter again. {_SAVE_AS_UTF8}", file.name)])
+            fault = "saving it in a Windows code page has turned a letter into ?"
+            raise InputError(
+                [line_problem(number, _quoted(number, text), fault, f"Type the letter again. {_SAVE_AS_UTF8}")]
+            )
         if not {letter for letter in line if not letter.isascii()} <= known:
-            message = f"{_quoted(number, text)}: the encoding is not UTF-8, and its letters are in doubt"
-            raise InputError([Problem("bad-toml", message, f"Check that line. {_SAVE_AS_UTF8}", file.name)])
+            fault = "the encoding is not UTF-8, and its letters are in doubt"
+            raise InputError([line_problem(number, _quoted(number, text), fault, f"Check that line. {_SAVE_AS_UTF8}")])
     return text.translate(CEDILLAS_TO_COMMAS)
 
 

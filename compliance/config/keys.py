@@ -11,7 +11,6 @@ from compliance.config.toml_text import without_comments, without_texts
 FILE = "compliance.toml"
 KeyPath = tuple[str, ...]
 """The sections that lead to a setting, and its key: `("gas", "composition")`."""
-_GAS_CONSTANTS = ("molar_mass_kg_kmol", "critical_pressure_bara", "critical_temperature_k", "acentric_factor")
 _HEADER = re.compile(r"\s*\[\[?(?P<name>.+?)\]\]?\s*")
 _KEY = re.compile(r"""\s*(?P<name>("[^"]*"|'[^']*'|[^="'])+?)\s*=""")
 
@@ -30,19 +29,6 @@ def _quantity(key: str) -> tuple[str, str | None]:
     if unit is None:
         stem, unit = split_name(key)
     return stem, unit.kind if unit else None
-
-
-def displaced_by(path: KeyPath, section: dict[str, Any]) -> list[str]:
-    """The keys of a section that give way when the setting at `path` is given anew."""
-    key = path[-1]
-    rivals = [key]
-    # A gas is described by a composition or by constants, and never by both.
-    if path == ("gas", "composition"):
-        rivals += _GAS_CONSTANTS
-    elif path == ("gas", "molar_mass_kg_kmol"):
-        rivals.append("composition")
-    settings = [name for name, value in section.items() if name == key or not isinstance(value, dict)]
-    return [name for name in settings if any(is_same_setting(name, rival) for rival in rivals)]
 
 
 def path_of(name: str) -> KeyPath:

@@ -7,17 +7,18 @@ from typing import Any, TypeVar
 from compliance.basics.errors import InputError, Problem, nearest, suggest
 from compliance.basics.origin import InputFile
 from compliance.config.dated import FROM, Dating
-from compliance.config.document import Document, setting_problem
+from compliance.config.document import Document
 from compliance.config.inputs import InputSettings, TableSource
 from compliance.config.logins import file_without_logins, values_without_logins
 from compliance.config.mending import without_faults
+from compliance.config.problems import SettingProblem, setting_problem
 from compliance.config.sections import GasSettings, Operator, ReportSettings, SigningSettings
 from compliance.plugin.checks import InputCheck
 from compliance.plugin.hooks import KINDS
 from compliance.plugin.methods import Method
 from compliance.plugin.registry import NotAvailableError, Registry
 from compliance.plugin.reports import ReportFormat, Templates
-from compliance.plugin.settings import Settings, as_written, unit_of_setting
+from compliance.plugin.settings import Settings, as_written, unit_of_value
 from compliance.steps.base import Given
 
 _CORE_SECTIONS = ("operator", "gas", "report", "signing", "inputs")
@@ -80,7 +81,7 @@ class Config:
             origin = self.dating.origin_of(written_path)
 
         value = getattr(section, name)
-        named_unit = unit_of_setting(type(section), name)
+        named_unit = unit_of_value(type(section), name)
         meaning = type(section).model_fields[name].description or name
         description = {
             "kind": "setting",
@@ -111,7 +112,7 @@ def load_config(file: InputFile, overrides: Mapping[str, Any], registry: Registr
     # Before anything is read, so that nothing which a run stores or says can hold a login.
     file = file_without_logins(file)
     overrides = values_without_logins(overrides)
-    document = Document.read(file, overrides, month)
+    document = Document.read(file, overrides, month, registry)
     faulty = _unknown_sections(document)
     operator = _core_section(document, Operator, "operator", stand_ins=_OPERATOR_STAND_INS)
     atmosphere_pa = operator.atmospheric_pressure_bara * 1e5
@@ -173,9 +174,8 @@ def _refuse_unknown_conventions(document: Document) -> None:
             del inputs[key]
 
 
-def _sections_at_fault(problem: Problem) -> set[str]:
-    """A setting's problem begins with its dotted name."""
-    path = problem.message.partition(":")[0].split(".")
+def _sections_at_fault(problem: SettingProblem) -> set[str]:
+    path = problem.setting.split(".")
     if path[0] == FROM:
         # A method that was to be removed may still be there, and ask for tables that are not.
         return {"methods"}

@@ -72,7 +72,14 @@ class Operator(Settings):
 
 
 class GasSettings(Settings):
-    molar_mass_kg_kmol: float | None = Field(None, ge=2, le=60, title="Molar mass", description="Molar mass")
+    molar_mass_kg_kmol: float | None = Field(
+        None,
+        ge=2,
+        le=60,
+        title="Molar mass",
+        description="Molar mass",
+        json_schema_extra={"in_place_of": ["composition"]},
+    )
     critical_pressure_bara: float | None = Field(
         None, ge=10, le=100, title="Pseudo-critical pressure", description="Pseudo-critical pressure"
     )
@@ -93,7 +100,13 @@ class GasSettings(Settings):
         description="A gas of the compositions table, in place of the four above",
         json_schema_extra={
             "help": "The gas as the table of gas analyses names it. It stands in place of the molar mass, "
-            "the pseudo-critical constants and the acentric factor"
+            "the pseudo-critical constants and the acentric factor",
+            "in_place_of": [
+                "molar_mass_kg_kmol",
+                "critical_pressure_bara",
+                "critical_temperature_k",
+                "acentric_factor",
+            ],
         },
     )
     composition_tolerance_percent: float = Field(

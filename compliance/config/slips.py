@@ -7,6 +7,8 @@ from typing import Any
 
 from compliance.basics.errors import SHOWN_PER_GROUP, InputError, Problem
 from compliance.config.hiding import with_logins_hidden
+from compliance.config.keys import FILE
+from compliance.config.problems import line_problem
 from compliance.config.toml_text import with_plain_backslashes, without_comments, without_texts
 
 DECIMAL_COMMA = "a number is written with a decimal point here, and not with a comma"
@@ -27,7 +29,7 @@ class _Slip:
     mend: str
 
 
-def parse_toml(text: str, file: str) -> dict[str, Any]:
+def parse_toml(text: str) -> dict[str, Any]:
     """Raises one InputError with the slips of all the lines that can be told apart."""
     written = with_logins_hidden(text).split("\n")
     lines = with_plain_backslashes(text).split("\n")
@@ -45,13 +47,13 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
             lines[number - 1] = ""
         except (RecursionError, ValueError):
             message = "it has lists within lists, or a number, far beyond what any setting takes"
-            raise InputError([Problem("bad-toml", message, "Remove that setting.", file)]) from None
+            raise InputError([Problem("bad-toml", message, "Remove that setting.", FILE)]) from None
         else:
             if not found:
                 return data
             break
     raise InputError(
-        Problem("bad-toml", f"{quoted_line(number, written[number - 1])}: {slip.message}", slip.mend, file)
+        line_problem(number, quoted_line(number, written[number - 1]), slip.message, slip.mend)
         for number, slip in sorted(found.items())
     )
 

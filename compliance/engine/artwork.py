@@ -6,7 +6,7 @@ from defusedxml import ElementTree
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.origin import InputFile
-from compliance.config.document import setting_problem
+from compliance.config.problems import setting_problem
 from compliance.config.sections import ReportSettings
 from compliance.inputs.sources import Files
 

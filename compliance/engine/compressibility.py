@@ -8,7 +8,7 @@ import polars as pl
 
 from compliance.basics.errors import InputError
 from compliance.basics.findings import Rule
-from compliance.config.document import setting_problem
+from compliance.config.problems import setting_problem
 from compliance.engine.acentric import ACENTRIC_ESTIMATED, estimated_acentric_factor
 from compliance.engine.gas import ASSUMED_ACENTRIC, FRACTION, GasSource, gas_from
 from compliance.formulas.formula import Formula

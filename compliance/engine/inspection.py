@@ -7,7 +7,7 @@ import polars as pl
 from compliance.basics.errors import InputError, Problem, suggest
 from compliance.basics.findings import Rule
 from compliance.basics.gasdays import Calendar
-from compliance.config.document import setting_problem
+from compliance.config.problems import setting_problem
 from compliance.engine.workspace import Workspace
 from compliance.plugin.checks import InputCheck
 from compliance.plugin.registry import blaming

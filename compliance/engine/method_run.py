@@ -14,7 +14,7 @@ from compliance.basics.findings import Rule
 from compliance.basics.gasdays import Calendar
 from compliance.basics.progress import stage
 from compliance.basics.remembering import remembered
-from compliance.config.document import setting_problem
+from compliance.config.problems import setting_problem
 from compliance.engine import parameters
 from compliance.engine.carrying import say_not_carried
 from compliance.engine.compressibility import Compressibility

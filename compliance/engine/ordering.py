@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from compliance.basics.errors import InputError, PluginError, Problem
-from compliance.config.document import setting_problem
+from compliance.config.problems import setting_problem
 from compliance.plugin.methods import Method
 from compliance.plugin.registry import Registry
 

@@ -9,10 +9,11 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 import polars as pl
 
 from compliance.basics.errors import InputError
-from compliance.config.document import model_in, setting_problem
+from compliance.config.models import model_in
+from compliance.config.problems import setting_problem
 from compliance.config.project import Config
 from compliance.engine.scope import Scope
-from compliance.plugin.settings import Settings, unit_of_setting
+from compliance.plugin.settings import Settings, unit_of_value
 from compliance.steps.base import GivenByRow
 from compliance.steps.table import Table
 
@@ -42,7 +43,7 @@ def settings_table(run: Scope, config: Config, method: str, name: str, setting: 
             givens = [config.setting(f"{path}.{number}.{column}") for number in range(1, len(entries) + 1)]
             if any(isinstance(given.value, list | dict | Settings) for given in givens):
                 raise ValueError(f"{setting}.{column} is no number, text or date, so it cannot be a column of {name}")
-            unit = unit_of_setting(model, column)
+            unit = unit_of_value(model, column)
             table.add(column, GivenByRow(givens, unit.name if unit else "1", column_field.description or column))
     return table
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from compliance.basics.errors import InputError, suggest
-from compliance.config.document import setting_problem
+from compliance.config.problems import setting_problem
 from compliance.config.project import Config
 from compliance.engine.gas import GasSource
 from compliance.engine.mixtures import Mixtures

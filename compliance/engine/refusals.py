@@ -11,7 +11,9 @@ from compliance.inputs.folder.unread import TERM_LEFT_OUT, UNREAD_DATA, UNREAD_F
 # Each method that needs the gas says so, and one setting mends it for all.
 _SAID_ONCE = ("gas-unknown",)
 # With a stand-in for the time zone, readings may seem to be missing or to repeat.
-_OF_THE_CLOCK = ("reading-gap", "duplicate-key", "skipped-hour", "repeated-hour")
+_OF_THE_CLOCK = ("reading-gap", "skipped-hour", "repeated-hour")
+# Every mend, a plugin's too, writes a section as the settings file does. That is the same in any language.
+_SECTION = re.compile(r"\[([\w.-]+)\]")
 _MOST_UNREAD_SHOWN = 8
 
 
@@ -31,9 +33,9 @@ def _codes(problems: Sequence[Problem]) -> set[str]:
 def _may_follow_from_a_setting(problem: Problem, workspace: Workspace) -> bool:
     """A problem whose mend is in a section that has a fault may well go when that is mended."""
     sections = {*workspace.config.faulty_sections, *(f"methods.{name}" for name in workspace.stopped)}
-    if "operator.timezone" in sections and problem.code in _OF_THE_CLOCK:
-        return problem.code != "duplicate-key" or "time" in problem.message
-    named = {name.removesuffix(".columns") for name in re.findall(r"\[([\w.-]+)\]", problem.mend)}
+    if "operator.timezone" in sections and (problem.code in _OF_THE_CLOCK or problem.repeats_a_time):
+        return True
+    named = {name.removesuffix(".columns") for name in _SECTION.findall(problem.mend)}
     return not named.isdisjoint(sections)
 
 

@@ -12,6 +12,7 @@ from compliance.config.document import FILE
 from compliance.config.project import load_config
 from compliance.engine.artwork import read_artwork
 from compliance.engine.carrying import say_not_submitted
+from compliance.engine.differences import say_shifted_differences
 from compliance.engine.early_stop import explain_early_stop, say_provisional
 from compliance.engine.history import say_history
 from compliance.engine.inspection import run_checks
@@ -63,6 +64,7 @@ def compute(
     refuse_if_need_be(workspace)
     say_provisional(workspace)
     say_stated_twice(workspace)
+    say_shifted_differences(workspace)
     say_not_submitted(files, workspace)
     say_history(files, workspace)
     return workspace

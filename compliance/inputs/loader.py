@@ -9,8 +9,8 @@ import polars as pl
 from compliance.basics.errors import InputError, Problem, suggest
 from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, InputFile, Origin
-from compliance.config.document import setting_problem
 from compliance.config.inputs import InputSettings
+from compliance.config.problems import setting_problem
 from compliance.inputs.assembly import Assembled
 from compliance.inputs.checks.causes import by_cause
 from compliance.inputs.checks.spelling import misspelt_groups, similar_names
@@ -80,7 +80,7 @@ def read_inputs(
     absent = reading.absent()
     reading.check_together(absent)
     problems = [
-        setting_problem(f"inputs.{name}", "no method reads such a table", suggest(name, needed))
+        _unread_table(name, needed)
         for name in sorted(conditions.inputs.tables.keys() - needed.keys())
         if not _only_waits_for_its_method(name, catalogue)
     ]
@@ -112,6 +112,11 @@ def tables_to_look_for(wanted: Mapping[str, InputTable]) -> dict[str, InputTable
         # First, since a historian's export is read with it.
         return {TAGS.name: tags_for(wanted.values()), **needed}
     return needed
+
+
+def _unread_table(name: str, needed: Collection[str]) -> Problem:
+    problem = setting_problem(f"inputs.{name}", "no method reads such a table", suggest(name, needed))
+    return replace(problem, is_of_an_unread_table=True)
 
 
 def _only_waits_for_its_method(name: str, catalogue: Catalogue) -> bool:
@@ -207,11 +212,6 @@ class _Reading:
             lacks_a_companion = any(name not in wanted for name in failed)
             problems = [] if lacks_a_companion else by_cause(error.problems)
             return {}, [], problems
-        except KeyError:
-            # One table's form may rest on another, which failed.
-            if not failed:
-                raise
-            return {}, [], []
         return tables, findings, []
 
 

@@ -14,7 +14,7 @@ from compliance.plugin.readers import Reader
 from compliance.plugin.reports import ReportFormat, Templates
 
 GROUP = "compliance"
-API_VERSION = 3
+API_VERSION = 4
 """Goes up when the API gains something. A plugin states the version that it needs as `COMPLIANCE_API`."""
 hookimpl = pluggy.HookimplMarker(GROUP)
 """Marks a function of a plugin's module as a hook. The function's name says which."""

@@ -5,7 +5,15 @@ from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationInfo, model_validator
 
-from compliance.basics.units import Unit, conversion, spellings, split_declared_name, split_money_name, split_name
+from compliance.basics.units import (
+    Unit,
+    conversion,
+    spellings,
+    split_declared_name,
+    split_money_name,
+    split_name,
+    unit_named,
+)
 
 
 class _MoneyMark:
@@ -14,6 +22,25 @@ class _MoneyMark:
 
 Money = Annotated[float, _MoneyMark]
 """The type of a setting whose name ends with a currency, as `fee_ron` or `price_ron_per_mwh`."""
+
+
+class _DifferenceMark:
+    """Tells a `Difference` field from a plain float."""
+
+
+Difference = Annotated[float, _DifferenceMark]
+"""The type of a setting that is a difference of two temperatures or pressures, as `tolerance_c` or `step_bar`.
+
+In another unit it is only scaled: a difference of 2 °C is one of 2 K. `Run.setting` gives it in ΔK, bar or the like.
+"""
+
+
+class NotANumberError(ValueError):
+    """A setting with a unit holds something that cannot be converted."""
+
+    def __init__(self, key: str) -> None:
+        super().__init__(f"{key} must be a number, without quotes")
+        self.key = key
 
 
 @dataclass(frozen=True)
@@ -29,6 +56,7 @@ class Settings(BaseModel):
 
     Give each field a `description`: it is the setting's meaning in the trail, the docs and starter folders.
     A form shows it under the field's `title`. `json_schema_extra` may give the form other `help`, and `labels` of choices.
+    Its `in_place_of` lists the settings that this one replaces when a dated section or `--set` gives it.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
@@ -56,6 +84,9 @@ class Settings(BaseModel):
             written[name] = Written(key, value)
             target = unit_of_setting(cls, name) if unit else None
             if unit and target:
+                if is_difference(cls, name):
+                    unit = _of_a_difference(unit)
+                    target = _of_a_difference(target)
                 scale, shift = conversion(unit, target, atmosphere_pa)
                 value = _converted(key, value, scale, shift)
             converted[name] = value
@@ -70,8 +101,34 @@ def as_written(settings: Settings, name: str) -> Written | None:
 
 
 def unit_of_setting(model: type[Settings], name: str) -> Unit | None:
+    """The one that its name ends with."""
     _, unit = split_money_name(name) if _is_money(model, name) else split_declared_name(name)
     return unit
+
+
+def unit_of_value(model: type[Settings], name: str) -> Unit | None:
+    """The one in which a step takes it. A formula must not add 273.15 to a difference either."""
+    unit = unit_of_setting(model, name)
+    return _of_a_difference(unit) if unit and is_difference(model, name) else unit
+
+
+def _of_a_difference(unit: Unit) -> Unit:
+    if unit.kind == "temperature":
+        return unit_named("ΔK")
+    if unit.kind == "pressure":
+        # Without the last letter, which says gauge or absolute.
+        return unit_named(unit.name[:-1])
+    return unit
+
+
+def is_difference(model: type[Settings], name: str) -> bool:
+    field = model.model_fields[name]
+    return _DifferenceMark in field.metadata or _holds_mark(field.annotation)
+
+
+def _holds_mark(annotation: Any) -> bool:
+    """At any depth, as in `list[Difference] | None`."""
+    return any(each is _DifferenceMark or _holds_mark(each) for each in get_args(annotation))
 
 
 def _is_money(model: type[Settings], name: str) -> bool:
@@ -105,7 +162,7 @@ def _converted(key: str, value: Any, scale: float, shift: float) -> Any:
     if value is None:
         return None
     if isinstance(value, bool) or not isinstance(value, int | float):
-        raise ValueError(f"{key} must be a number, without quotes")
+        raise NotANumberError(key)
     if scale == 1 and shift == 0:
         return value
     return value * scale + shift

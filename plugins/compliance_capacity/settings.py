@@ -55,9 +55,20 @@ class NetworkSettings(Settings):
 
 class CapacitySettings(NetworkSettings):
     margin_percent: float | None = Field(
-        None, ge=0, le=100, title="Margin as a share", description="Operating margin, as a share of technical capacity"
+        None,
+        ge=0,
+        le=100,
+        title="Margin as a share",
+        description="Operating margin, as a share of technical capacity",
+        json_schema_extra={"in_place_of": ["margin_nm3_h"]},
     )
-    margin_nm3_h: float | None = Field(None, ge=0, title="Margin as a flow", description="Operating margin, as a flow")
+    margin_nm3_h: float | None = Field(
+        None,
+        ge=0,
+        title="Margin as a flow",
+        description="Operating margin, as a flow",
+        json_schema_extra={"in_place_of": ["margin_percent"]},
+    )
     green_above_percent: float = Field(
         20,
         ge=0,

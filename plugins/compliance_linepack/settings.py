@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from compliance import Column, InputTable, Settings, tables
+from compliance import Column, Difference, InputTable, Settings, tables
 
 SYSTEM = "system"
 """The item under which the substitutes table gives the system's mean calorific value."""
@@ -160,15 +160,12 @@ class LinepackSettings(Settings):
     spike_bar: float = Field(
         5, gt=0, title="Spike of pressure", description="How far a pressure may stand out from both its neighbours"
     )
-    spike_k: float = Field(
+    spike_k: Difference = Field(
         10,
         gt=0,
         title="Spike of temperature",
         description="The same for a temperature",
-        json_schema_extra={
-            "help": "How far a temperature may stand out from both its neighbours",
-            "only_own_unit": True,
-        },
+        json_schema_extra={"help": "How far a temperature may stand out from both its neighbours"},
     )
     missing_sensor: Literal["stop", "omit"] = Field(
         "stop",
@@ -194,14 +191,6 @@ class LinepackSettings(Settings):
         description="Dated operating bands, each in a section [[methods.NAME.bands]]",
         json_schema_extra={"help": "Each entry holds from its first gas day until the next one begins"},
     )
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _spike_is_a_difference(cls, given: Any, handler: Any) -> Any:
-        """A difference of 10 °C is one of 10 K, and not of 283.15 K."""
-        if isinstance(given, dict) and "spike_k" not in given:
-            given = {"spike_k" if name == "spike_c" else name: value for name, value in given.items()}
-        return handler(given)
 
     @model_validator(mode="after")
     def _bands_in_order(self) -> Self:

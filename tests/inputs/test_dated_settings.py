@@ -11,6 +11,7 @@ from compliance.basics.origin import InputFile
 from compliance.config.document import FILE, Document
 from compliance.config.other_months import later_problems
 from compliance.config.project import load_config
+from compliance.editing.settings.months import MonthSettings
 from compliance.plugin.registry import Registry
 from projects import DAYS, MONTH, SETTINGS, M, linepack_of
 from texts import ROOT
@@ -49,12 +50,32 @@ def test_another_unit_takes_the_place_of_the_first(config):
     assert "keep one of them" in twice.problems[0].message
 
 
-def test_the_gas_changes_from_constants_to_a_composition_and_back(config):
-    lines = ("[from.2026-12.gas]", 'composition = "Winter"', "[from.2027-04.gas]", "molar_mass_kg_kmol = 17")
+@pytest.mark.parametrize("molar_mass", ["molar_mass_kg_kmol", "molar_mass_g_mol"])
+def test_the_gas_changes_from_constants_to_a_composition_and_back(config, molar_mass):
+    lines = ("[from.2026-12.gas]", 'composition = "Winter"', "[from.2027-04.gas]", f"{molar_mass} = 17")
     winter = config(DECEMBER, *lines)
     assert not winter.problems and winter.gas.composition == "Winter" and winter.gas.molar_mass_kg_kmol is None
     spring = config("2027-04", *lines)
     assert not spring.problems and spring.gas.composition is None and spring.gas.critical_pressure_bara is None
+    overridden = config(DECEMBER, *lines, overrides={f"gas.{molar_mass}": 18})
+    assert not overridden.problems and (overridden.gas.composition, overridden.gas.molar_mass_kg_kmol) == (None, 18)
+
+
+def test_a_margin_of_one_kind_takes_the_place_of_the_other(config):
+    section = "methods.gte-capacity"
+    lines = (f"[{section}]", "margin_percent = 5", f"[from.2026-12.{section}]", "margin_nm3_d = 2400")
+
+    def margins(month, **options):
+        settings = config(month, *lines, **options).methods["gte-capacity"]
+        return settings.margin_percent, settings.margin_nm3_h
+
+    assert margins(MONTH) == (5, None)
+    assert margins(DECEMBER) == (None, approx(100))
+    assert margins(DECEMBER, overrides={f"{section}.margin_percent": 7}) == (7, None)
+    # The workbench's forms show the same.
+    assert MonthSettings(SETTINGS + "\n".join(lines), DECEMBER).section(("methods", "gte-capacity")) == {
+        "margin_nm3_d": 2400
+    }
 
 
 def test_a_method_starts_and_stops(config):

@@ -8,8 +8,8 @@ import pytest
 from pydantic import BaseModel
 
 from compliance.config import sections
-from compliance.config.document import model_in
 from compliance.config.inputs import TableSource
+from compliance.config.models import model_in
 from compliance.messages.matching import translation_of
 from compliance.messages.templates import TRANSLATED
 from compliance.messages.terms import TERMS

@@ -10,6 +10,7 @@ from compliance.basics.errors import ComplianceError, Problem
 from compliance.config.hiding import KEY, with_logins_hidden
 from compliance.config.keys import dotted
 from compliance.config.logins import has_login, values_without_logins
+from compliance.config.problems import as_setting_problem
 from compliance.editing import saving
 from compliance.editing.settings.fields import Field, fields_of
 from compliance.editing.settings.file import SettingsFile
@@ -53,15 +54,17 @@ class Faults:
 
 
 def is_about(problem: Problem, section: Section) -> bool:
-    return problem.message.startswith((f"{section.name}.", f"{section.name}:"))
+    of_a_setting = as_setting_problem(problem)
+    return of_a_setting is not None and f"{of_a_setting.setting}.".startswith(f"{section.name}.")
 
 
 def control_of(problem: Problem, section: Section, texts: Texts, rows: Mapping[str, str]) -> str | None:
-    """A problem begins with its setting's dotted name. One of a whole section may go on with a key."""
-    if not is_about(problem, section):
+    of_a_setting = as_setting_problem(problem)
+    if of_a_setting is None or not is_about(problem, section):
         return None
-    path, _, words = problem.message.removeprefix(section.name).partition(": ")
-    path = f"{path}.{words.partition(' ')[0]}".removeprefix(".")
+    # A plugin's check of a whole section can name the key at fault only as its first word.
+    first_word = of_a_setting.fault.partition(" ")[0]
+    path = f"{of_a_setting.setting}.{first_word}".removeprefix(f"{section.name}.")
     if row := max((row for row in rows if path.startswith(f"{row}.")), key=len, default=None):
         path = rows[row] + path.removeprefix(row)
     controls = {name: name for name in texts}

@@ -76,7 +76,7 @@ class Field:
     offer: str = ""
     """What a text names, if that is something installed, such as `friction`."""
     only_own_unit: bool = False
-    """As for a difference of temperatures, which 273.15 must not be added to."""
+    """The form offers no other unit."""
 
     def key_in(self, section: Mapping[str, Any]) -> str:
         """The name under which a section has it."""

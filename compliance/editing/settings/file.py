@@ -43,7 +43,7 @@ class SettingsFile:
     def text(self) -> str:
         """Raises InputError if it is not sound TOML."""
         text = settings_text(InputFile(FILE, self.content))
-        parse_toml(text, FILE)
+        parse_toml(text)
         return text
 
     def encoded(self, text: str) -> bytes:

@@ -7,8 +7,10 @@ from typing import Any
 from compliance.basics.errors import ComplianceError, InputError, Problem
 from compliance.basics.gasdays import month_before
 from compliance.basics.origin import InputFile
+from compliance.config.alternatives import Alternatives
 from compliance.config.dated import FROM, REMOVE, Dating, Entry
-from compliance.config.keys import FILE, KeyPath, displaced_by, is_same_setting, path_of
+from compliance.config.keys import FILE, KeyPath, is_same_setting, path_of
+from compliance.config.problems import as_setting_problem
 from compliance.config.project import load_config
 from compliance.editing.settings.file import Changes, changed_text
 from compliance.editing.settings.statements import is_within, values_of
@@ -25,7 +27,7 @@ class MonthSettings:
         self.text = text
         self.month = month
         self.data = values_of(text)
-        self.dating = Dating.take_from(self.data, text)
+        self.dating = Dating.take_from(self.data, text, Alternatives())
         self.dating.apply(self.data, month)
 
     def section(self, path: KeyPath) -> dict[str, Any]:
@@ -91,7 +93,7 @@ class MonthSettings:
         """Whether the month before has the setting, and nothing in this month's entry takes its place."""
         section = self._earlier.section(path[:-1])
         given = [each for each, value in others.items() if value is not None and each[:-1] == path[:-1]]
-        is_displaced = any(path[-1] in displaced_by(each, section) for each in given)
+        is_displaced = any(path[-1] in self.dating.alternatives.displaced_by(each, section) for each in given)
         is_removed = any(_bears_on(path_of(name), path) for name in removed)
         return self._earlier.has(path) and not is_displaced and not is_removed
 
@@ -142,7 +144,8 @@ def _without_idle_removals(text: str, path: KeyPath, entries: list[Entry]) -> st
 
 
 def _without_its_line(problem: Problem) -> str:
-    return problem.message.partition(" (line ")[0]
+    of_a_setting = as_setting_problem(problem)
+    return f"{of_a_setting.setting}: {of_a_setting.fault}" if of_a_setting else problem.message
 
 
 def _bears_on(changed: KeyPath, path: KeyPath) -> bool:

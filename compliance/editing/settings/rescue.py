@@ -1,6 +1,5 @@
 """Ways out of a compliance.toml that cannot be read: correcting its faulty lines, or going back to a copy."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,11 +10,11 @@ from compliance.config.encoding import settings_text
 from compliance.config.hiding import with_logins_hidden
 from compliance.config.keys import FILE, line_of, path_of
 from compliance.config.logins import file_without_logins, lines_with_logins
+from compliance.config.problems import SettingProblem
 from compliance.editing.saving import EARLIER_VERSIONS
 from compliance.editing.settings.file import SettingsFile
 
 _MOST_COPIES = 10
-_LINE = re.compile(r"(?:^|\()line (?P<number>\d+)\b")
 
 
 @dataclass(frozen=True)
@@ -64,12 +63,12 @@ def faulty_lines(file: SettingsFile, problems: Sequence[Problem]) -> dict[int, s
 
 
 def _line_of(problem: Problem, text: str) -> int | None:
-    if place := _LINE.search(problem.message):
-        return int(place["number"])
+    if not isinstance(problem, SettingProblem):
+        return None
     # Such as a misspelt section, which no form shows.
-    if problem.code in ("unknown-setting", "bad-setting"):
-        return line_of(path_of(problem.message.partition(": ")[0]), text)
-    return None
+    if problem.line is None and problem.code in ("unknown-setting", "bad-setting"):
+        return line_of(path_of(problem.setting), text)
+    return problem.line
 
 
 def _text_in_doubt(file: SettingsFile) -> str:

@@ -12,12 +12,12 @@ import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaErrors
 
-from compliance.basics.errors import Problem, suggest
+from compliance.basics.errors import Problem, nearest
 from compliance.basics.origin import Origin, written
 from compliance.basics.units import unit_label
 from compliance.inputs.limits import PIECE_ROWS
 from compliance.inputs.parsing.cells import dtype_of
-from compliance.plugin.input_tables import Column, InputTable, RowCheck
+from compliance.plugin.input_tables import Column, InputTable, RowCheck, dating_keys
 
 _UNKNOWN = "unknown-"
 """The start of a code such as `unknown-node`."""
@@ -47,18 +47,21 @@ def validate(table: InputTable, frame: pl.DataFrame, origin: Origin, known: Know
         {column.name: pa.Column(dtype_of(column, timezone), nullable=True) for column in table.columns},
         checks=[_pandera_check(check, name=str(index)) for index, check in enumerate(checks)],
     )
+    has_timed_key = any(column.kind == "time" for column in dating_keys(table))
     problems: list[Problem] = []
     for failure in _failures(schema, frame_with_blanks):
         check = checks[int(failure.check.name)]
         rows = (~failure.check_output["check_output"]).arg_true()
-        if check.code.startswith(_UNKNOWN) and known.get(check.column) is not None:
-            problems += _unknown_names(check, frame[check.column], rows, origin, known[check.column])
+        names = known.get(check.column)
+        if check.code.startswith(_UNKNOWN) and names is not None:
+            problems += _unknown_names(check, frame[check.column], rows, origin, names)
             continue
         found = origin.problems(rows, check.code, check.column, check.message, check.mend)
         # Only the first few rows get a problem of their own.
         for row, problem in zip(rows, found, strict=False):
             if check.code == _DUPLICATE:
-                problem = replace(problem, message=_duplicate_message(table, frame, origin, row))
+                message = _duplicate_message(table, frame, origin, row)
+                problem = replace(problem, message=message, repeats_a_time=has_timed_key)
             problems.append(problem)
     return problems
 
@@ -224,7 +227,7 @@ def _duplicate_message(table: InputTable, frame: pl.DataFrame, origin: Origin, r
 
 
 def _unknown_names(
-    check: RowCheck, names: pl.Series, rows: pl.Series, origin: Origin, known: pl.Series | None
+    check: RowCheck, names: pl.Series, rows: pl.Series, origin: Origin, known: pl.Series
 ) -> Iterator[Problem]:
     """One problem for each name, at its first row."""
     at_fault = pl.DataFrame({"name": names[rows], "row": rows})
@@ -235,11 +238,10 @@ def _unknown_names(
         yield replace(problem, message=f"{problem.message} It is in {count:,} rows.") if count > 1 else problem
 
 
-def _with_nearest_name(problem: Problem, names: pl.Series | None) -> Problem:
-    if names is None:
+def _with_nearest_name(problem: Problem, names: pl.Series) -> Problem:
+    meant = nearest(problem.value or "", names)
+    # With no name near enough to ask about, a list of them all would be too long for each row.
+    if meant is None:
         return problem
-    hint = suggest(problem.value or "", names)
-    # With no name near enough to ask about, the hint lists them all, which is too long for each row.
-    if not hint.endswith("?"):
-        return problem
-    return replace(problem, message=f"{problem.message} {hint}")
+    question = f"Did you mean {meant}?"
+    return replace(problem, message=f"{problem.message} {question}")

@@ -7,8 +7,8 @@ from pathlib import PurePosixPath
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.origin import InputFile
-from compliance.config.document import setting_problem
 from compliance.config.inputs import TableSource
+from compliance.config.problems import setting_problem
 from compliance.inputs.files.delimited import read_delimited
 from compliance.inputs.files.kinds import is_copy_of_a_project
 from compliance.inputs.files.readers import (

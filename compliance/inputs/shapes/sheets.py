@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from compliance.basics.errors import InputError, suggest
 from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW
-from compliance.config.document import setting_problem
+from compliance.config.problems import setting_problem
 from compliance.inputs import notes
 from compliance.inputs.by_file import by_entry, conditions_of, conditions_under
 from compliance.inputs.conditions import Conditions

@@ -1,0 +1,32 @@
+"""A setting that is a difference is scaled to another unit, and its zero is never moved."""
+
+from pytest import approx
+
+import compliance
+from compliance import Difference
+from projects import MONTH
+
+
+class Limits(compliance.Settings):
+    tolerance_c: Difference = 1
+    steps_bara: list[Difference] | None = None
+    outlet_c: float = 5
+    drop_c: float = 1
+
+
+def test_a_difference_keeps_its_size_and_an_undeclared_one_is_warned_of(small, install):
+    seen = {}
+
+    def compute(run):
+        seen.update(run.settings)
+        table = run.table("limits", run.calendar.days().select("gas_day"), key=["gas_day"])
+        seen["as_operand"] = table.numbers(run.setting("tolerance_c"), "ΔK")[0]
+
+    install(compliance.Method("limits", "Limits", compute, [], Limits))
+    small.add("compliance.toml", "[methods.limits]", "tolerance_k = 2", "steps_kpag = [50]", "outlet_k = 283.15")
+    findings = small.check(MONTH, overrides={"methods.limits.drop_k": 3})
+
+    assert (seen["tolerance_c"], seen["as_operand"], seen["steps_bara"]) == (2, 2, [0.5])
+    # Plugins that do not declare it get what they got before.
+    assert (seen["outlet_c"], seen["drop_c"]) == approx((10, 3 - 273.15))
+    assert findings.filter(code="setting-may-be-a-difference")["about"].to_list() == ["methods.limits.drop_k"]
