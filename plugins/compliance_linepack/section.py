@@ -40,6 +40,7 @@ def context(report: Report) -> dict[str, Any]:
     return {
         **_comparison(report),
         "month": report.rows("linepack_month")[0],
+        "closes_outside_range": _closes_outside_range(report),
         "days": report.rows("linepack_system"),
         "gap_warnings": report.frame("findings")["code"].is_in(_ON_GAPS).sum(),
         "instrument_warnings": report.frame("findings")["code"].is_in(_ON_INSTRUMENTS).sum(),
@@ -53,6 +54,16 @@ def context(report: Report) -> dict[str, Any]:
         "spells": report.rows("linepack_overpressure", sort=longest_spells, descending=True, limit=_MOST_ROWS_SHOWN),
         **_daily_charts(report, days),
     }
+
+
+def _closes_outside_range(report: Report) -> bool:
+    """The least and greatest are those of the daily records, and the closing line-pack is in none of them."""
+    month = report.frame("linepack_month").row(0, named=True)
+    closing = month["closing_linepack_sm3"]
+    if closing is None:
+        return False
+    # As the figures are printed.
+    return not round(month["least_linepack_sm3"]) <= round(closing) <= round(month["greatest_linepack_sm3"])
 
 
 def _worst_pipes(report: Report, hours: str) -> list[dict[str, Any]]:
