@@ -58,9 +58,14 @@ def _flag(run: Run, events: pl.DataFrame) -> None:
     flag_each(run, findings.PIPE_AFFECTED, "event {event}", harmful, "record_zone_events")
     unlawful = events.filter("open", lawful="no").select(named).unique(maintain_order=True)
     flag_each(run, findings.UNLAWFUL, "event {event}", unlawful, "record_zone_events")
-    flag_together(run, findings.STILL_OPEN, "zone_events", events.filter("open").select("event", "start"))
+    flag_together(run, findings.STILL_OPEN, "zone_events", _each_once(events.filter("open")))
     for column, what in _ASKED.items():
         # Weather and ground movement are neither lawful nor unlawful.
         concerned = events.filter(kind="human") if column == "lawful" else events
-        lacking = concerned.filter(pl.col(column).is_null()).select("event")
+        lacking = _each_once(concerned.filter(pl.col(column).is_null())).select("event")
         flag_together(run, findings.EVENT_INCOMPLETE, "zone_events", lacking, what=what, column=column)
+
+
+def _each_once(events: pl.DataFrame) -> pl.DataFrame:
+    """An event has a row for each of its pipes."""
+    return events.select("event", "start").unique(maintain_order=True)

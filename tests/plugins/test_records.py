@@ -266,6 +266,15 @@ def test_open_events_carry_on_from_month_to_month(records):
     assert records.show("record_zone_events").select("event", "open", "elapsed_d").rows() == [("Z1", False, 75)]
 
 
+def test_an_event_on_two_pipes_is_counted_once(records):
+    records.write(
+        "zone_events.csv", EVENTS, *(f"Z1,{pipe},2026-11-04,,ground,landslide,,0.5 m," for pipe in ("P1", "P2"))
+    )
+    records.compute()
+    assert "1 event has not ended" in records.message("records-events-open")
+    assert "whether the pipe is affected for 1 event, Z1" in records.message("records-event-incomplete")
+
+
 def test_escapes_are_reconciled_with_the_register_of_leaks(records):
     records.with_leaks(
         "D1,P1,2026-11-02 08:00,2026-11-03 08:00,2,40,10",
