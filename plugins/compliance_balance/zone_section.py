@@ -67,8 +67,7 @@ def _days_with_a_balance(report: Report, month: dict[str, Any]) -> dict[str, Any
 def _cumulative(report: Report, days: pl.DataFrame, axes: "Axes") -> None:
     days = days.with_columns(pl.col("^cumulative.*_sm3$") / 1e3, day=pl.col("gas_day").dt.day())
     for rows in days.partition_by("zone"):
-        # Matplotlib would read dollar signs as the marks of a formula.
-        label = _label(report, rows["zone"][0]).replace("$", r"\$")
+        label = _label(report, rows["zone"][0])
         running = rows["cumulative_sm3"].to_numpy()
         (line,) = axes.plot(rows["day"], running, marker="o", markersize=2.5, label=label)
         if "cumulative_interval_sm3" in rows.columns:
