@@ -10,7 +10,9 @@ import polars as pl
 
 from compliance import Report
 
+from .equations import GCV_LEFT_OUT
 from .terms import LEAK_DAYS
+from .unstated import ERRORS, MODEL_ERROR
 from .zone_section import zone_context
 
 if TYPE_CHECKING:
@@ -61,10 +63,18 @@ def context(report: Report) -> dict[str, Any]:
         "term_labels": ", ".join(each.label for each in term_lines),
         "uncertain": "unaccounted_interval_sm3" in month,
         "uncertain_energy": "unaccounted_interval_mwh" in month,
+        "unstated_errors": _unstated_errors(report),
+        "caveats": report.findings(pl.col("code").is_in([MODEL_ERROR.code, GCV_LEFT_OUT.code])),
         "waterfall": waterfall,
         "cumulative": report.chart(partial(_cumulative, report), report.text("Unaccounted gas"), height_mm=52),
         "zones": zone_context(report),
     }
+
+
+def _unstated_errors(report: Report) -> str:
+    """In a few words, for the first page."""
+    subjects = report.frame("findings").filter(code=MODEL_ERROR.code)["about"]
+    return "; ".join(report.text(error) for subject, error in ERRORS.items() if subject in subjects)
 
 
 def _last_closed_day(report: Report) -> dict[str, Any] | None:

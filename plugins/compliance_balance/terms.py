@@ -8,6 +8,8 @@ from . import equations
 from .equations import BALANCING, MEASURES
 
 LEAK_DAYS = "leak_days"
+OWN_UNCERTAINTY = "uncertainty_sm3"
+"""The column in which a term may state the standard uncertainty of its own model."""
 
 
 def contributions(run: Run) -> list[Contribution]:

@@ -19,9 +19,8 @@ from .equations import ENERGY, GUM, VOLUME, Measure
 from .instruments import FRICTION, ReadingErrors, calorific_errors, check_instruments, reading_errors
 from .settings import Uncertainty
 from .steady_error import flag_unaccounted
-from .terms import LEAK_DAYS
-
-_OWN_UNCERTAINTY = "uncertainty_sm3"
+from .terms import LEAK_DAYS, OWN_UNCERTAINTY
+from .unstated import flag_unstated_errors
 
 
 @dataclass(frozen=True)
@@ -49,6 +48,7 @@ def add_intervals(run: Run, balance: Balance, terms: list[Contribution]) -> None
         return
     add_interval(balance.days, Figure.named("cumulative", VOLUME), _variance_of_running_total(of_unaccounted), basis)
     _judge_significance(run, balance)
+    flag_unstated_errors(run, terms)
     if run.has_result(FRICTION):
         percent = run.result(FRICTION).frame["uncertainty_percent"].max()
         run.flag(equations.FRICTION_TAKEN, "balance", percent=percent)
@@ -67,7 +67,7 @@ def basis_of(run: Run, terms: list[Contribution]) -> list[Operand]:
     """What the trail names as the source of each uncertainty."""
     basis: list[Operand] = [run.setting(f"uncertainty.{name}") for name in Uncertainty.model_fields]
     basis.append(run.input("instruments").rows("item"))
-    basis += [term.table.rows(_OWN_UNCERTAINTY) for term in terms if _OWN_UNCERTAINTY in term.table.columns]
+    basis += [term.table.rows(OWN_UNCERTAINTY) for term in terms if OWN_UNCERTAINTY in term.table.columns]
     if run.has_result(FRICTION):
         basis.append(run.result(FRICTION).rows("uncertainty_percent"))
     return basis
@@ -124,10 +124,10 @@ def _name_calorific_values_left_out(run: Run, balance: Balance, *, is_stated: bo
 
 def model_error(run: Run, term: Contribution, balance: Balance) -> Array:
     """The standard error of a term's own model on each gas day. It is one cause, common to the whole month."""
-    if _OWN_UNCERTAINTY in term.table.columns:
-        stated = balance.days.numbers(term.table.lookup(_OWN_UNCERTAINTY, "gas_day"), "Sm3")
+    if OWN_UNCERTAINTY in term.table.columns:
+        stated = balance.days.numbers(term.table.lookup(OWN_UNCERTAINTY, "gas_day"), "Sm3")
         if np.isnan(stated).any() or (stated < 0).any():
-            raise ValueError(f"{term.table.name}.{_OWN_UNCERTAINTY} must be filled in every row, and not negative")
+            raise ValueError(f"{term.table.name}.{OWN_UNCERTAINTY} must be filled in every row, and not negative")
         return stated
     percent = run.settings.uncertainty.loss_model_percent
     if term.table.name != LEAK_DAYS:

@@ -90,6 +90,7 @@ def context(report: Report) -> dict[str, Any]:
         "fault_charts": _fault_charts(report, faults),
         "linepack_chart": linepack_chart(report, _LINEPACK_CHART_MM),
         **_linepack_figures(report),
+        "has_model_error": report.frame("check_model")["model_error_percent"][0] > 0,
         "reach": reach,
         "blind_spots": report.findings(_CODE.is_in(_BLIND_SPOTS)),
         "defaults": report.findings(_CODE == "check-defaults"),

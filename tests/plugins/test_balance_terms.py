@@ -78,6 +78,24 @@ def test_the_models_of_two_terms_err_independently_and_each_alike_all_month(bala
     assert balanced.row("balance_day_terms", 9, term="use_days")["interval_sm3"] == approx(1.96 * 20)
     assert balanced.row("balance_month")["unaccounted_uncertainty_sm3"] == approx(np.hypot(600, LEAKED / 10))
     assert "balance-term-uncertainty" not in balanced.codes()
+    assert "losses" not in unstated_errors(balanced)
+
+
+def unstated_errors(project):
+    return set(project.show("findings").filter(code="balance-error-not-stated")["about"])
+
+
+def test_an_interval_says_which_errors_it_leaves_out(balanced):
+    balanced.change("compliance.toml", "[methods.use]", "[methods.gas-balance.uncertainty]\npressure_bias_bar = 0.1")
+    with_a_leak(balanced)
+    balanced.write("instruments.csv", "item,meter_bias_percent,temperature_bias_delta_k", "E1,1,", "S1,,1", "S2,,0")
+    balanced.change("pressures.csv", "12-01 07:00,A,50", "12-01 07:00,A,49")
+    html = balanced.html()
+    assert unstated_errors(balanced) == {"losses", "line-pack", "quantities"}
+    assert "The ± leaves out errors that are not stated: the error of the model of losses;" in html
+    assert "set <code>loss_model_percent</code> under" in html
+    assert "2 instruments, among them E2" in html
+    assert "The line-pack at the end lies outside this range." in html
 
 
 def test_a_term_that_rests_on_a_meter_shares_its_error(balanced, install):
