@@ -42,6 +42,7 @@ class _Statement:
     text: str
     speaker: str
     """For a message: `the heading`."""
+    is_a_title: bool = False
 
 
 class BlockZones:
@@ -89,7 +90,7 @@ class BlockZones:
             if zone is None:
                 continue
             if not _AFTER_A_CLOCK.search(text):
-                found.append(_Statement(zone, text, f"the title in row {row}"))
+                found.append(_Statement(zone, text, f"the title in row {row}", is_a_title=True))
                 self.block.use_title(row, "time zone")
             elif not _WHEN_IT_WAS_MADE.search(normalised(text)):
                 # The zone is that of one moment, such as the start of the period. The rows may be in another.
@@ -159,7 +160,7 @@ class BlockZones:
         values = {"file": file, "zone": str(self.zone), "table": self.table}
         if self.doubts and not self.statements:
             self.block.findings.append(Finding(UNCLEAR_ZONE, file, values | {"text": self.doubts[0]}))
-        titles = [each.text for each in self.statements if each.speaker.startswith("the title")]
+        titles = [each.text for each in self.statements if each.is_a_title]
         if titles and self.zone != Zone(self.operator):
             self.block.findings.append(Finding(STATED_ZONE, file, values | {"text": titles[0]}))
 

@@ -4,6 +4,8 @@ A file has one decimal mark, and such a cell is read by it. But a cell that was 
 times too great or too small. It is doubted where the rest of its column speaks for the other reading.
 """
 
+from dataclasses import dataclass
+
 import polars as pl
 
 from compliance.basics.findings import Finding, Rule
@@ -29,6 +31,25 @@ _TWICE = 0.3
 _TEN_TIMES = 1.0
 _FAR_OUT = 2.5
 _FEW = 3
+# Columns of `Thousands._sizes`.
+_READ = pl.col("read")
+_MIDDLE = pl.col("middle")
+_IS_READ_AS_THOUSANDS = _READ >= _POWER_OF_A_THOUSAND
+
+
+@dataclass(frozen=True)
+class _Habits:
+    """How a column writes its sure numbers, which are those that can be read in one way only."""
+
+    has_three_decimals: bool
+    mostly_has_decimals: bool
+    groups_thousands: bool
+    is_mostly_in_doubt: bool
+
+    @property
+    def may_write_thousands_so(self) -> bool:
+        """Then a cell is doubted only if most of its own instrument's numbers are sure."""
+        return not self.mostly_has_decimals and (self.groups_thousands or self.is_mostly_in_doubt)
 
 
 class Thousands:
@@ -68,31 +89,40 @@ class Thousands:
         )
 
     def _other_is_likely(self, other: pl.Series) -> pl.Series:
+        """Judged by how the column's sure numbers are written, and by their sizes. Only for the cells in doubt."""
+        habits = self._habits()
+        likely = self._seems_too_great(habits)
+        if not habits.has_three_decimals:
+            likely = likely | _seems_too_small()
+        elif not (self.in_doubt & (self.numbers.abs() >= _A_THOUSAND)).any():
+            # Three decimals are usual here, and no cell was read as thousands. This saves working out the sizes.
+            return pl.repeat(False, len(other), eager=True)
+        return self._sizes(other).select(likely.fill_null(False)).to_series()
+
+    def _habits(self) -> _Habits:
         sure = self.texts.filter(~self.in_doubt & (self.numbers != 0)).unique()
         group_mark = "," if self.mark == "." else "."
-        has_three_decimals = sure.str.contains(rf"[{self.mark}]\d{{3}}").any()
-        has_groups = sure.str.contains(group_mark, literal=True).any()
-        has_decimals = sure.str.contains(self.mark, literal=True).sum() * 2 > len(sure)
-        is_grouped = pl.col("read") >= _POWER_OF_A_THOUSAND
-        if has_three_decimals and not (self.in_doubt & (self.numbers.abs() >= _A_THOUSAND)).any():
-            return pl.repeat(False, len(other), eager=True)
+        return _Habits(
+            has_three_decimals=sure.str.contains(rf"[{self.mark}]\d{{3}}").any(),
+            mostly_has_decimals=sure.str.contains(self.mark, literal=True).sum() * 2 > len(sure),
+            groups_thousands=sure.str.contains(group_mark, literal=True).any(),
+            is_mostly_in_doubt=self.in_doubt.sum() >= len(sure),
+        )
 
-        from_middle = (pl.col("read") - pl.col("middle")).abs()
-        is_outside = _outside("read") > _TWICE
-        other_fits = is_outside & (from_middle > _HALF_WAY) & (_outside("other") < _TWICE)
-        too_small = ~is_grouped & (other_fits | (is_outside & (pl.col("middle") - pl.col("read") > _FAR_OUT)))
-        # Among numbers with decimals, a whole number of thousands is odd in its form as well as its size.
-        is_odd = is_outside & (from_middle > _TEN_TIMES) & (pl.col("read") > pl.col("middle"))
-        is_the_custom = not has_decimals and (has_groups or self.in_doubt.sum() >= len(sure))
-        too_great = is_grouped & (is_odd if has_decimals and not has_groups else other_fits)
-        if is_the_custom:
-            too_great = too_great & pl.col("is_mostly_sure")
-        if not has_groups and self.in_doubt.sum() <= _FEW:
-            # So is one that stands alone at the edge of what is plausible, as 1250 km does.
-            is_at_the_edge = pl.lit(~self._is_plausible(self.numbers * 2)) & (is_outside | pl.col("middle").is_null())
-            too_great = too_great | (is_grouped & is_at_the_edge)
-        likely = too_great if has_three_decimals else too_small | too_great
-        return self._sizes(other).select(likely.fill_null(False)).to_series()
+    def _seems_too_great(self, habits: _Habits) -> pl.Expr:
+        """A cell that was read as thousands, and may have been meant with decimals."""
+        if habits.mostly_has_decimals and not habits.groups_thousands:
+            # Among numbers with decimals, a whole number of thousands is odd in its form as well as its size.
+            seems_so = _stands_out() & (_READ - _MIDDLE > _TEN_TIMES)
+        else:
+            seems_so = _only_the_other_fits()
+        if habits.may_write_thousands_so:
+            seems_so = seems_so & pl.col("is_mostly_sure")
+        if not habits.groups_thousands and self.in_doubt.sum() <= _FEW:
+            # A rare cell of this form is odd too if it stands alone at the edge of what is plausible, as 1250 km does.
+            is_at_the_edge = pl.lit(~self._is_plausible(self.numbers * 2))
+            seems_so = seems_so | (is_at_the_edge & (_stands_out() | _MIDDLE.is_null()))
+        return _IS_READ_AS_THOUSANDS & seems_so
 
     def _sizes(self, other: pl.Series) -> pl.DataFrame:
         """Powers of ten: of both readings, and of the sure numbers of the same instrument, or else of the column."""
@@ -136,6 +166,21 @@ class Thousands:
         return f"{number:.6g}".replace(".", self.mark)
 
 
-def _outside(name: str) -> pl.Expr:
-    """How far a reading lies beyond the least or the greatest of the sure numbers."""
-    return pl.max_horizontal(pl.col("least") - pl.col(name), pl.col(name) - pl.col("most"))
+def _seems_too_small() -> pl.Expr:
+    """A cell that was read with decimals, and may have been meant as thousands."""
+    is_far_below = _stands_out() & (_MIDDLE - _READ > _FAR_OUT)
+    return ~_IS_READ_AS_THOUSANDS & (_only_the_other_fits() | is_far_below)
+
+
+def _only_the_other_fits() -> pl.Expr:
+    other_is_nearer = (_READ - _MIDDLE).abs() > _HALF_WAY
+    return _stands_out() & other_is_nearer & (_outside(pl.col("other")) < _TWICE)
+
+
+def _stands_out() -> pl.Expr:
+    return _outside(_READ) > _TWICE
+
+
+def _outside(size: pl.Expr) -> pl.Expr:
+    """How far it lies beyond the least or the greatest of the sure numbers."""
+    return pl.max_horizontal(pl.col("least") - size, size - pl.col("most"))

@@ -6,6 +6,7 @@ from typing import Literal
 
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.origin import ROW
+from compliance.config.inputs import TableSource
 from compliance.inputs.by_file import conditions_of, entry_of
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
@@ -89,32 +90,55 @@ def _beside_daily_lists(table: InputTable, grids: list[Grid], conditions: Condit
 
 def _form_of(table: InputTable, grid: Grid, header: Header, conditions: Conditions) -> Form:
     source = conditions.inputs.of(table.name)
-    mapped = {normalised(text): normalised(name) for name, text in source.columns.items()}
-    taken = {heading.position for heading in header.match.headings.values()}
-    texts = [text for position, text in enumerate(header.texts) if text and position not in taken]
-    ignored = {normalised(text) for text in source.ignore_columns} - mapped.keys()
-    texts = [text for text in texts if normalised(text) not in ignored]
-    names = {text: mapped.get(normalised(text), normalised(text)) for text in texts}
+    found = header.match.headings
+    names = _unmatched_names(header, source)
+    timing = _timing(table, grid, header, conditions)
+    wants_energy = forms.has(table, GCV)
+    lacks_volume = "point" in found and VOLUME not in found
+
     indexes = [text for text, name in names.items() if not _INDEX_WORDS.isdisjoint(name.split("_"))]
-    timing = timing_of(header, conditions)
-    if timing.form == "days" and (header.match.problems or not when_columns(header, table.name, conditions)):
-        timing = _timing_of_shape(table, grid, conditions) or timing
-    lacks_volume = VOLUME not in header.match.headings and "point" in header.match.headings
     if source.meter_index or (indexes and lacks_volume):
         return _index_form(timing, names, indexes, grid, header, is_set=source.meter_index is not None)
-    if "point" not in header.match.headings and header.match.problems:
-        top = grid.cells.head(_ROWS_OF_A_MATRIX_HEADER).drop(ROW).rows()
-        has_energy = any(_is_energy(normalised(text)) for row in top for text in row if text)
-        return Form(timing, has_energy=has_energy and forms.has(table, GCV))
-    flows = [text for text, name in names.items() if _is_hourly_flow(name)] if lacks_volume else []
-    if len(flows) == 1 and "direction" in header.match.headings:
+
+    may_be_a_matrix = "point" not in found and bool(header.match.problems)
+    if may_be_a_matrix:
+        return Form(timing, has_energy=wants_energy and _names_energy_at_the_top(grid))
+
+    flows = [text for text, name in names.items() if _is_hourly_flow(name)]
+    has_flow_for_volume = lacks_volume and "direction" in found and len(flows) == 1
+    if has_flow_for_volume:
         # The header lacks nothing else, so it is no matrix.
         timing = timing_of(replace(header, match=replace(header.match, problems=[])), conditions)
-    form = _form_of_amounts(timing, names, lacks_volume=lacks_volume, wants_energy=forms.has(table, GCV))
-    if len(flows) != 1 or "direction" not in header.match.headings or timing.form == "days":
-        return form
-    name, text = _renamed(flows[0], names[flows[0]], "flow")
-    return replace(form, flow=((f"{name}_h", text),))
+    form = _form_of_amounts(timing, names, lacks_volume=lacks_volume, wants_energy=wants_energy)
+    if has_flow_for_volume and timing.form != "days":
+        name, text = _renamed(flows[0], names[flows[0]], "flow")
+        return replace(form, flow=((f"{name}_h", text),))
+    return form
+
+
+def _unmatched_names(header: Header, source: TableSource) -> dict[str, str]:
+    """Each heading that no column took and that is not ignored, with its name: from the settings, or else its own."""
+    mapped = {normalised(text): normalised(name) for name, text in source.columns.items()}
+    ignored = {normalised(text) for text in source.ignore_columns} - mapped.keys()
+    taken = {heading.position for heading in header.match.headings.values()}
+    texts = [text for position, text in enumerate(header.texts) if text and position not in taken]
+    return {text: mapped.get(normalised(text), normalised(text)) for text in texts if normalised(text) not in ignored}
+
+
+def _timing(table: InputTable, grid: Grid, header: Header, conditions: Conditions) -> Timing:
+    """By the headings. Where they show no steps within the day, and are not those of a plain list, by the shape."""
+    timing = timing_of(header, conditions)
+    if timing.form != "days":
+        return timing
+    is_a_dated_list = not header.match.problems and bool(when_columns(header, table.name, conditions))
+    if is_a_dated_list:
+        return timing
+    return _timing_of_shape(table, grid, conditions) or timing
+
+
+def _names_energy_at_the_top(grid: Grid) -> bool:
+    top = grid.cells.head(_ROWS_OF_A_MATRIX_HEADER).drop(ROW).rows()
+    return any(_is_energy(normalised(text)) for row in top for text in row if text)
 
 
 def _form_of_amounts(timing: Timing, names: dict[str, str], *, lacks_volume: bool, wants_energy: bool) -> Form:

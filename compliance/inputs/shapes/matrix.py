@@ -99,26 +99,33 @@ class Matrix:
         return [*higher, *stacks[position]]
 
     def _keep_or_leave(self, described: list[Series]) -> None:
-        band = self.band
         is_tagged = any(series.tag for series in described)
-        needs_names = any(not each.choices and not self.side.has(each) for each in band.page.labels)
-        has_names = needs_names and any(series.names for series in described)
+        needs_names = any(not each.choices and not self.side.has(each) for each in self.band.page.labels)
+        goes_by_names = needs_names and any(series.names for series in described)
         for series in described:
-            position = series.position
-            is_dated = position in self.days or position in self.hours
-            reason = reason_to_leave(band, series, is_tagged=is_tagged, is_dated=is_dated)
-            if not reason and not is_dated and (self.days or self.hours):
-                reason = self._beside_the_days(series)
-            elif not reason and not is_tagged and not is_dated and not (series.names if has_names else series.labels):
-                reason = reasons.NOT_PLACED if has_names else self._beside_the_days(series)
-            elif not reason:
-                reason = find_column(band, series)
-                if not reason:
-                    self._keep(series)
+            reason = self._place(series, is_tagged=is_tagged, goes_by_names=goes_by_names)
             if reason:
-                self.left[position] = reason
+                self.left[series.position] = reason
             if reason in (reasons.UNKNOWN_TAG, reasons.OTHER_TABLE):
-                self.tags_left[position] = series.tag.name if series.tag else series.at.text
+                self.tags_left[series.position] = series.tag.name if series.tag else series.at.text
+
+    def _place(self, series: Series, *, is_tagged: bool, goes_by_names: bool) -> str | None:
+        """Keeps a column, as one of values or as one that they share. Otherwise gives the reason to leave it."""
+        is_dated = series.position in self.days or series.position in self.hours
+        if reason := reason_to_leave(self.band, series, is_tagged=is_tagged, is_dated=is_dated):
+            return reason
+        if not is_dated and (self.days or self.hours):
+            return self._beside_the_days(series)
+        # With no day, hour or tag above it, a name or a direction must say whose values it holds.
+        if not is_dated and not is_tagged:
+            if goes_by_names and not series.names:
+                return reasons.NOT_PLACED
+            if not goes_by_names and not series.labels:
+                return self._beside_the_days(series)
+        if reason := find_column(self.band, series):
+            return reason
+        self._keep(series)
+        return None
 
     def _keep(self, series: Series) -> None:
         page = self.band.page

@@ -1,6 +1,8 @@
 """Which of a table's grids hold it. A workbook may have other sheets, but one of its sheets must be the table."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 from compliance.basics.errors import InputError, suggest
 from compliance.basics.findings import Finding
@@ -27,6 +29,35 @@ _LEAST_COLUMNS_OF_A_TABLE = 2
 _SUMMARY_SHEETS = TOTALS | words("centralizator sumar sinteza recapitulatie summary")
 
 
+@dataclass(frozen=True)
+class _Attempt:
+    """To read one grid as the table."""
+
+    page: Page
+    header: Header
+    outcome: Block | InputError
+
+    @property
+    def grid(self) -> Grid:
+        return self.page.grid
+
+    @property
+    def block(self) -> Block | None:
+        return self.outcome if isinstance(self.outcome, Block) else None
+
+    @cached_property
+    def is_list_or_export(self) -> bool:
+        """Whether it was read, under a plain header or by the table of tags."""
+        if self.block is None:
+            return False
+        places = (each.place for heading in self.block.parts[0].headings.values() for each in heading.stated)
+        return not self.header.match.problems or "table of tags" in places
+
+    @property
+    def may_be_another_table(self) -> bool:
+        return bool(self.grid.sheet) and len(self.header.match.headings) < _LEAST_COLUMNS_OF_A_TABLE
+
+
 def cut_blocks(
     table: InputTable, grids: Sequence[Grid], tags: dict[str, Tag], conditions: Conditions
 ) -> tuple[list[Block], list[Finding]]:
@@ -35,33 +66,48 @@ def cut_blocks(
         _check_settings(table, conditions_under(entry, table.name, conditions))
     # If there is nothing else, the empty sheets stay, so that the user is told of them.
     grids = [grid for grid in grids if not grid.sheet or not grid.cells.is_empty()] or grids
-    pages = [Page(table, grid, grids, tags, conditions_of(grid, table.name, conditions)) for grid in grids]
-    headers = [nearest_header(page, table) for page in pages]
-    outcomes = [_outcome(page, header) for page, header in zip(pages, headers, strict=True)]
+    attempts = [_attempt(Page(table, grid, grids, tags, conditions_of(grid, table.name, conditions))) for grid in grids]
+    files_read = {each.grid.file for each in attempts if each.block}
+    files_of_lists = {each.grid.file for each in attempts if each.is_list_or_export}
 
-    # Beside a sheet that is a plain list or an export of tags, a matrix is most often a summary of it.
-    files_read = {each.grid.file for each in outcomes if isinstance(each, Block)}
-    files_of_lists = {
-        each.grid.file
-        for each, header in zip(outcomes, headers, strict=True)
-        if isinstance(each, Block) and _is_list_or_export(each, header)
-    }
     blocks = []
     findings = []
-    for grid, header, outcome in zip(grids, headers, outcomes, strict=True):
-        may_be_other = bool(grid.sheet) and len(header.match.headings) < _LEAST_COLUMNS_OF_A_TABLE
-        is_summary = not _SUMMARY_SHEETS.isdisjoint(words_of(grid.sheet or ""))
-        is_beside_a_list = may_be_other and grid.file in files_of_lists and not _has_tags(grid, tags)
-        is_spare = (may_be_other or is_summary) and grid.file in files_read and isinstance(outcome, Unsettled)
-        if isinstance(outcome, Block) and (_is_list_or_export(outcome, header) or not is_beside_a_list):
-            blocks.append(outcome)
-        elif grid.sheet and grid.file in files_read and _holds_notes(grid, header):
+    for attempt in attempts:
+        grid = attempt.grid
+        is_beside_a_list = grid.file in files_of_lists and _yields_to_a_list(attempt)
+        if attempt.block and not is_beside_a_list:
+            blocks.append(attempt.block)
+        elif grid.file not in files_read:
+            raise _main_fault_of_file(grid.file, attempts)
+        elif grid.sheet and _holds_notes(grid, attempt.header):
             continue
-        elif is_beside_a_list or is_spare:
+        elif is_beside_a_list or _is_spare(attempt):
             findings.append(Finding(notes.UNREAD_SHEET, grid.label, {"file": grid.label, "table": table.name}))
-        else:
-            raise _first_fault(grid, grids, outcomes)
+        elif isinstance(attempt.outcome, InputError):
+            raise attempt.outcome
     return blocks, findings
+
+
+def _attempt(page: Page) -> _Attempt:
+    header = nearest_header(page, page.table)
+    try:
+        block = cut_plain(page, header) if is_plain(page, header) else reshaped(page, header)
+    except InputError as error:
+        return _Attempt(page, header, error)
+    return _Attempt(page, header, block or Unsettled(header.match.problems))
+
+
+def _yields_to_a_list(attempt: _Attempt) -> bool:
+    """Beside a sheet that is a plain list or an export of tags, a matrix is most often a summary of it."""
+    if attempt.is_list_or_export or not attempt.may_be_another_table:
+        return False
+    return not _has_tags(attempt.grid, attempt.page.tags)
+
+
+def _is_spare(attempt: _Attempt) -> bool:
+    """Whether a sheet that could not be read may be left, since its workbook has the table elsewhere."""
+    is_summary = not _SUMMARY_SHEETS.isdisjoint(words_of(attempt.grid.sheet or ""))
+    return isinstance(attempt.outcome, Unsettled) and (attempt.may_be_another_table or is_summary)
 
 
 def _holds_notes(grid: Grid, header: Header) -> bool:
@@ -75,27 +121,11 @@ def _holds_notes(grid: Grid, header: Header) -> bool:
     return not any(is_figure(line) or stated_in(line)[1] or zones.in_title(line, "UTC") for line in lines)
 
 
-def _outcome(page: Page, header: Header) -> Block | InputError:
-    try:
-        block = cut_plain(page, header) if is_plain(page, header) else reshaped(page, header)
-    except InputError as error:
-        return error
-    return block or Unsettled(header.match.problems)
-
-
-def _first_fault(grid: Grid, grids: Sequence[Grid], outcomes: list[Block | InputError]) -> InputError:
+def _main_fault_of_file(file: str, attempts: list[_Attempt]) -> InputError:
     """In a workbook none of whose sheets can be read, a cover sheet's lack of a header is not what matters."""
-    own = [outcome for each, outcome in zip(grids, outcomes, strict=True) if each is grid]
-    of_file = [outcome for each, outcome in zip(grids, outcomes, strict=True) if each.file == grid.file]
-    errors = [each for each in (*own, *of_file) if isinstance(each, InputError)]
-    if any(isinstance(each, Block) for each in of_file):
-        return errors[0]
+    of_file = [each.outcome for each in attempts if each.grid.file == file]
+    errors = [outcome for outcome in of_file if isinstance(outcome, InputError)]
     return min(errors, key=lambda error: (isinstance(error, Unsettled), len(error.problems)))
-
-
-def _is_list_or_export(block: Block, header: Header) -> bool:
-    places = (each.place for heading in block.parts[0].headings.values() for each in heading.stated)
-    return not header.match.problems or "table of tags" in places
 
 
 def _has_tags(grid: Grid, tags: dict[str, Tag]) -> bool:
