@@ -234,6 +234,14 @@ def test_a_column_that_sums_the_others_is_asked_about():
     assert len(read(VOLUMES, text, not_totals=["Sistem"])) == 9
 
 
+@pytest.mark.parametrize("heading", ["Zona Națională [Smc]", "zona nationala, volum (Smc)"])
+def test_a_total_is_named_without_its_unit(heading):
+    text = f"Intrări [Smc]\nData;Tuzla;Mediaș;{heading}\n01.11.2026;1;2;3\n02.11.2026;2;2;4\n03.11.2026;5;2;7\n"
+    assert refusal(VOLUMES, text).code == "unclear-total"
+    assert len(read(VOLUMES, text, totals=["Zona Națională"])) == 6
+    assert len(read(VOLUMES, text, not_totals=["Zona Națională"])) == 9
+
+
 def test_no_unit_overrules_another():
     matrix = "noiembrie 2026 [{}]\nPunct;Sens;1;2\n" + BODY
     assert refusal(VOLUMES, matrix.format("MWh"), unit="Sm3").code == "conflicting-unit"

@@ -88,6 +88,13 @@ class Page:
     def _ignored(self) -> set[str]:
         return {normalised(text) for text in self.source.ignore_columns}
 
+    def lists_as_total(self, *names: str) -> bool:
+        """Whether the setting `totals` has one of these, whatever its letter case, diacritics and punctuation."""
+        return _has_any(self.source.totals, names)
+
+    def lists_as_no_total(self, *names: str) -> bool:
+        return _has_any(self.source.not_totals, names)
+
     def problem(self, code: str, message: str, mend: str, at: Stated | None = None) -> Problem:
         if at is None or at.row is None:
             return Problem(code, message, mend, self.grid.label)
@@ -95,3 +102,8 @@ class Page:
 
     def disagreement(self, code: str, first: Stated, second: Stated, mend: str) -> InputError:
         return InputError([self.problem(code, f"{first} says {first.text!r}, but {second} says {second.text!r}", mend)])
+
+
+def _has_any(listed: Sequence[str], names: Sequence[str]) -> bool:
+    plain = {normalised(name) or name for name in listed}
+    return any((normalised(name) or name) in plain for name in names)

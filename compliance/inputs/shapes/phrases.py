@@ -138,6 +138,9 @@ def is_summary(text: str, page: Page) -> bool:
     """Whether a heading or a row's name is that of a total, a mean, a least or a greatest value, and no place's."""
     if text in page.source.totals or text in page.source.not_totals:
         return text in page.source.totals
+    without_unit, _ = split_unit(text)
+    if page.lists_as_no_total(without_unit):
+        return False
     if (TOTALS | STATISTICS).isdisjoint(words_of(text)):
         return False
     phrase = take_apart(without_dates(text).strip(), page, [each for each in page.labels if each.choices])

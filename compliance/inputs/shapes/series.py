@@ -10,7 +10,7 @@ from compliance.inputs.shapes import reasons
 from compliance.inputs.shapes.band import Band
 from compliance.inputs.shapes.historian import tag_column
 from compliance.inputs.shapes.measures import Statement, column_for, measured, refuse_two_units
-from compliance.inputs.shapes.page import Label
+from compliance.inputs.shapes.page import Label, Page
 from compliance.inputs.shapes.phrases import is_other_figure, is_summary, says_nothing, split_unit, take_apart
 from compliance.inputs.shapes.tags import Tag
 from compliance.inputs.shapes.texts import ROW_NUMBERS, TOTALS, VALUES, words, words_of
@@ -48,6 +48,11 @@ class Series:
     def owner(self) -> str:
         """Whose values they are, in plain form. Columns of flags and of times are paired with it by this."""
         return normalised(self.tag.name if self.tag else " ".join(name.text for name in self.names))
+
+    @property
+    def spellings(self) -> list[str]:
+        """What a user may call it in a setting: its heading, with or without the unit, or only the name in that."""
+        return [self.at.text, split_unit(self.at.text)[0], *(name.text for name in self.names)]
 
 
 def ending_of(text: str, endings: frozenset[str] | tuple[str, ...]) -> str | None:
@@ -165,7 +170,7 @@ def reason_to_leave(band: Band, series: Series, *, is_tagged: bool, is_dated: bo
         return reasons.IGNORED
     if series.tag:
         return None
-    if any(is_summary(text, page) for text in texts):
+    if any(is_summary(text, page) for text in texts) or _is_listed_as_total(page, series):
         return reasons.TOTAL
     if normalised(series.at.text) in ROW_NUMBERS or series.at.text == "#":
         return reasons.ROW_NUMBER
@@ -178,11 +183,16 @@ def reason_to_leave(band: Band, series: Series, *, is_tagged: bool, is_dated: bo
     return reasons.OTHER_QUANTITY if any(is_other_figure(name.text) for name in series.names) else None
 
 
+def _is_listed_as_total(page: Page, series: Series) -> bool:
+    """A column that both settings name counts, as when `not_totals` has its whole heading and `totals` its name."""
+    return page.lists_as_total(*series.spellings) and not page.lists_as_no_total(*series.spellings)
+
+
 def refuse_unclear_total(band: Band, series: Series) -> None:
     """`Total E&P` may be a firm."""
     for name in series.names:
         [cell] = name.stated
-        is_settled = {name.text, cell.text} & set(band.page.source.not_totals)
+        is_settled = band.page.lists_as_no_total(name.text, cell.text, split_unit(cell.text)[0])
         if not is_settled and not TOTALS.isdisjoint({words_of(name.text)[0], words_of(name.text)[-1]}):
             mend = f"List the name in totals or in not_totals, under {band.page.section}."
             raise InputError([band.page.problem("unclear-total", "this may be a total column", mend, cell)])

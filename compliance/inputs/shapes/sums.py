@@ -24,8 +24,7 @@ def refuse_unnamed_totals(band: Band, all_series: list[Series]) -> None:
             groups.setdefault(key, []).append(series)
     for group in groups.values():
         for series in _sums_among(band, group):
-            names = {series.at.text, *(name.text for name in series.names)}
-            if names.isdisjoint(band.page.source.not_totals):
+            if not band.page.lists_as_no_total(*series.spellings):
                 message = "each of its values is the sum of those beside it, so this may be a total column"
                 mend = f"List the name in totals or in not_totals, under {band.page.section}."
                 raise InputError([band.page.problem("unclear-total", message, mend, series.at)])
