@@ -2,7 +2,15 @@
 
 LIMIT_SIGN = r"(?i)^(<=?|≤|sub\s)\s*"
 """What stands before the detection limit, as in `<0.1`."""
-NOT_FOUND = (
-    r"(?i)^(n\.?\s?d\.?|bdl|not detected|nedetectat[aăe]?|nedetectabil[aăe]?|absent[aăe]?|(<|sub\s)\s*(lo?d|lo?q))$"
-)
-"""A cell that says so and names no limit. `Lipsă` is not here, since it may mean that the analysis is missing."""
+
+# `Lipsă` is not here, since it may mean that the analysis is missing.
+_NONE = r"n\.?\s?d\.?|not detected|nedetectat\w*|absent[aăe]?|abs\.?|sld|< ?lo?[dq]"
+_BELOW_THE_LIMIT = r"bdl|nedetectabil[aăe]?|(<|sub)?\s*lo?[dq]"
+_TRACES = r"urme|traces?"
+
+NOT_FOUND = rf"(?i)^({_NONE}|{_BELOW_THE_LIMIT})$"
+"""A cell that says so and names no limit."""
+NOT_FOUND_OR_TRACES = rf"(?i)^({_NONE}|{_BELOW_THE_LIMIT}|{_TRACES})$"
+"""Traces are nothing to a gas's composition. They were detected all the same, which matters for a contaminant."""
+LEFT_EMPTY_IN_A_LOG = rf"(?i)^({_NONE}|{_TRACES})$"
+"""In a log of analyses these are empty cells, and the other words count as 0. Stored runs were read so."""

@@ -43,6 +43,12 @@ def test_the_setting_says_what_hour_one_is(setting, expected):
     assert not warnings(PRESSURES, text, hour_numbers=setting)
 
 
+def test_afternoon_hours_stay_on_the_date_of_their_gas_day():
+    hours = ["7:00 AM", "12:00 PM", "1:00 PM", "11:00 PM", "12:00 AM", "6:00 AM"]
+    found = times(day_of(hours, header="Zi gazieră;Ora"))
+    assert [f"{time:%d %H}" for time in found] == ["01 07", "01 12", "01 13", "01 23", "02 00", "02 06"]
+
+
 def test_hours_from_one_are_the_clocks_with_a_warning_until_then():
     text = day_of(range(1, 25))
     assert ends(text) == ("01 01", "02 00")

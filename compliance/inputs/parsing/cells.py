@@ -14,7 +14,7 @@ from functools import cached_property
 
 import polars as pl
 
-from compliance.basics.detection import LIMIT_SIGN, NOT_FOUND
+from compliance.basics.detection import LIMIT_SIGN, NOT_FOUND, NOT_FOUND_OR_TRACES
 from compliance.basics.findings import Rule
 from compliance.basics.origin import written
 from compliance.basics.progress import checkpoint
@@ -214,7 +214,8 @@ class Parser:
 
 
 def _is_below_detection(text: str) -> bool:
-    return _BELOW_A_LIMIT.fullmatch(text) is not None or vocabulary.normalised(text) in vocabulary.NOT_DETECTED
+    without_punctuation = vocabulary.normalised(text).replace("_", " ")
+    return bool(_BELOW_A_LIMIT.fullmatch(text) or re.match(NOT_FOUND_OR_TRACES, without_punctuation))
 
 
 def _names(column: Column, texts: pl.Series) -> pl.Series:

@@ -15,6 +15,7 @@ from compliance.basics.origin import SOURCE, written
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.header import sides
 from compliance.inputs.header.layout import Block
+from compliance.inputs.words.hours import NUMBERED, minutes_of_clock, start_of_numbered_hour
 from compliance.inputs.words.times import with_hours
 from compliance.inputs.words.vocabulary import GAS_DAYS, normalised
 from compliance.inputs.words.zones import Zone
@@ -39,8 +40,8 @@ UNCLEAR_DATES = Rule(
 
 _RANGE = r"^(\d\d?)(?:[:.](\d\d))?\s*[-–—÷]\s*\d\d?(?:[:.]\d\d)?$"
 _NUMBER = r"(?i)^(?:h|ora)?\s*(\d\d?)$"
+_CLOCK_IN_A_TIME = r"(?i)^.*? (?<clock>\d\d?:\d\d)[:.,\d]*\s*(?<half>[AP]M)?.*$"
 _SAYS_GAS_HOUR = re.compile(r"gas|gaz")
-_NUMBERED = ("calendar-day", "gas-day", "gas-day-end")
 _HOURS_IN_A_DAY = 24
 _AN_HOUR = timedelta(hours=1)
 
@@ -68,7 +69,7 @@ class Hours:
         """The texts, and the rows whose hour was refused here."""
         counting = self._counting(dates)
         self.block.detected["hour_numbers"] = counting
-        if counting in _NUMBERED:
+        if counting in NUMBERED:
             return self._numbered(dates, counting, zone)
         beyond = self.cells.is_in([text for text, number in self.numbers.items() if number > _HOURS_IN_A_DAY])
         mend = f'If hours are numbered from 1, set hour_numbers under [inputs.{self.table.name}], such as "gas-day".'
@@ -79,7 +80,7 @@ class Hours:
         return with_hours(dates, self.cells.replace(self.clocks)), beyond.fill_null(False)
 
     def _counting(self, dates: pl.Series) -> str:
-        if self.setting and (self.numbers or self.setting not in _NUMBERED):
+        if self.setting and (self.numbers or self.setting not in NUMBERED):
             return self.setting
         if self.column not in self.table.key:
             return "clock"
@@ -108,9 +109,9 @@ class Hours:
         """Of the clock, since midnight."""
         texts = pl.Series(list(self.clocks.values()), dtype=pl.String)
         stamps = with_hours(pl.repeat(date.min, len(texts), dtype=pl.Date, eager=True), texts)
-        hours = stamps.str.extract(r" (\d\d?):").cast(pl.Int64, strict=False)
-        minutes = stamps.str.extract(r":(\d\d)").cast(pl.Int64, strict=False)
-        by_text = dict(zip(self.clocks, hours * 60 + minutes, strict=True))
+        clocks = stamps.str.replace(_CLOCK_IN_A_TIME, "${clock}${half}")
+        minutes = pl.select(minutes_of_clock(pl.lit(clocks))).to_series()
+        by_text = dict(zip(self.clocks, minutes, strict=True))
         return self.cells.replace_strict(by_text, default=None, return_dtype=pl.Int64)
 
     def _turns_back(self, dates: pl.Series) -> pl.Series:
@@ -130,9 +131,7 @@ class Hours:
     def _numbered(self, dates: pl.Series, counting: str, zone: Zone) -> tuple[pl.Series, pl.Series]:
         numbers = self.cells.replace_strict(self.numbers, default=None, return_dtype=pl.Int64)
         rows = pl.DataFrame({"day": dates, "number": numbers})
-        pairs = rows.unique().drop_nulls()
-        stamps = [self._stamp(day, number, counting, zone) for day, number in pairs.iter_rows()]
-        known = pairs.with_columns(text=pl.Series(stamps, dtype=pl.String))
+        known = self._with_texts(rows.unique().drop_nulls(), counting, zone)
         texts = rows.join(known, on=["day", "number"], how="left", maintain_order="left")["text"]
         beyond = texts.is_null() & dates.is_not_null() & numbers.is_not_null()
         message = f'the day has no such hour in {self.heading}, counted from 1 as hour_numbers = "{counting}" says'
@@ -140,14 +139,15 @@ class Hours:
         self.block.refuse(beyond, "bad-time", self.column, message, mend)
         return texts, beyond
 
-    def _stamp(self, day: date, number: int, counting: str, zone: Zone) -> str | None:
-        """The instant of a numbered hour, in UTC. None if the day has no such hour."""
-        start = self._start_of(day, counting, zone)
-        hour_start = start + (number - 1) * _AN_HOUR
-        if not start <= hour_start < self._start_of(day + timedelta(days=1), counting, zone):
-            return None
-        instant = hour_start + _AN_HOUR if counting == "gas-day-end" else hour_start
-        return f"{instant:%Y-%m-%d %H:%M}Z"
+    def _with_texts(self, pairs: pl.DataFrame, counting: str, zone: Zone) -> pl.DataFrame:
+        """Each `day` and `number` with the `text` of its instant, in UTC. It is null if the day has no such hour."""
+        starts = [self._start_of(day, counting, zone) for day in pairs["day"]]
+        ends = [self._start_of(day + timedelta(days=1), counting, zone) for day in pairs["day"]]
+        days = pairs.with_columns(start=pl.Series(starts, dtype=pl.Datetime), end=pl.Series(ends, dtype=pl.Datetime))
+        instant = start_of_numbered_hour(pl.col("number"), pl.col("start"), pl.col("end"))
+        if counting == "gas-day-end":
+            instant += _AN_HOUR
+        return days.select("day", "number", text=instant.dt.strftime("%Y-%m-%d %H:%MZ"))
 
     def _start_of(self, day: date, counting: str, zone: Zone) -> datetime:
         if counting == "calendar-day":

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from compliance.basics.detection import LEFT_EMPTY_IN_A_LOG
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, Heading, Part, written
@@ -30,7 +31,6 @@ _OTHER_BASIS = "given in mole percent too, or by mass"
 _UNKNOWN = "no known component"
 _NO_ANALYSIS = "no analysis"
 _TITLE_WITH_A_BASIS = r"(?i)%|percent|procent|frac[tțţ]"
-_NOT_DETECTED = r"(?i)^(n\.? ?d\.?|not detected|nedetectat\w*|urme|traces?|abs(ent|\.)?|sld|< ?l[oO]?[dq])$"
 _PLAIN_SHEETS = ("sheet", "foaie", "foaia", "compositions", *TABLE_NAMES["compositions"])
 
 
@@ -182,7 +182,7 @@ def _cells(block: Block, layout: Layout, strip: _Strip) -> pl.DataFrame:
     headings = {**match.headings, AMOUNT: replace(strip.heading, unit=unit, scale=scale)}
     columns = {written(name): pl.col(str(heading.position)) for name, heading in headings.items()}
     amount = columns[written(AMOUNT)]
-    columns[written(AMOUNT)] = pl.when(~amount.str.contains(_NOT_DETECTED)).then(amount.str.strip_chars_end("% "))
+    columns[written(AMOUNT)] = pl.when(~amount.str.contains(LEFT_EMPTY_IN_A_LOG)).then(amount.str.strip_chars_end("% "))
     labels = dict(strip.labels)
     if "name" not in headings and "name" not in labels and _is_named_sheet(grid):
         labels["name"] = str(grid.sheet)

@@ -15,13 +15,18 @@ from compliance.inputs.quantities.declarations import SERIES, UNTIL
 from compliance.inputs.quantities.hour_zones import HourZones
 from compliance.inputs.quantities.joining import with_aliases
 from compliance.inputs.quantities.timing import Timing
+from compliance.inputs.words.hours import (
+    MINUTES_IN_A_DAY,
+    OF_THE_CLOCK,
+    ends_of_range,
+    fraction_of_a_day,
+    minutes_of_clock,
+    start_of_numbered_hour,
+)
 from compliance.inputs.words.times import parse_times
 
 MARKS_END = "_marks_end"
 """Whether the row's time is known to be the end of its interval, or known to be its start. Null if nothing says."""
-_ONE_CLOCK = r"^H?(?<hour>[0-9]{1,2})(?::(?<minute>[0-9]{2})(?::[0-9]{2})?)?\s*(?<half>[AP]M)?$"
-_DASH = r"\s*[-–—]\s*"
-_MINUTES_IN_A_DAY = 1440
 _NOON = timedelta(hours=12)
 _IS_STAMPED_AT_END = {"calendar-day": False, "gas-day": False, "gas-day-end": True}
 """For each way to number hours, whether a log's time is the end of the hour. The hour itself is the same."""
@@ -101,23 +106,23 @@ def _end_of_pair(timezone: str) -> pl.Expr:
 
 def _from_hours(read: Assembled, timing: Timing, conditions: Conditions) -> Assembled:
     origin = with_aliases(read.origin, {"time": "hour"})
-    pair = pl.col("hour").str.replace(_DASH, "|").str.split_exact("|", 1).struct
-    until = pl.col(UNTIL.name) if UNTIL.name in read.frame.columns else pair.field("field_1")
-    rows = read.frame.with_columns(_first=pair.field("field_0"), _last=until)
+    first, last = ends_of_range(pl.col("hour"))
+    until = pl.col(UNTIL.name) if UNTIL.name in read.frame.columns else last
+    rows = read.frame.with_columns(_first=first, _last=until)
     rows = rows.with_columns(_minutes=_minutes("_first"), _until=_minutes("_last"))
-    length = pl.duration(minutes=(pl.col("_until") - pl.col("_minutes")) % _MINUTES_IN_A_DAY)
+    length = pl.duration(minutes=(pl.col("_until") - pl.col("_minutes")) % MINUTES_IN_A_DAY)
 
-    zones = HourZones(read, conditions)
     # Any doubt about the zone is raised when the hours are placed.
+    zones = HourZones(read, conditions)
     findings = list(read.findings)
     numbering = conditions.inputs.of("quantities").hour_numbers
-    if numbering not in ("clock", "clock-in-gas-day") and _is_numbered_from_one(rows, is_set=bool(numbering)):
+    if numbering not in OF_THE_CLOCK and _is_numbered_from_one(rows, is_set=bool(numbering)):
         if numbering is None and _begins_and_ends_within_dates(rows, conditions):
             numbering = "calendar-day"
         if numbering is None and not timing.says_gas_day:
             file = origin.parts[0].label
             findings.append(Finding(notes.HOURS_OF_GAS_DAY, file, {"file": file}))
-        rows = rows.with_columns(time=_start_of_numbered_hour(rows, numbering, zones, conditions))
+        rows = rows.with_columns(time=_time_by_number(rows, numbering, zones, conditions))
         length = pl.lit(clock.HOUR)
     else:
         rows = rows.with_columns(time=_time_by_clock(rows, timing, zones, conditions))
@@ -136,23 +141,18 @@ def _from_hours(read: Assembled, timing: Timing, conditions: Conditions) -> Asse
 
 
 def _minutes(column: str) -> pl.Expr:
-    """Since midnight, from 7, 07:00, 7:00 AM or a spreadsheet's fraction of a day."""
-    text = pl.col(column).str.to_uppercase()
-    fields = text.str.extract_groups(_ONE_CLOCK).struct
-    hour = fields.field("hour").cast(pl.Int64)
-    half = fields.field("half")
-    hour = pl.when(half == "PM").then(hour % 12 + 12).when(half == "AM").then(hour % 12).otherwise(hour)
-    minute = fields.field("minute").cast(pl.Int64).fill_null(0)
+    """Since midnight, from 7, H7, 07:00, 7:00 AM or a spreadsheet's fraction of a day."""
+    minutes = minutes_of_clock(pl.col(column).str.replace("^[Hh]", ""))
     # 07:59 is a way to write "until 08:00".
-    minute = pl.when(minute % 5 == 4).then(minute + 1).when(minute < 60).then(minute)
-    fraction = text.str.replace(",", ".").str.extract(r"^(0\.[0-9]+)$").cast(pl.Float64)
-    return pl.coalesce(hour * 60 + minute, (fraction * _MINUTES_IN_A_DAY).round().cast(pl.Int64))
+    minutes = pl.when(minutes % 5 == 4).then(minutes + 1).otherwise(minutes)
+    of_fraction = (fraction_of_a_day(pl.col(column)) * MINUTES_IN_A_DAY).round().cast(pl.Int64)
+    return pl.coalesce(minutes, of_fraction)
 
 
 def _is_numbered_from_one(rows: pl.DataFrame, *, is_set: bool) -> bool:
     hours = rows["hour"].drop_nulls()
     are_numbers = hours.str.contains(r"(?i)^H?\d\d?$").all() and rows["_until"].is_null().all()
-    has_hour_24 = (rows["_minutes"] >= _MINUTES_IN_A_DAY).any()
+    has_hour_24 = (rows["_minutes"] >= MINUTES_IN_A_DAY).any()
     return are_numbers and not (rows["_minutes"] == 0).any() and (is_set or has_hour_24)
 
 
@@ -165,10 +165,8 @@ def _begins_and_ends_within_dates(rows: pl.DataFrame, conditions: Conditions) ->
     return edges.row(0) == (start + 60, start)
 
 
-def _start_of_numbered_hour(
-    rows: pl.DataFrame, numbering: str | None, zones: HourZones, conditions: Conditions
-) -> pl.Expr:
-    """Hours are counted as they pass, so a day has 23, 24 or 25 of them. A gas day's are the same in any zone."""
+def _time_by_number(rows: pl.DataFrame, numbering: str | None, zones: HourZones, conditions: Conditions) -> pl.Expr:
+    """The hours of a gas day are the same in any zone."""
     day_start = clock.start_of(pl.col("gas_day"), conditions)
     day_end = clock.end_of(pl.col("gas_day"), conditions)
     if numbering == "calendar-day":
@@ -178,8 +176,7 @@ def _start_of_numbered_hour(
         of_first_hour = pl.col("_midnight").sort_by("_minutes").first().over("_file", "gas_day", *SERIES)
         day_start = pl.lit(days.select(of_first_hour).to_series())
         day_end = pl.lit(zones.tried(midnights + clock.DAY))
-    start = day_start + pl.duration(minutes=pl.col("_minutes")) - clock.HOUR
-    return pl.when(start < day_end).then(start)
+    return start_of_numbered_hour(pl.col("_minutes") // 60, day_start, day_end)
 
 
 def _wall_start(rows: pl.DataFrame, zones: HourZones, conditions: Conditions) -> pl.Series:
@@ -193,7 +190,7 @@ def _wall_start(rows: pl.DataFrame, zones: HourZones, conditions: Conditions) ->
 
 def _time_by_clock(rows: pl.DataFrame, timing: Timing, zones: HourZones, conditions: Conditions) -> pl.Series:
     rows = rows.with_columns(_wall_start=_wall_start(rows, zones, conditions))
-    minutes = pl.when(pl.col("_minutes") <= _MINUTES_IN_A_DAY).then("_minutes")
+    minutes = pl.when(pl.col("_minutes") <= MINUTES_IN_A_DAY).then("_minutes")
     wall = pl.col("gas_day").cast(pl.Datetime("us")) + pl.duration(minutes=minutes)
     wall_start = pl.col("_wall_start")
     is_early = pl.when(_are_ends(rows, wall, wall_start)).then(wall <= wall_start).otherwise(wall < wall_start)

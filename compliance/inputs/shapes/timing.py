@@ -13,6 +13,7 @@ from compliance.inputs.shapes.page import Label
 from compliance.inputs.shapes.reasons import NO_SUCH_DAY
 from compliance.inputs.shapes.steps import count_in, is_short_date
 from compliance.inputs.shapes.texts import is_nothing
+from compliance.inputs.words.hours import OF_THE_CLOCK, ends_of_range, minutes_of_clock
 from compliance.inputs.words.times import date_order, parse_dates
 from compliance.plugin.input_tables import Column
 
@@ -116,21 +117,13 @@ def pass_midnight(block: Block, context: Context, column: Column) -> None:
 
     Each row then gets its whole time. A setting that says how the clock's hours are dated comes first.
     """
-    if context.page.source.hour_numbers in ("clock", "clock-in-gas-day"):
+    if context.page.source.hour_numbers in OF_THE_CLOCK:
         return
     name = written(column.name)
     labels = [written(each) for each in context.page.table.key if written(each) in block.cells.columns]
-    clock = pl.col(HOUR).str.extract_groups(r"^(?<hour>\d\d?)(?::(?<minute>\d\d))?(?::\d\d)?(?:\s*[-–].*)?$").struct
-    minutes = clock.field("hour").cast(pl.Int64) * 60 + clock.field("minute").cast(pl.Int64).fill_null(0)
-    step = pl.col("minutes").diff().fill_null(0)
-    falls = step < -_MINUTES_OF_A_CLOCK_CHANGE
-    leaps = step > _MINUTES_OF_A_CLOCK_CHANGE
-    is_newest_first = (step < 0).sum() > (step > 0).sum() + 1
-    oldest_first = (falls.sum() == 1) & (falls.cum_sum() > 0)
-    newest_first = (step > 0).sum().eq(1) & leaps.any() & (leaps.cum_sum() == 0)
-    is_next_day = pl.when(is_newest_first).then(newest_first).otherwise(oldest_first).over(labels)
-    timed = block.cells.with_columns(minutes=minutes)
-    later = timed.select(is_next_day).to_series()
+    start, _ = ends_of_range(pl.col(HOUR))
+    timed = block.cells.with_columns(minutes=minutes_of_clock(start))
+    later = timed.select(_is_after_midnight(pl.col("minutes")).over(labels)).to_series()
     if not later.any() or timed["minutes"].has_nulls():
         return
     texts = block.cells[name]
@@ -144,3 +137,14 @@ def pass_midnight(block: Block, context: Context, column: Column) -> None:
     whole = stamp.dt.strftime("%Y-%m-%d %H:%M").fill_null(pl.col(name))
     block.cells = timed.with_columns(whole.alias(name)).drop("minutes", HOUR)
     block.detected["hour_numbers"] = "clock-in-gas-day"
+
+
+def _is_after_midnight(minutes: pl.Expr) -> pl.Expr:
+    """Of one day's rows, in the file's order. Their clock must pass midnight just once."""
+    step = minutes.diff().fill_null(0)
+    falls = step < -_MINUTES_OF_A_CLOCK_CHANGE
+    leaps = step > _MINUTES_OF_A_CLOCK_CHANGE
+    is_newest_first = (step < 0).sum() > (step > 0).sum() + 1
+    from_the_fall_on = (falls.sum() == 1) & (falls.cum_sum() > 0)
+    before_the_leap = (step > 0).sum().eq(1) & leaps.any() & (leaps.cum_sum() == 0)
+    return pl.when(is_newest_first).then(before_the_leap).otherwise(from_the_fall_on)

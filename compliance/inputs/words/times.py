@@ -8,6 +8,7 @@ from functools import cache
 
 import polars as pl
 
+from compliance.inputs.words.hours import fraction_of_a_day
 from compliance.inputs.words.zones import GREATEST_OFFSET_MINUTES
 
 # Which of a date's three fields is the day, the month or the year is settled later. The middle one may be a word.
@@ -84,8 +85,7 @@ def with_hours(dates: pl.Series, hours: pl.Series) -> pl.Series:
     Any other text among the hours is passed on alone, since it may be a whole date and time.
     """
     hour = pl.col("hour")
-    fraction = hour.str.replace(",", ".").str.extract(r"^(0\.\d+)$").cast(pl.Float64, strict=False)
-    from_fraction = _time_of_serial(fraction).dt.strftime("%T")
+    from_fraction = _time_of_serial(fraction_of_a_day(hour)).dt.strftime("%T")
     with_minutes = hour.str.replace(r"^(\d\d?)$", "${1}:00")
     from_digits = pl.when(with_minutes.str.contains(r"^\d\d?:")).then(with_minutes)
     clock = pl.coalesce(from_fraction, from_digits)

@@ -119,8 +119,6 @@ _SYSTEM_STATE = re.compile(
     r")"
 )
 _MASKED_VALUE = re.compile(r"\?{2,}|\*{2,}|-{3,}|\[-\d+\].*")
-# What a chromatograph writes for a component that it did not find, in plain form.
-NOT_DETECTED = _words("n_d nd not_detected nedetectat nedetectabil urme trace traces bdl lod loq ld sub_ld")
 GAP_NUMBERS = (-9999.0, -99999.0, -999999.0, -999.25)
 
 # Words in the headings of a pipe's sizes, in plain form.
