@@ -46,6 +46,7 @@ def cancelled(event):
         yield
 
 
+@pytest.mark.slow
 def test_a_run_that_is_cancelled_anywhere_stores_nothing_and_spoils_nothing(small, tmp_path):
     options = {"reports": (), "through": THROUGH, "overrides": {"methods.anre-linepack.compare_with": "none"}}
     twin = small.copy_to(tmp_path / "twin")

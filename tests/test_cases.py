@@ -34,6 +34,7 @@ def test_case_matches_its_expected_results(shared, case, cli, monkeypatch):
     assert judge("check_cases").check(shared / "cases" / case) == []
 
 
+@pytest.mark.slow
 def test_a_case_matches_through_the_installed_command(shared):
     environment = os.environ | {"COMPLIANCE": f"'{sys.executable}' -m compliance"}
     command = [sys.executable, shared / "check_cases.py", "one-end-known"]

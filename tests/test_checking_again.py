@@ -198,5 +198,6 @@ def edit_and_compare(project, seed):
     return sound
 
 
+@pytest.mark.slow
 def test_after_any_edit_a_check_gives_all_that_a_fresh_one_gives(small):
     assert edit_and_compare(small, seed=2) >= 5

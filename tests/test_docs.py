@@ -52,6 +52,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["monthly-routine.md", "auditor.md", "plugins.md"])
 def test_the_commands_of_a_page_run(page, cli, small, copy_for_demo, request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -98,6 +98,7 @@ def test_a_signing_killed(prepared, keys, steps_of_an_approval, share):
     assert_reporting_again_clears_up(prepared)
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_while_storing(prepared, keys):
     resource = pytest.importorskip("resource", reason="needs a limit on the size of a process's files")
     size = (prepared.folder / store.FILE).stat().st_size + 8192
@@ -112,6 +113,7 @@ def test_a_disk_that_fills_while_storing(prepared, keys):
     assert_whole(prepared, keys)
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_while_reporting(prepared, keys, cli, monkeypatch):
     def full(_):
         raise OSError(errno.ENOSPC, "No space left on device")

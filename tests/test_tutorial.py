@@ -84,6 +84,7 @@ def desk(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_the_commands_print_what_the_page_shows(desk, cli, monkeypatch):
     monkeypatch.setenv("COMPLIANCE_KEY_PASSPHRASE", "practice")
     shutil.copytree(EXAMPLE, desk / "practice")
@@ -198,6 +199,7 @@ def verify(reader, desk):
     assert "Identical" in words(reader.page)
 
 
+@pytest.mark.slow
 def test_the_workbench_has_each_label_at_its_step_in_both_languages(desk, monkeypatch):
     # Nobody opens the unsigned draft here, and the first signature renders the report anyway.
     monkeypatch.setattr(compliance.Project, "report", lambda *_: compliance.Reports((), ()))

@@ -20,6 +20,7 @@ from edited import (
 SEAL = ("submission-manifest.json", "submission-manifest.p7s")
 
 
+@pytest.mark.slow
 def test_files_replaced_in_both_trail_and_folder(approved, trust, tmp_path):
     kept = shutil.copy(approved.report_file("report.pdf"), tmp_path)
     forged = {}

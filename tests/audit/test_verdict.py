@@ -64,6 +64,7 @@ def test_a_withdrawn_run(approved, trust):
     assert "written again to show the withdrawal" in str(found)
 
 
+@pytest.mark.slow
 def test_a_superseded_run_names_its_revision(submitted, keys, trust, tmp_path):
     kept = shutil.copy(submitted.report_file("submission.zip"), tmp_path)
     submitted.run(MONTH, reports=(), reason="A correction")

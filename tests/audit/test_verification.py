@@ -95,6 +95,7 @@ def test_a_trail_cut_short_is_caught_against_a_pdf_kept_elsewhere(submitted, key
         submitted.sign("preparer", keys.key("preparer"))
 
 
+@pytest.mark.slow
 def test_swapped_and_edited_report_files(submitted, keys):
     submitted.run(MONTH, reports=["pdf"], reason="Again")
     first = submitted.report_file("report.pdf", 1)
@@ -136,6 +137,7 @@ def test_replay_of_a_pdf_says_how_far_it_agrees(prepared, monkeypatch, error, ou
     )
 
 
+@pytest.mark.slow
 def test_inputs_can_be_left_out_of_the_pdf(small, cli):
     small.run(MONTH, reports=["pdf"], overrides={"report.embed_inputs": False})
     assert b"input-" not in small.report_file("report.pdf").read_bytes()

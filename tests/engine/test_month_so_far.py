@@ -74,6 +74,7 @@ def test_the_hydraulic_model_waits_quietly_for_the_next_day(small):
     assert "Unaccounted gas through 2 Nov 2026" in page
 
 
+@pytest.mark.slow
 def test_it_is_marked_everywhere_and_goes_no_further_than_its_preparer(submitted, keys, cli):
     ran = cli("run", submitted.folder, "--month", MONTH, "--through", "2026-11-30", "--reports", "html,xlsx")
     assert "Stored provisional run 2 for 2026-11 through 2026-11-30" in ran.err

@@ -222,6 +222,7 @@ CHANGES = [
 RUNS = [("2026-10", None), ("2026-11", None), ("2026-11", "2026-11-09")]
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(steps=st.lists(st.tuples(st.sampled_from(CHANGES), st.sampled_from(RUNS)), min_size=2, max_size=2))
 def test_whatever_changes_between_runs_each_gives_what_it_gives_alone(tmp_path_factory, steps):

@@ -28,6 +28,7 @@ def test_a_formula_saved_without_its_result_is_reported(small, write):
     assert "in 1 cell." in small.message("input-uncalculated-formulas")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["xls", "ods", "xlsx"])
 def test_an_error_cell_is_reported_and_a_calculated_formula_is_not(small, tmp_path, ending):
     rows = pipes_with_roughness(small, "=1/0")

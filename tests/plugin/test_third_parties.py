@@ -87,6 +87,7 @@ def test_a_bad_name_for_a_plugin(cli, tmp_path, name):
     assert not (tmp_path / name).exists()
 
 
+@pytest.mark.slow
 def test_the_tutorials_plugin_passes_and_is_the_one_in_the_docs():
     example = ROOT / "examples" / "simple-linepack"
     passing = run_pytest(example)

@@ -339,6 +339,7 @@ def offers(project):
     return dict(day.select("point", "available_nm3_h").rows())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_what_is_offered_can_be_carried_and_no_order_of_rows_matters(grid, seed):
     chance = random.Random(seed)

@@ -42,6 +42,7 @@ def write_log(project, skip=()):
     project.write("compositions.csv", "gas_day,point,CH4,N2,C6+ 47/35/17,Benzen", *rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["hourly", "flow", "energy", "index"])
 def test_each_form_gives_the_same_month_and_leads_to_its_cells(small, form):
     write_form(small, form)

@@ -250,6 +250,7 @@ def test_short_of_speed_a_station_makes_the_head_of_its_fastest_line(line):
     assert (station["outlet_pressure_bara"], station["limited_by"]) == (approx(outlet), "greatest speed")
 
 
+@pytest.mark.slow
 def test_a_station_gives_way_to_one_that_its_higher_pressure_would_keep_shut(line):
     line.write("points.csv", "point,node,direction", "Field,S,entry")
     line.write("scenarios.csv", SCENARIOS, "winter,S,,-100000", "winter,X,50,", "winter,Store,45,")

@@ -77,6 +77,7 @@ def test_the_page_works_out_every_stored_number_and_opens_every_step(demo_copy, 
     assert compared > 500
 
 
+@pytest.mark.slow
 def test_charts_share_no_id_and_use_the_pages_font(small, visit):
     page = visit(small.run(MONTH, reports=["html"]).reports)
     assert page.locator("svg.chart").count() > 1
@@ -86,6 +87,7 @@ def test_charts_share_no_id_and_use_the_pages_font(small, visit):
     expect(page.locator("svg text", has_text="Gas day").first).to_have_css("font-family", '"Report Sans"')
 
 
+@pytest.mark.slow
 def test_a_value_of_a_matrix_shows_its_cell_and_its_labels_theirs(small, visit):
     small.write("pressures.csv", "Presiuni [bara]", "time,A,B,C", *(f"{day} 07:00,50,45,40" for day in DAYS))
     page = visit(small.run(MONTH, reports=["html"]).reports)

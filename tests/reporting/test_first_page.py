@@ -119,6 +119,7 @@ def test_nothing_done_after_a_run_changes_its_page(months, tmp_path):
     assert "run 1 of November 2026 cannot be read" in first_page(page_of(project, 5))
 
 
+@pytest.mark.slow
 def test_a_third_partys_tiles_and_forty_warnings_fit_on_one_page(small, install):
     rules = [
         compliance.Rule(f"kind-{n}", "warning", "S.A. {name} is odd. Set a_b.", title=f"Odd {n}") for n in range(40)

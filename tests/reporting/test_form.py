@@ -80,6 +80,7 @@ def test_only_our_first_signature_certifies(states):
         assert {each["/TransformMethod"]: each["/TransformParams"]["/P"] for each in references} == expected
 
 
+@pytest.mark.slow
 def test_the_locks_allow_a_countersignature_and_a_time_stamp_but_no_late_reviewer(states, keys):
     countersigned = signed_in_a_viewer(states["approved"], "recipient", keys.pair("reviewer"))
     with time_stamp_server(keys.pair("stamper")) as server, stamper(server.url) as time_stamper:
@@ -114,6 +115,7 @@ def test_the_other_files_are_listed_from_the_start_and_tell_no_state(submitted, 
     assert not any(re.search(rb"\b(draft|approved)\b", text, re.IGNORECASE) for text in texts)
 
 
+@pytest.mark.slow
 def test_another_process_renders_the_same_draft(prepared, tmp_path):
     script = """
 import sys

@@ -39,6 +39,7 @@ def test_an_unknown_format_is_refused_before_anything_is_stored(small, install):
     assert small.runs().is_empty()
 
 
+@pytest.mark.slow
 def test_the_projects_formats_are_sealed_submitted_and_verified(small, install, keys):
     install(replace(PORTAL, write=lambda report: {**write(report), "form.pdf": b"%PDF-1.7 made up"}))
     small.add("compliance.toml", "[report]", 'formats = ["portal"]')

@@ -19,6 +19,7 @@ def picture(form="PNG", mode="RGB"):
     return content.getvalue()
 
 
+@pytest.mark.slow
 def test_they_are_printed_stored_and_rendered_again_from_the_trail_alone(small):
     (small.folder / "house").mkdir()
     (small.folder / "house" / "logo.png").write_bytes(picture())

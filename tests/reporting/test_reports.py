@@ -108,6 +108,7 @@ def lay_out_alone(report, small):
     return laid_out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("language", "file", "chart_texts"),
     [("en", "report.pdf", ["Gas day", "Sm³"]), ("ro", "report-ro.pdf", ["Ziua gazieră", "Sm³"])],
@@ -142,6 +143,7 @@ def test_a_control_character_in_a_name_does_not_stop_a_chart(report):
     assert "P\N{REPLACEMENT CHARACTER}1" in report.chart(lambda axes: axes.set_xlabel("P\x011"), "Title")
 
 
+@pytest.mark.slow
 def test_every_greek_letter_and_sign_is_in_the_reports_own_fonts(lay_out_alone):
     greek = "alpha beta gamma delta Delta epsilon zeta eta kappa lambda mu pi rho sigma Sigma tau omega"
     tree = ["less_equal", ["sqrt", ["number", 1.5e-12]], ["absolute", ["greater_equal", ["pi"], ["number", -1.0]]]]
@@ -153,6 +155,7 @@ def test_every_greek_letter_and_sign_is_in_the_reports_own_fonts(lay_out_alone):
     assert all("Report-Sans" in name for name in font_names(pdf))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("enclosed", [lambda tree: tree, lambda tree: ["sqrt", tree]], ids=["wraps", "shrinks"])
 def test_a_long_equation_stays_on_the_page(lay_out_alone, enclosed):
     tree = ["symbol", "first"]
@@ -268,6 +271,7 @@ def shares_filled(pdf):
     return shares
 
 
+@pytest.mark.slow
 def test_the_demos_report_is_short_and_in_order(demo_in_romanian):
     """Romanian is the longer of the two languages."""
     with pdf_renderer() as lay_out:

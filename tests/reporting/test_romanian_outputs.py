@@ -2,6 +2,8 @@
 
 from types import SimpleNamespace
 
+import pytest
+
 from compliance.audit.documents import head_stated_in
 from compliance.plugin.registry import Registry
 from compliance.reporting.translations import language_of
@@ -26,6 +28,7 @@ def in_romanian(project):
     project.add("compliance.toml", "[report]", 'language = "ro"')
 
 
+@pytest.mark.slow
 def test_the_demos_workbook(demo_folder, monkeypatch):
     # The first rows of each sheet have its texts, and a trimmed sheet has a note too.
     monkeypatch.setattr("compliance.reporting.sheets.CELL_BUDGET", 20_000)
@@ -35,6 +38,7 @@ def test_the_demos_workbook(demo_folder, monkeypatch):
     assert english_of(demo_folder, texts_of_workbook(workbook)) == {}
 
 
+@pytest.mark.slow
 def test_a_revision_and_the_years_summary(submitted, monkeypatch):
     monkeypatch.setattr("compliance.reporting.view.Report.chart", lambda *_, **__: "")
     in_romanian(submitted)
@@ -48,6 +52,7 @@ def test_a_revision_and_the_years_summary(submitted, monkeypatch):
     assert english_of(submitted.folder, texts_of_page(pages), runs=(1, 2, 3)) == {}
 
 
+@pytest.mark.slow
 def test_a_provisional_run(small, monkeypatch):
     monkeypatch.setattr("compliance.reporting.view.Report.chart", lambda *_, **__: "")
     in_romanian(small)

@@ -45,6 +45,7 @@ def test_libreoffice_recalculates_the_whole_demo_to_the_trail(demo_copy, tmp_pat
                 assert found == approx(stored.to_numpy(), rel=1e-9, abs=scale, nan_ok=True), f"{table}.{stored.name}"
 
 
+@pytest.mark.slow
 def test_changing_a_pressure_changes_the_months_total(small, tmp_path):
     small.pressures({"A": 48.98675, "B": 43.98675, "C": 38.98675})
     small.change("pressures.csv", "pressure_bara", "pressure_barg")
@@ -80,6 +81,7 @@ def rows_referred_to(book):
                     yield book[name], int(row)
 
 
+@pytest.mark.slow
 def test_a_large_run_keeps_its_results_whole_and_still_recalculates(small, monkeypatch, tmp_path):
     budget = 4000
     monkeypatch.setattr(sheets, "CELL_BUDGET", budget)

@@ -124,6 +124,7 @@ def test_a_range_of_months_and_a_year_with_none_approved(small, cli):
     assert "No month from 2025-10 to 2026-09" in cli("summary", small.folder, "--gas-year", 2025).err
 
 
+@pytest.mark.slow
 def test_the_calendar_years_overview_stores_nothing(signed, cli):
     assert "left out: 2026-03, 2026-04" in cli("summary", signed.folder, "--year", 2026).err
     text = text_of(signed.folder / "reports" / "2026" / "summary.pdf")
@@ -132,6 +133,7 @@ def test_the_calendar_years_overview_stores_nothing(signed, cli):
     assert len(signed.runs()) == 4
 
 
+@pytest.mark.slow
 def test_a_summary_is_submitted_verified_and_replayed_like_a_month(signed, keys):
     archive = signed.submit("YEAR-1")
     pdf = archive.with_name("report.pdf")
@@ -146,6 +148,7 @@ def test_a_summary_is_submitted_verified_and_replayed_like_a_month(signed, keys)
         assert expected in text
 
 
+@pytest.mark.slow
 def test_a_month_approved_later_stops_the_summary(signed, keys):
     draft = signed.run_summary("2025-2026", reports=()).number
     note_step(signed, "signature", 3, role="approver")
@@ -157,6 +160,7 @@ def test_a_month_approved_later_stops_the_summary(signed, keys):
         signed.submit("YEAR-1", run=4)
 
 
+@pytest.mark.slow
 def test_verify_compares_a_summary_with_its_months(signed, keys):
     signed.tamper("UPDATE linepack_system SET linepack_sm3 = 1 WHERE run = 2 AND _n = 3")
     faults = compliance.verify(signed.folder, [keys.ca]).faults

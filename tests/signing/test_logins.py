@@ -196,6 +196,7 @@ def test_a_slip_in_set_is_told_without_the_login(small, cli, text):
     assert finished.status == 2 and SECRET not in finished.err
 
 
+@pytest.mark.slow
 def test_from_the_run_to_the_archive(small, keys, cli, tmp_path):
     authority = Authority(tmp_path / "authority")
     with authority.stamping() as server:
@@ -229,6 +230,7 @@ def test_overrides_in_nested_form_and_a_sound_address(small):
     assert not small.compute().reports.notices
 
 
+@pytest.mark.slow
 def test_a_run_that_was_stored_with_the_login(small, keys, cli, monkeypatch):
     small.add("compliance.toml", "[signing]", f'timestamp_url = "{WITH_LOGIN}"')
     with monkeypatch.context() as earlier_version:

@@ -94,6 +94,7 @@ def by_pyhanko(path, roots):
     return asyncio.run(ades_lta_validation(approval, specification)).ades_subindic.name
 
 
+@pytest.mark.slow
 def test_a_preserved_and_renewed_report_outlives_its_certificates(old_report, issuer, tmp_path):
     original = old_report.read_bytes()
     first = preserved_on(-390, old_report, issuer, valid_until=-50)
@@ -119,6 +120,7 @@ def test_a_renewal_needs_new_data_on_the_last_stamp(old_report, issuer):
         compliance.preserve(old_report, [issuer.root_file])
 
 
+@pytest.mark.slow
 def test_a_report_that_was_not_preserved_says_what_it_lacks(old_report, issuer):
     found = compliance.verify(old_report, [issuer.root_file])
     notes = " ".join(found.notes)
@@ -130,6 +132,7 @@ def test_a_report_that_was_not_preserved_says_what_it_lacks(old_report, issuer):
     assert "lacks a time stamp that proves" in str(compliance.verify(old_report, [issuer.root_file]))
 
 
+@pytest.mark.slow
 def test_a_folder_before_and_after_submission(prepared, keys, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("COMPLIANCE_KEY_PASSPHRASE", PASSPHRASE)
     folder = prepared.folder

@@ -61,6 +61,7 @@ def test_the_rules_of_sign_off(prepared, keys):
     assert "the rejection by Test Reviewer" in str(compliance.verify(prepared.folder, [keys.ca]))
 
 
+@pytest.mark.slow
 def test_warnings_are_answered_in_the_report_and_errors_block_approval(small, keys):
     small.add("compliance.toml", "[methods.network-flow]", "temperature_c = 10")
     small.write("scenarios.csv", "scenario,node,pressure_bara,offtake_nm3_h", "s,A,50,", "s,C,,9000000")

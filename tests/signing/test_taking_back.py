@@ -145,6 +145,7 @@ def test_the_wrong_field(prepared, pdf, keys):
     assert "do not draw a new box" in signed_in("Signature1", new_field_spec=drawn)
 
 
+@pytest.mark.slow
 def test_a_file_that_is_not_a_signed_report(prepared, pdf, approved_pdf, tmp_path):
     assert "has no new signature" in refusal(prepared, "approver", pdf)
     assert "cannot be read" in refusal(prepared, "approver", tmp_path / "missing.pdf")
@@ -299,6 +300,7 @@ def draft(drafted):
     return drafted.report_file("report.pdf").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_sign_off_with_no_key_here_at_all(drafted, draft, keys):
     first = signed_in_a_viewer(draft, "preparer", keys.pair("preparer"))
     drafted.take_back("approver", signed_in_a_viewer(first, "approver", keys.pair("approver")))
@@ -318,6 +320,7 @@ def test_a_first_signature_that_is_refused(drafted, draft, keys, monkeypatch):
     assert "has no new signature" in refusal(drafted, "preparer", draft)
 
 
+@pytest.mark.slow
 def test_a_draft_that_is_not_the_current_one(drafted, draft, keys, monkeypatch):
     signed = signed_in_a_viewer(draft, "preparer", keys.pair("preparer"))
     # As a later version might render it.

@@ -74,6 +74,7 @@ def test_a_setting_that_a_later_release_added_counts_only_if_it_is_set(config):
     assert changes(earlier, config("spike_bar = 2")) == ["methods.anre-linepack.spike_bar: — → 2"]
 
 
+@pytest.mark.slow
 def test_a_revision_names_each_setting_and_replays_without_the_trail(submitted, cli):
     submitted.change(FILE, "16.62", "17.1")
     submitted.add(FILE, 'fill = "linear"', "[report]", 'language = "ro"')

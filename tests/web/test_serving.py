@@ -93,6 +93,7 @@ def tls(tmp_path):
     return {"certificate": tmp_path / "tls.pem", "key": tmp_path / "tls.key"}
 
 
+@pytest.mark.slow
 def test_the_server_prints_only_its_address_and_stops_at_a_signal(tmp_path, tls):
     options = ["--port", "0", "--no-browser", "--certificate", tls["certificate"], "--key", tls["key"]]
     command = [sys.executable, "-m", "compliance", "serve", tmp_path / "new", *options]

@@ -158,6 +158,7 @@ def team(tmp_path, cli, monkeypatch):
         yield address
 
 
+@pytest.mark.slow
 def test_an_empty_folder_becomes_a_verified_archive(team, keys, tmp_path):
     with chromium() as browser:
         preparer = signed_in(browser, team, "preparer1")

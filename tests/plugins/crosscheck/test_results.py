@@ -126,6 +126,7 @@ def test_a_gauge_is_one_warning_with_the_damage_that_it_did(line, sound):
     assert column(line.project, "check_days", "steady_error_sm3") == pytest.approx(0, abs=100)
 
 
+@pytest.mark.slow
 def test_copying_the_proposed_rows_mends_the_prescribed_figures(line, sound, cli):
     line.spoil_gauge("B", 0.8, first_row=40)
     line.run()
