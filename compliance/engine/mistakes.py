@@ -3,12 +3,15 @@
 Plugins for API 1 ran with these, and must go on running: they get a warning. For later ones the run stops.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from compliance.basics.errors import PluginError, suggest
 from compliance.basics.findings import Finding, Rule
+from compliance.basics.units import split_declared_name
 from compliance.engine.workspace import Workspace
+from compliance.formulas.dimensions import dimension_of
 from compliance.formulas.formula import Formula
 from compliance.formulas.unit_check import UnitCheck, check_units
 from compliance.plugin.compressibility import CompressibilityModel
@@ -31,8 +34,38 @@ def report_mistakes(offer: Any, mistakes: Iterable[str], workspace: Workspace) -
     if distinct and plugin.api >= STRICT_FROM_API:
         raise PluginError("\n  ".join([f"{workspace.registry.describe(offer)} has mistakes:", *distinct]))
     for mistake in distinct:
-        values = {"plugin": str(plugin), "part": offer.name, "mistake": mistake}
-        workspace.add_finding(Finding(PLUGIN_MISTAKE, offer.name, values))
+        _warn(offer, mistake, workspace)
+
+
+def _warn(offer: Any, mistake: str, workspace: Workspace) -> None:
+    values = {"plugin": str(workspace.registry.owner(offer)), "part": offer.name, "mistake": mistake}
+    workspace.add_finding(Finding(PLUGIN_MISTAKE, offer.name, values))
+
+
+def warn_of_misnamed_columns(method: Method, workspace: Workspace) -> None:
+    """Released plugins of every API ran with such a column, so it stops none."""
+    for table in workspace.tables.values():
+        if workspace.makers[table.name] is method:
+            for name, values in table.columns.items():
+                if values.unit and (mistake := misnamed(name, values.unit.name)):
+                    _warn(method, mistake, workspace)
+
+
+def misnamed(name: str, unit: str) -> str | None:
+    """The mistake, if a name promises another multiple of its values' unit, as `dose_mg_sm3` does of kg/Sm3.
+
+    Only listed units are converted to the one in a column's name. Values in any other unit stay as they are.
+    """
+    _, named = split_declared_name(name)
+    # `area_m2_km` ends like a length in km, but spells its own unit.
+    spells_its_unit = name.endswith("_" + unit.lower().replace("/", "_"))
+    if named is None or named.name == unit or spells_its_unit:
+        return None
+    promised = dimension_of(named.name)
+    held = dimension_of(unit)
+    if promised.powers != held.powers or math.isclose(promised.size, held.size):
+        return None
+    return f"The column {name} holds {unit}, which is not converted to the {named.name} of its name."
 
 
 def input_mistakes(table: InputTable, wanted: Mapping[str, InputTable]) -> Iterator[str]:

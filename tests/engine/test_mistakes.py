@@ -17,6 +17,7 @@ from compliance import (
     formula,
     tables,
 )
+from compliance.engine.mistakes import misnamed
 
 CITES = Source("Test", "Test").at()
 
@@ -82,6 +83,30 @@ def test_a_mistake_is_a_warning_for_a_released_plugin(small, install, said):
     findings = small.compute().findings.filter(code="plugin-mistake")
     assert findings["severity"].to_list() == ["warning"]
     assert said in findings["message"].item()
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "is_mistake"),
+    [
+        ("dose_mg_sm3", "kg/Sm3", True),
+        ("mass_kg", "g", True),
+        ("power_mw", "MWh/h", False),
+        ("loss_sm3_km", "Sm3/km", False),
+        ("coating_m2_km", "m2/km", False),
+    ],
+)
+def test_a_name_that_promises_another_multiple_of_the_unit(name, unit, is_mistake):
+    assert bool(misnamed(name, unit)) == is_mistake
+
+
+def test_a_misnamed_column_is_a_warning_for_any_plugin(small, install):
+    def weigh(run):
+        run.table("totals", pl.DataFrame({"month": [run.calendar.month]})).record("m_kg", [1], unit="g", meaning="Mass")
+
+    install(replace(SOUND, compute=weigh), COMPLIANCE_API=3)
+    small.add("compliance.toml", "[methods.sound]")
+    small.compute()
+    assert "m_kg holds g, which is not converted to the kg of its name" in small.message("plugin-mistake")
 
 
 def test_a_check_on_a_column_that_was_not_asked_for_is_no_mistake(small, install):
