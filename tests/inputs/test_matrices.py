@@ -137,6 +137,11 @@ def test_volume_and_calorific_value_under_each_point():
     assert read(VOLUMES, {"Foaie1": Sheet(rows, ["A1:A4", "B1:E1", "B2:C2", "D2:E2"])}) == expected
 
 
+def test_calorific_values_that_no_method_asks_for_bring_no_warning():
+    text = "Data;Tuzla intrare;\n;Volum;PCS\n;Smc;kWh/Smc\n01.11.2026;10;10,5\n"
+    assert read(QUANTITIES.ask("volume_sm3"), text) == ["11-01 Tuzla entry 10"]
+
+
 def test_a_forgotten_direction_is_not_taken_from_the_next_column():
     text = "Smc\n;exit;exit;;entry\nData;A1;B1;C1;D1\n01.11.2026;1;2;3;4\n"
     assert refusal(VOLUMES, text).column == "C1 (D3)"

@@ -8,6 +8,7 @@ IGNORED = "ignored"
 EMPTY = "empty"
 FLAGS_OF_ANOTHER = "the quality flags of a column that is not read"
 OTHER_QUANTITY = "it holds another quantity"
+NOT_ASKED = "no chosen method asks for it"
 NOT_PLACED = "its heading does not say whose values it holds"
 NO_NUMBERS = "it holds no numbers"
 

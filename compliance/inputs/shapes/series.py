@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from compliance.basics.errors import InputError
 from compliance.basics.origin import Heading, Stated
+from compliance.basics.units import split_name
 from compliance.inputs.header import sides
 from compliance.inputs.shapes import reasons
 from compliance.inputs.shapes.band import Band
@@ -180,7 +181,9 @@ def reason_to_leave(band: Band, series: Series, *, is_tagged: bool, is_dated: bo
         return None
     if band.kinds[series.position] != "number":
         return reasons.EMPTY if band.kinds[series.position] == "empty" else reasons.NO_NUMBERS
-    return reasons.OTHER_QUANTITY if any(is_other_figure(name.text) for name in series.names) else None
+    if any(is_other_figure(name.text) for name in series.names):
+        return _reason_for_other_quantity(band, series)
+    return None
 
 
 def _is_listed_as_total(page: Page, series: Series) -> bool:
@@ -205,7 +208,17 @@ def find_column(band: Band, series: Series) -> str | None:
         return None if series.column else reasons.OTHER_TABLE
     refuse_two_units(band.context, series.units)
     series.column = column_for(band.context, series.units, series.quantities)
-    return None if series.column else reasons.OTHER_QUANTITY
+    return None if series.column else _reason_for_other_quantity(band, series)
+
+
+def _reason_for_other_quantity(band: Band, series: Series) -> str:
+    """There is nothing to warn of if its unit is that of a column of the table which no chosen method reads."""
+    table = band.page.table
+    not_read = set(table.not_asked) - {column.name for column in table.columns}
+    their_units = [split_name(name)[1] for name in not_read]
+    their_kinds = {unit.kind for unit in their_units if unit}
+    is_not_asked = any(unit.kind in their_kinds for _, units in series.units for unit in units)
+    return reasons.NOT_ASKED if is_not_asked else reasons.OTHER_QUANTITY
 
 
 def settle_unit(band: Band, series: Series, beside: list[Statement]) -> None:
