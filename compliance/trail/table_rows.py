@@ -44,15 +44,16 @@ def insert_rows(db: Database, name: str, run: int, encoded: pl.DataFrame) -> Non
     if filled.is_empty():
         return
     insert = f"INSERT INTO {quoted(name)} (run, {_listed(filled.columns)}) VALUES "
-    one_row = f"({run:d}, {', '.join(['?'] * filled.width)})"
-    rows_per_statement = max(_VALUES_PER_STATEMENT // filled.width, 1)
-    cells_per_statement = rows_per_statement * filled.width
+    width = filled.width
+    one_row = f"({run:d}, {', '.join(['?'] * width)})"
+    rows_per_statement = max(_VALUES_PER_STATEMENT // width, 1)
+    cells_per_statement = rows_per_statement * width
     for rows in filled.iter_slices(_ROWS_IN_MEMORY):
         checkpoint()
         cells = _cells_row_by_row(rows)
         for start in range(0, len(cells), cells_per_statement):
             batch = cells[start : start + cells_per_statement]
-            row_count = len(batch) // filled.width
+            row_count = len(batch) // width
             db.conn.execute(insert + ", ".join([one_row] * row_count), batch)
 
 

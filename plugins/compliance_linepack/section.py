@@ -1,5 +1,6 @@
 """What the template of the report's line-pack section is given."""
 
+from functools import partial
 from typing import Any
 
 import polars as pl
@@ -50,7 +51,8 @@ def context(report: Report) -> dict[str, Any]:
         "pipe_count": len(report.frame("linepack_monitoring")),
         "bounded": bounded,
         "pipes": _worst_pipes(report, longest_pipes),
-        "ranges": _widest_ranges(report),
+        # It reads a row for each pipe and day, which the headline figures alone should not wait for.
+        "widest_ranges": partial(_widest_ranges, report),
         "spells": report.rows("linepack_overpressure", sort=longest_spells, descending=True, limit=_MOST_ROWS_SHOWN),
         **_daily_charts(report, days),
     }
