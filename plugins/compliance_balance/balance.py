@@ -7,7 +7,7 @@ import polars as pl
 
 from compliance import Contribution, Operand, Run, Table, fixed
 
-from . import equations
+from . import equations, findings
 from .equations import BALANCING, MEASURES, Measure
 from .metered import metered_gas
 from .steady_error import flag_unaccounted
@@ -31,7 +31,7 @@ def draw_up(run: Run, terms: list[Contribution]) -> Balance:
     days = _daily_balance(run, metered, day_terms)
     _flag_days(run, days)
     month = _monthly_balance(run, days)
-    flag_unaccounted(run, equations.MONTH_OUT, "balance", _beyond(month, run.settings.month_tolerance_percent), days)
+    flag_unaccounted(run, findings.MONTH_OUT, "balance", _beyond(month, run.settings.month_tolerance_percent), days)
     return Balance(days, month, day_terms, monthly_terms(run, day_terms))
 
 
@@ -85,14 +85,14 @@ def _add_linepack_change(days: Table, system: Table, measure: Measure) -> None:
 
 
 def _flag_days(run: Run, days: Table) -> None:
-    flag_unaccounted(run, equations.DAY_OUT, "gas day {gas_day}", _beyond(days, run.settings.tolerance_percent), days)
+    flag_unaccounted(run, findings.DAY_OUT, "gas day {gas_day}", _beyond(days, run.settings.tolerance_percent), days)
     not_closed = days.frame.filter(pl.col("linepack_change_sm3").is_null())
     # The last day so far may have to wait for the next. If that is a fault, the line-pack's method says so.
     is_latest = pl.col("gas_day").eq_missing(pl.lit(run.calendar.through, pl.Date))
-    run.flag(equations.OPEN_END, "gas day {gas_day}", not_closed.filter(~is_latest).select("gas_day"))
-    run.flag(equations.NOT_CLOSED_YET, "gas day {gas_day}", not_closed.filter(is_latest).select("gas_day"))
+    run.flag(findings.OPEN_END, "gas day {gas_day}", not_closed.filter(~is_latest).select("gas_day"))
+    run.flag(findings.NOT_CLOSED_YET, "gas day {gas_day}", not_closed.filter(is_latest).select("gas_day"))
     if count := days.frame.drop_nulls("unaccounted_sm3")["unaccounted_mwh"].null_count():
-        run.flag(equations.NO_ENERGY, "balance", count=count)
+        run.flag(findings.NO_ENERGY, "balance", count=count)
 
 
 def _monthly_balance(run: Run, days: Table) -> Table:

@@ -7,7 +7,7 @@ import polars as pl
 
 from compliance import InputError, Problem, Rule, Run, Table, first_of, fixed, tables
 
-from . import equations
+from . import equations, findings
 from .equations import BALANCING
 
 _SERVICE_DATES = ["in_service_from", "out_of_service_from"]
@@ -57,7 +57,7 @@ def _add_assumed_gcv(run: Run, table: Table, known: list[str]) -> bool:
     if rows.is_empty() or np.isnan(values).all():
         return False
     table.add("assumed_gcv_kwh_sm3", assumed, where=unknown, estimate=True)
-    run.flag(equations.ASSUMED_GCV, "balance", count=len(rows), first=rows["gas_day"].min(), gcv=float(values[0]))
+    run.flag(findings.ASSUMED_GCV, "balance", count=len(rows), first=rows["gas_day"].min(), gcv=float(values[0]))
     return True
 
 
@@ -69,7 +69,7 @@ def _check_complete(run: Run, rows: pl.DataFrame, days: pl.DataFrame) -> None:
         if direction not in rows["direction"]
     ]
     if "fuel" not in rows["direction"]:
-        run.flag(equations.NO_FUEL, "balance")
+        run.flag(findings.NO_FUEL, "balance")
     problems += _absent_point_problems(run, _absent_points(rows, days))
     problems += _two_way_problems(run, days)
     if problems:
@@ -78,7 +78,7 @@ def _check_complete(run: Run, rows: pl.DataFrame, days: pl.DataFrame) -> None:
 
 def _absent_point_problems(run: Run, absent: pl.DataFrame) -> list[Problem]:
     if run.settings.missing_quantity == "zero":
-        run.flag(equations.COUNTED_AS_ZERO, "point {point}", absent.drop("days"))
+        run.flag(findings.COUNTED_AS_ZERO, "point {point}", absent.drop("days"))
         return []
     mend = (
         'Add the rows, with a volume of 0 if no gas flowed, or set missing_quantity = "zero". Give a new or closed '

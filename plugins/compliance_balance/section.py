@@ -10,7 +10,7 @@ import polars as pl
 
 from compliance import Report
 
-from .equations import GCV_LEFT_OUT
+from .findings import GCV_LEFT_OUT
 from .terms import LEAK_DAYS
 from .unstated import ERRORS, MODEL_ERROR
 from .zone_section import zone_context
@@ -40,8 +40,13 @@ def context(report: Report) -> dict[str, Any]:
     month = report.rows("balance_month")[0]
 
     def line(name: str, label: str) -> Line:
-        intervals = month.get(f"{name}_interval_sm3"), month.get(f"{name}_interval_mwh")
-        return Line(report.text(label), month[f"{name}_sm3"], month[f"{name}_mwh"], *intervals)
+        return Line(
+            label=report.text(label),
+            volume=month[f"{name}_sm3"],
+            energy=month[f"{name}_mwh"],
+            interval=month.get(f"{name}_interval_sm3"),
+            energy_interval=month.get(f"{name}_interval_mwh"),
+        )
 
     entries = line("entries", "Entries")
     exits = line("exits", "Exits")
@@ -86,8 +91,13 @@ def _last_closed_day(report: Report) -> dict[str, Any] | None:
 
 
 def _line_of_term(report: Report, term: dict[str, Any]) -> Line:
-    intervals = term.get("interval_sm3"), term.get("interval_mwh")
-    return Line(report.text(term["label"].value), term["volume_sm3"], term["energy_mwh"], *intervals)
+    return Line(
+        label=report.text(term["label"].value),
+        volume=term["volume_sm3"],
+        energy=term["energy_mwh"],
+        interval=term.get("interval_sm3"),
+        energy_interval=term.get("interval_mwh"),
+    )
 
 
 def _waterfall(report: Report, net_entries: float, taken_out: list[Line], axes: "Axes") -> None:

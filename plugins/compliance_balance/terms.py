@@ -4,7 +4,7 @@ import polars as pl
 
 from compliance import Contribution, Operand, Run, Table, first_of, fixed, tables
 
-from . import equations
+from . import findings
 from .equations import BALANCING, MEASURES
 
 LEAK_DAYS = "leak_days"
@@ -18,9 +18,9 @@ def contributions(run: Run) -> list[Contribution]:
     if run.has_result(LEAK_DAYS) and LEAK_DAYS not in {each.table.name for each in found}:
         found.insert(0, Contribution(run.result(LEAK_DAYS), "Losses"))
     if not found:
-        run.flag(equations.NO_LOSSES, "balance")
+        run.flag(findings.NO_LOSSES, "balance")
     elif LEAK_DAYS not in {each.table.name for each in found}:
-        run.flag(equations.NO_LEAKS, "balance")
+        run.flag(findings.NO_LEAKS, "balance")
     return found
 
 

@@ -13,7 +13,7 @@ import polars as pl
 
 from compliance import Array, Contribution, NotDifferentiableError, Operand, Run, Table
 
-from . import equations
+from . import findings
 from .balance import METERED, Balance
 from .equations import ENERGY, GUM, VOLUME, Measure
 from .instruments import FRICTION, ReadingErrors, calorific_errors, check_instruments, reading_errors
@@ -44,21 +44,21 @@ def add_intervals(run: Run, balance: Balance, terms: list[Contribution]) -> None
     try:
         of_unaccounted = _add_intervals_in(VOLUME, run, balance, readings, term_errors, basis)
     except NotDifferentiableError as error:
-        run.flag(equations.NO_INTERVALS, "balance", step=str(error))
+        run.flag(findings.NO_INTERVALS, "balance", step=str(error))
         return
     add_interval(balance.days, Figure.named("cumulative", VOLUME), _variance_of_running_total(of_unaccounted), basis)
     _judge_significance(run, balance)
     flag_unstated_errors(run, terms)
     if run.has_result(FRICTION):
         percent = run.result(FRICTION).frame["uncertainty_percent"].max()
-        run.flag(equations.FRICTION_TAKEN, "balance", percent=percent)
+        run.flag(findings.FRICTION_TAKEN, "balance", percent=percent)
 
     calorific = calorific_errors(run)
     in_energy = {term: error * _energy_per_volume(balance, term) for term, error in term_errors.items()}
     try:
         _add_intervals_in(ENERGY, run, balance, [*readings, *calorific], in_energy, basis)
     except NotDifferentiableError as error:
-        run.flag(equations.NO_ENERGY_INTERVALS, "balance", step=str(error))
+        run.flag(findings.NO_ENERGY_INTERVALS, "balance", step=str(error))
         return
     _name_calorific_values_left_out(run, balance, is_stated=bool(calorific))
 
@@ -113,13 +113,13 @@ def _name_calorific_values_left_out(run: Run, balance: Balance, *, is_stated: bo
     if not has_energies:
         return
     if not is_stated:
-        run.flag(equations.GCV_LEFT_OUT, "balance")
+        run.flag(findings.GCV_LEFT_OUT, "balance")
         return
     entries = run.input("quantities").frame.filter(pl.col("volume_sm3") > 0, direction="entry")
     lacks_one = entries.join(balance.days.frame, on="gas_day", how="semi")["gcv_kwh_sm3"].has_nulls()
     is_entered = balance.days.estimated("linepack_mwh") & ~balance.days.estimated("linepack_sm3")
     if lacks_one or is_entered.any():
-        run.flag(equations.SOME_GCV_LEFT_OUT, "balance")
+        run.flag(findings.SOME_GCV_LEFT_OUT, "balance")
 
 
 def model_error(run: Run, term: Contribution, balance: Balance) -> Array:
@@ -131,7 +131,7 @@ def model_error(run: Run, term: Contribution, balance: Balance) -> Array:
         return stated
     percent = run.settings.uncertainty.loss_model_percent
     if term.table.name != LEAK_DAYS:
-        run.flag(equations.BORROWED_UNCERTAINTY, term.table.name, label=term.label, percent=float(percent))
+        run.flag(findings.BORROWED_UNCERTAINTY, term.table.name, label=term.label, percent=float(percent))
     own_rows = balance.day_terms.lookup("volume_sm3", "gas_day", where={"term": term.table.name})
     volumes = balance.days.numbers(own_rows, "Sm3")
     return np.nan_to_num(volumes) * (percent / 100)
@@ -221,4 +221,4 @@ def _judge_significance(run: Run, balance: Balance) -> None:
     add_significance(balance.month)
     significant = balance.month.frame.filter("significant")
     figures = significant.select(volume="unaccounted_sm3", interval="unaccounted_interval_sm3")
-    flag_unaccounted(run, equations.SIGNIFICANT, "balance", figures, balance.days)
+    flag_unaccounted(run, findings.SIGNIFICANT, "balance", figures, balance.days)

@@ -31,7 +31,7 @@ class Layout:
 
 def lay_out(run: Run) -> Layout:
     stated = run.input(ZONES.name)
-    if problems := _table_problems(stated, run.input("pipes")):
+    if problems := [*_zone_problems(stated), *_meter_end_problems(stated, run.input("pipes"))]:
         raise InputError(problems)
     idle = idle_spans(run)
     volumes = _volumes_of_the_month(run)
@@ -39,7 +39,7 @@ def lay_out(run: Run) -> Layout:
     links = _branches(run, "link", idle, volumes)
     members = complete(Members(_named(stated, "pipe"), _named(stated, "node")), pipes, links)
 
-    crossing = [each for each in (*pipes, *links) if not each.is_idle and len(set(_sides(each, members))) > 1]
+    crossing = [each for each in (*pipes, *links) if _crosses_a_boundary(each, members)]
     problems = [problem for each in crossing for problem in _meter_problems(each, members, stated)]
     quantities = _placed_quantities(run, members)
     problems += _point_problems(run, quantities) + _name_clashes(crossing, stated)
@@ -58,7 +58,7 @@ def _named(stated: Table, kind: str, column: str = "zone") -> dict[str, str]:
     return dict(stated.frame.select(kind, column).drop_nulls().iter_rows())
 
 
-def _table_problems(stated: Table, pipes: Table) -> list[Problem]:
+def _zone_problems(stated: Table) -> list[Problem]:
     zone = pl.col("zone")
     problems = stated.problems(
         zone.is_in([REST, NOT_PLACED]), "zone-name", "zone", "the balance uses this name itself", "Choose another."
@@ -73,13 +73,18 @@ def _table_problems(stated: Table, pipes: Table) -> list[Problem]:
         problems += stated.problems(in_two, "two-zones", kind, message, f"Keep one row for the {kind}.")
     has_network = (pl.col("pipe").is_not_null() | pl.col("node").is_not_null()).any().over("zone")
     mend = "Correct the zone's name, or add its pipes or nodes."
-    problems += stated.problems(~has_network, "zone-name", "zone", "the zone has no pipe and no node", mend)
+    return problems + stated.problems(~has_network, "zone-name", "zone", "the zone has no pipe and no node", mend)
 
+
+def _meter_end_problems(stated: Table, pipes: Table) -> list[Problem]:
     meter_at = pl.col("meter_at")
-    ends = stated.frame.join(pipes.frame.select("pipe", "from_node", "to_node"), "pipe", "left", maintain_order="left")
-    elsewhere = ends.select(((meter_at != pl.col("from_node")) & (meter_at != pl.col("to_node"))).fill_null(False))
+    ends = pipes.frame.select("pipe", "from_node", "to_node")
+    rows = stated.frame.join(ends, on="pipe", how="left", maintain_order="left")
+    at_neither_end = (meter_at != pl.col("from_node")) & (meter_at != pl.col("to_node"))
+    elsewhere = rows.select(at_neither_end.fill_null(False)).to_series()
     mend = "Name the pipe's from_node or its to_node. For a meter part of the way along, divide the pipe there."
-    problems += stated.problems(elsewhere.to_series(), "meter-end", "meter_at", "the pipe does not end there", mend)
+    problems = stated.problems(elsewhere, "meter-end", "meter_at", "the pipe does not end there", mend)
+
     at_both = meter_at.is_not_null() & (meter_at.drop_nulls().n_unique().over("pipe") > 1)
     mend = "Keep one. A second meter needs a link of its own, of the kind short."
     return problems + stated.problems(at_both, "meter-end", "meter_at", "the pipe's meter is at both its ends", mend)
@@ -109,9 +114,21 @@ def _branches(run: Run, kind: str, idle: pl.DataFrame, volumes: pl.DataFrame) ->
         meter_ends = _named(run.input(ZONES.name), "pipe", "meter_at")
         always_idle -= metered & meter_ends.keys()
     return [
-        Branch(kind, name, start, end, name in metered, name in always_idle, meter_ends.get(name))
+        Branch(
+            kind=kind,
+            name=name,
+            from_node=start,
+            to_node=end,
+            has_readings=name in metered,
+            is_idle=name in always_idle,
+            meter_at=meter_ends.get(name),
+        )
         for start, end, name in rows.iter_rows()
     ]
+
+
+def _crosses_a_boundary(branch: Branch, members: Members) -> bool:
+    return not branch.is_idle and len(set(_sides(branch, members))) > 1
 
 
 def _sides(branch: Branch, members: Members) -> list[str]:

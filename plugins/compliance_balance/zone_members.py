@@ -46,10 +46,12 @@ def complete(named: Members, pipes: Sequence[Branch], links: Sequence[Branch]) -
     working = [pipe for pipe in pipes if not pipe.is_idle]
     open_links = [link for link in links if not (link.is_idle or link.has_readings)]
 
+    # The named pipes place their nodes, those place the other pipes, and all the pipes place the remaining nodes.
     reached = _spread(_at_ends(working, named.pipes) | named.nodes, open_links)
     of_pipes = {pipe.name: named.pipes.get(pipe.name) or _zone_around(pipe, reached) for pipe in working}
     of_nodes = _spread(_at_ends(working, of_pipes) | named.nodes, open_links)
     of_nodes |= _behind_meters(of_nodes, named.pipes | of_pipes, pipes, links)
+    # An idle pipe passes no gas, so it has placed no node.
     for pipe in pipes:
         if pipe.is_idle:
             of_pipes[pipe.name] = named.pipes.get(pipe.name) or _zone_around(pipe, of_nodes)

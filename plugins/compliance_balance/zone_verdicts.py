@@ -1,16 +1,19 @@
 """Which zones are out of balance, and whether the meter between two of them explains it."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from compliance import Array, Run, Table
 
 from . import zone_rules
 from .zone_intervals import Spread
 from .zone_members import NOT_PLACED
+
+_Days = NDArray[np.bool_]
+"""A mask of the gas days."""
 
 _DAY_WIDENING = 2
 """Of a day's 95 % interval. Among all the days of all the zones, one in twenty is outside the plain one by chance."""
@@ -29,15 +32,14 @@ class _Excess:
     """A zone's unaccounted gas over some gas days, which is beyond its limit."""
 
     zone: int
-    days: Any
-    """A mask of the gas days."""
+    days: _Days
     limit: float
     days_beyond: int
     """How many of the zone's days are beyond the limit of a day."""
 
     @property
     def is_of_one_day(self) -> bool:
-        return self.days.sum() == 1
+        return bool(self.days.sum() == 1)
 
 
 class _Judge:
@@ -46,7 +48,7 @@ class _Judge:
     def __init__(self, run: Run, days: Table, boundaries: Table, spread: Spread | None) -> None:
         self.run = run
         self.boundaries = boundaries.frame
-        self.neighbours = set(map(frozenset, self.boundaries.select("from_zone", "to_zone").iter_rows()))
+        self.neighbours = {frozenset(pair) for pair in self.boundaries.select("from_zone", "to_zone").iter_rows()}
         self.spread = spread
         self.zones = days.frame["zone"].unique(maintain_order=True).to_list()
         self.real_zones = [number for number, name in enumerate(self.zones) if name != NOT_PLACED]
@@ -64,7 +66,7 @@ class _Judge:
         if NOT_PLACED in self.zones:
             self.unplaced = grid("losses_sm3")[:, self.zones.index(NOT_PLACED)]
 
-    def error(self, zones: list[int], days: Any, widening: float = 1) -> float:
+    def error(self, zones: list[int], days: _Days, widening: float = 1) -> float:
         """What the instruments and the steady formula may do to the zones' sum over those days."""
         chosen = np.zeros(self.unaccounted.shape)
         chosen[np.ix_(days, zones)] = 1
@@ -74,7 +76,7 @@ class _Judge:
         of_formula = held * self.run.settings.zones.linepack_tolerance_percent / 100
         return float(np.hypot(widening * of_instruments, of_formula))
 
-    def limit_passed(self, zone: int, days: Any, percent: float, widening: float) -> float | None:
+    def limit_passed(self, zone: int, days: _Days, percent: float, widening: float = 1) -> float | None:
         """The limit of the zone's sum over those days, if the sum is beyond it."""
         total = self.unaccounted[days, zone].sum()
         # A loss that is not placed may have been in this zone.
@@ -88,25 +90,41 @@ class _Judge:
 
     def excess(self, zone: int) -> _Excess | None:
         """Over the month or the part of it in which the imbalance arose, or else on the worst day."""
-        settings = self.run.settings
         daily = self.unaccounted[:, zone]
         known = ~np.isnan(daily)
-        single_days = np.eye(len(known), dtype=bool)[known]
-        limits = [(day, self.limit_passed(zone, day, settings.tolerance_percent, _DAY_WIDENING)) for day in single_days]
-        beyond = [(day, limit) for day, limit in limits if limit]
+        limits_of_days = self.days_beyond_their_limits(zone)
+        days_beyond = len(limits_of_days)
 
-        of_month = self.limit_passed(zone, known, settings.month_tolerance_percent, 1) if known.sum() > 1 else None
-        if of_month:
+        percent = self.run.settings.month_tolerance_percent
+        limit_of_month = self.limit_passed(zone, known, percent) if known.sum() > 1 else None
+        if limit_of_month:
             spell = _spell(daily)
-            of_spell = self.limit_passed(zone, spell, settings.month_tolerance_percent, 1)
-            if spell.sum() > 1 and of_spell:
-                return _Excess(zone, spell, of_spell, len(beyond))
-            if spell.sum() > 1 or not beyond:
-                return _Excess(zone, known, of_month, len(beyond))
-        if not beyond:
+            has_several_days = spell.sum() > 1
+            limit_of_spell = self.limit_passed(zone, spell, percent)
+            if has_several_days and limit_of_spell:
+                return _Excess(zone, spell, limit_of_spell, days_beyond)
+            if has_several_days or not days_beyond:
+                return _Excess(zone, known, limit_of_month, days_beyond)
+
+        if not days_beyond:
             return None
-        day, limit = max(beyond, key=lambda each: abs(daily[each[0]].sum()))
-        return _Excess(zone, day, limit, len(beyond))
+        worst = max(limits_of_days, key=lambda day: abs(daily[day]))
+        return _Excess(zone, self.one_day(worst), limits_of_days[worst], days_beyond)
+
+    def days_beyond_their_limits(self, zone: int) -> dict[int, float]:
+        """The limit of each such day, by the day's position in the month."""
+        percent = self.run.settings.tolerance_percent
+        limits = {}
+        for day in np.flatnonzero(~np.isnan(self.unaccounted[:, zone])).tolist():
+            if limit := self.limit_passed(zone, self.one_day(day), percent, widening=_DAY_WIDENING):
+                limits[day] = limit
+        return limits
+
+    def one_day(self, day: int) -> _Days:
+        return np.arange(len(self.dates)) == day
+
+    def size(self, excess: _Excess) -> float:
+        return float(abs(self.unaccounted[excess.days, excess.zone].sum()))
 
     def adjoin(self, first: int, second: int) -> bool:
         return frozenset((self.zones[first], self.zones[second])) in self.neighbours
@@ -117,7 +135,7 @@ class _Judge:
         back = self.boundaries.filter(from_zone=self.zones[second], to_zone=self.zones[first])
         return pl.concat([onward, back.with_columns(-pl.col("net_sm3"))])
 
-    def shared_days(self, excess: _Excess, other: int) -> Any:
+    def shared_days(self, excess: _Excess, other: int) -> _Days:
         return excess.days & ~np.isnan(self.unaccounted[:, other])
 
     def opposite(self, excess: _Excess) -> int | None:
@@ -127,14 +145,15 @@ class _Judge:
             days = self.shared_days(excess, other)
             if not self.adjoin(excess.zone, other) or not days.any() or self.is_told[days, other].any():
                 continue
-            totals = self.unaccounted[np.ix_(days, [excess.zone, other])].sum(axis=0)
-            larger = abs(totals).max()
+            own, theirs = self.unaccounted[np.ix_(days, [excess.zone, other])].sum(axis=0)
+            larger = max(abs(own), abs(theirs))
             explained = min(self.error([excess.zone, other], days), _CANCELS_AT_MOST * larger)
             # Where the neighbour has gaps, the days that both have must hold the imbalance.
-            is_telling = abs(totals[0]) > _CANCELS_AT_MOST * abs(self.unaccounted[excess.days, excess.zone].sum())
-            if is_telling and abs(totals.sum()) <= max(_CANCELS_WITHIN * larger, explained):
-                left_over[other] = abs(totals.sum())
-        return min(left_over, key=left_over.__getitem__, default=None)
+            is_telling = abs(own) > _CANCELS_AT_MOST * self.size(excess)
+            cancels = abs(own + theirs) <= max(_CANCELS_WITHIN * larger, explained)
+            if is_telling and cancels:
+                left_over[other] = abs(own + theirs)
+        return min(left_over, key=lambda other: left_over[other], default=None)
 
     def blame_meter(self, excess: _Excess, other: int) -> None:
         days = self.shared_days(excess, other)
@@ -192,7 +211,7 @@ class _Judge:
         )
 
 
-def _spell(daily: Array) -> Any:
+def _spell(daily: Array) -> _Days:
     """The run of days in which the month's imbalance arose, as a mask. All that are known, if none stands out."""
     known = ~np.isnan(daily)
     volumes = daily[known] * np.sign(daily[known].sum())
@@ -222,9 +241,9 @@ def _returns(daily: Array, day: int) -> bool:
 def judge_zones(run: Run, days: Table, boundaries: Table, spread: Spread | None) -> None:
     """At most one warning for a zone. Two that a meter explains share one."""
     judge = _Judge(run, days, boundaries, spread)
-    found = list(filter(None, map(judge.excess, judge.real_zones)))
-    found.sort(key=lambda each: -abs(judge.unaccounted[each.days, each.zone].sum()))
-    for excess in found:
+    excesses = [judge.excess(zone) for zone in judge.real_zones]
+    found = [excess for excess in excesses if excess is not None]
+    for excess in sorted(found, key=judge.size, reverse=True):
         if judge.is_told[excess.days, excess.zone].any():
             continue
         other = judge.opposite(excess)

@@ -81,20 +81,30 @@ def unsettled_gauges(run: Run, working: pl.DataFrame, gauges: pl.DataFrame) -> p
 
     The day's mean flows then say little of the flows at its start. Beyond those gauges the model is not affected.
     """
-    found = [gauges.select(NODE_KEY).clear()]
+    none = gauges.select(NODE_KEY).clear()
     if run.input("outages").frame.is_empty():
-        return found[0]
+        return none
     nodes = end_nodes(run.input("pipes").frame, run.input("links").frame)
+    found = [none]
     for (day,), changes in _changes(run).group_by("gas_day"):
         gauged = gauges.filter(gas_day=day)
-        links = _links_not_closed(run, day)
-        edges = pl.concat([working.filter(gas_day=day).select(END_NODES), links])
-        at_gauge = pl.any_horizontal(pl.col(END_NODES).is_in(gauged["node"].implode()))
-        # Links do not part the network at a gauge, since the gauges that they join share their mismatch.
-        parts = _parts(nodes, pl.concat([edges.filter(~at_gauge), links]))
-        touched = parts.filter(pl.col("node").is_in(end_nodes(changes).implode()).any().over("part"))["node"]
-        ungauged = touched.filter(~touched.is_in(gauged["node"].implode()))
-        bordering = edges.filter(pl.any_horizontal(pl.col(END_NODES).is_in(ungauged.implode())))
-        reached = pl.concat([touched, end_nodes(bordering)])
+        pipes = working.filter(gas_day=day).select(END_NODES)
+        reached = _up_to_the_gauges(end_nodes(changes), gauged["node"], nodes, pipes, _links_not_closed(run, day))
         found.append(gauged.filter(pl.col("node").is_in(reached.implode())).select(NODE_KEY))
     return pl.concat(found)
+
+
+def _up_to_the_gauges(
+    starts: pl.Series, gauged: pl.Series, nodes: pl.Series, pipes: pl.DataFrame, links: pl.DataFrame
+) -> pl.Series:
+    """The nodes that can be reached from `starts` without passing a gauge, and the gauges at which the way ends."""
+    edges = pl.concat([pipes, links])
+    # Links do not part the network at a gauge, since the gauges that they join share their mismatch.
+    parts = _parts(nodes, pl.concat([edges.filter(~_ends_at(gauged)), links]))
+    touched = parts.filter(pl.col("node").is_in(starts.implode()).any().over("part"))["node"]
+    ungauged = touched.filter(~touched.is_in(gauged.implode()))
+    return pl.concat([touched, end_nodes(edges.filter(_ends_at(ungauged)))])
+
+
+def _ends_at(nodes: pl.Series) -> pl.Expr:
+    return pl.any_horizontal(pl.col(END_NODES).is_in(nodes.implode()))

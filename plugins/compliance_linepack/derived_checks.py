@@ -149,7 +149,9 @@ def _with_variances(run: Run, rounds: list[pl.DataFrame]) -> pl.DataFrame:
         # Art. 42 gives the difference of the squared pressures, which is proportional to λ and to the flow squared.
         of_known_end = pl.coalesce("known_variance", pl.col("error_bar") ** 2) * (known / found) ** 2
         drop = (known**2 - found**2) / (2 * found)
-        of_drop = drop**2 * (float(order.U_FRICTION) ** 2 + (2 * meter_errors(run, rows["pipe"])) ** 2)
+        of_friction = float(order.U_FRICTION) ** 2
+        of_flow = (2 * meter_errors(run, rows["pipe"])) ** 2
+        of_drop = drop**2 * (of_friction + of_flow)
         rows = rows.select(*_COLUMNS, variance=of_known_end + of_drop)
         finished.append(rows)
         settled = rows.filter("counts").group_by("gas_day", known_node="node").agg(known_variance=pl.max("variance"))

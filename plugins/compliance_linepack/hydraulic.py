@@ -198,8 +198,9 @@ def _mismatch_table(run: Run, network: Network, solved: _SolvedMonth, nodes: Tab
     mass_flows = np.concatenate([day.state.balancing for day in days])
     rows = nodes.frame.select("gas_day", "node").with_columns(fed_in=mass_flows / _standard_density(network, nodes))
     at_set_point = np.concatenate([_nodes_at_set_points(day.hydraulics, day.state) for day in days])
-    left_out = np.concatenate([day.at_zero & np.isnan(day.conditions.pressures) for day in days])
-    rows = rows.filter((~at_set_point | (np.abs(mass_flows) > _NO_FLOW_KG_S)) & ~left_out)
+    supplied_by_its_link = at_set_point & ~(np.abs(mass_flows) > _NO_FLOW_KG_S)
+    solved_without = np.concatenate([day.at_zero & np.isnan(day.conditions.pressures) for day in days])
+    rows = rows.filter(~supplied_by_its_link & ~solved_without)
     rows = rows.join(gauges.frame, on=["gas_day", "node"], how="semi", maintain_order="left")
     rows = rows.filter(pl.col("gas_day") < run.calendar.closing_day)
 

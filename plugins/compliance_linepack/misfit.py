@@ -81,19 +81,15 @@ def misfit_of(day: SolvedDay, errors: DayErrors) -> Misfit:
     readings = day.believed_readings()
     given, state = with_fewest_gauges(day, also=errors.unsettled)
     held = ~np.isnan(given.pressures)
-    gauges = np.flatnonzero(~np.isnan(readings) & ~errors.unsettled)
-    greatest_first = np.argsort(-np.abs(day.state.balancing[gauges]), kind="stable")
-    gauges = np.union1d(gauges[greatest_first[:_MOST_GAUGES]], gauges[held[gauges]])
-    gauges = gauges[~np.isnan(state.pressures[gauges])]
-    if (held & day.at_zero).any():
-        # A gauge that is held at zero distorts all the others, so none is compared.
-        gauges = gauges[:0]
+    gauges = _compared_gauges(day, state, held, errors.unsettled)
     is_held = held[gauges]
 
+    # A row for each gauge, with 1 at its node. A held gauge is judged by its mismatch, and any other by its pressure.
     at_gauge = (gauges[:, None] == np.arange(len(held))).astype(float)
-    slopes = day.hydraulics.solver.slopes(given, state)
-    effects = slopes.of(pressures=-at_gauge * ~is_held[:, None], balancing=at_gauge * is_held[:, None])
-    by_reading = effects.pressures + at_gauge * ~is_held[:, None]
+    at_held = at_gauge * is_held[:, None]
+    at_free = at_gauge * ~is_held[:, None]
+    effects = day.hydraulics.solver.slopes(given, state).of(pressures=-at_free, balancing=at_held)
+    by_reading = effects.pressures + at_free
 
     metered = max(float(np.sum(errors.entries + errors.exits)), 1)
     least = np.where(is_held, _LEAST_FLOW_ERROR * metered, 0)
@@ -115,6 +111,17 @@ def misfit_of(day: SolvedDay, errors: DayErrors) -> Misfit:
     )
 
 
+def _compared_gauges(day: SolvedDay, state: FlowState, held: Mask, unsettled: Mask) -> Index:
+    """The nodes of the gauges that are held, and of the others that have the greatest mismatches."""
+    if (held & day.at_zero).any():
+        # A gauge that is held at zero distorts all the others, so none is compared.
+        return np.zeros(0, np.int64)
+    believed = np.flatnonzero(~np.isnan(day.believed_readings()) & ~unsettled)
+    greatest_first = believed[np.argsort(-np.abs(day.state.balancing[believed]), kind="stable")]
+    chosen = np.union1d(greatest_first[:_MOST_GAUGES], believed[held[believed]])
+    return chosen[~np.isnan(state.pressures[chosen])]
+
+
 def with_fewest_gauges(day: SolvedDay, also: Mask) -> tuple[FlowConditions, FlowState]:
     """The day solved with only the gauges that it needs, and `also` those. If that has no solution, the day as it is."""
     readings = day.believed_readings()
@@ -133,9 +140,13 @@ def _balanced_inflows(day: SolvedDay) -> Array:
     count = len(network.heights)
     links = network.link_ends[day.conditions.modes != LinkMode.CLOSED]
     part = joined(count, np.vstack([network.pipe_ends, links]))
-    volumes = np.bincount(network.pipe_ends.ravel(), np.repeat(network.lengths * network.diameters**2, 2), count)
-    shares = np.divide(volumes, np.bincount(part, volumes)[part], out=np.zeros(count), where=volumes > 0)
-    return day.conditions.inflows - shares * np.bincount(part, day.conditions.inflows)[part]
+    # Only the shares matter, so each pipe counts at both its ends, and without the factor π/4.
+    pipe_volumes = network.lengths * network.diameters**2
+    volumes = np.bincount(network.pipe_ends.ravel(), np.repeat(pipe_volumes, 2), count)
+    volume_of_part = np.bincount(part, volumes)[part]
+    shares = np.divide(volumes, volume_of_part, out=np.zeros(count), where=volumes > 0)
+    surplus_of_part = np.bincount(part, day.conditions.inflows)[part]
+    return day.conditions.inflows - shares * surplus_of_part
 
 
 def _needed_gauges(day: SolvedDay, readings: Array) -> Mask:
@@ -151,12 +162,17 @@ def _needed_gauges(day: SolvedDay, readings: Array) -> Mask:
     is_fed = np.isin(zone, zone[outlets[delivers]])
     is_fed |= np.isin(zone, zone[at_outlet])
 
-    held = np.zeros(len(readings), bool)
-    for candidates, labels in ((at_outlet, group), (is_read & ~is_fed, zone)):
-        for label in np.unique(labels[candidates]):
-            nodes = np.flatnonzero(candidates & (labels == label))
-            held[nodes[np.argsort(readings[nodes])[len(nodes) // 2]]] = True
-    return held
+    return _middle_of_each(group, at_outlet, readings) | _middle_of_each(zone, is_read & ~is_fed, readings)
+
+
+def _middle_of_each(labels: Index, candidates: Mask, readings: Array) -> Mask:
+    """Of the candidates that share a label, the one whose reading is their median."""
+    chosen = np.zeros(len(readings), bool)
+    for label in np.unique(labels[candidates]):
+        nodes = np.flatnonzero(candidates & (labels == label))
+        lowest_first = nodes[np.argsort(readings[nodes])]
+        chosen[lowest_first[len(nodes) // 2]] = True
+    return chosen
 
 
 def _of_unsteady_flow(by_inflow: Array, errors: DayErrors) -> list[Array]:

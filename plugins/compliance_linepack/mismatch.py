@@ -139,13 +139,7 @@ def _errors_of(run: Run, month: ModelledMonth, day: SolvedDay, hours: float) -> 
     points = month.inflows.filter(gas_day=day.gas_day)
     inflow = pl.col("inflow_kg_s")
     number = (day.gas_day - month.days[0].gas_day).days
-    # The month's first day has none before it, and its step is taken to be like the next one.
-    if number > 0:
-        neighbour = month.days[number - 1]
-    elif len(month.days) > 1:
-        neighbour = month.days[1]
-    else:
-        neighbour = day
+    neighbour = _neighbour(month.days, number)
     halves = np.repeat(month.masses[day.state_rows] / 2, 2)
     return DayErrors(
         gauges=at_nodes(gauges, pl.col("error_bar") * PA_PER_BAR),
@@ -160,6 +154,13 @@ def _errors_of(run: Run, month: ModelledMonth, day: SolvedDay, hours: float) -> 
         unsettled=at_nodes(month.unsettled.filter(gas_day=day.gas_day).unique(), pl.lit(1)) > 0,
         points=np.unique(hydraulics.numbers_of(points["node"])),
     )
+
+
+def _neighbour(days: list[SolvedDay], number: int) -> SolvedDay:
+    """The day before. The month's first day has none, and its step is taken to be like the next one."""
+    if number > 0:
+        return days[number - 1]
+    return days[1] if len(days) > 1 else days[0]
 
 
 def _pressure_change(days: list[SolvedDay], number: int) -> float:

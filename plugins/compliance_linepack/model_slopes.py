@@ -82,6 +82,7 @@ class ModelSlopes:
         node_count = len(self._days[0].hydraulics.nodes)
         day_of_entry, node_of_entry = np.divmod(entries.col, node_count)
         nowhere = np.zeros(0, np.int64)
+        # Each part has slopes, the figures that they are of, and the rows that they are by.
         parts = [(np.zeros(0), nowhere, nowhere)]
         for number in np.unique(day_of_entry).tolist():
             day = self._days[number]
@@ -96,8 +97,8 @@ class ModelSlopes:
             slopes = getattr(self._of_day(number).of(of_day), cause)[:, rows.places] * rows.scales
             figure, row = np.nonzero(slopes)
             parts.append((slopes[figure, row], figures[figure], rows.numbers[row]))
-        values, here, there = map(np.concatenate, zip(*parts, strict=True))
-        return coo_array((values, (here, there)), shape=(weights.shape[0], height)).tocsr()
+        values, of_figures, by_rows = map(np.concatenate, zip(*parts, strict=True))
+        return coo_array((values, (of_figures, by_rows)), shape=(weights.shape[0], height)).tocsr()
 
     def _of_day(self, number: int) -> Any:
         if number not in self._of_days:

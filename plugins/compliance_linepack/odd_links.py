@@ -23,10 +23,12 @@ def report_odd_links(run: Run, days: list[SolvedDay]) -> None:
     outlet = with_gauge_errors(run, links.select(node="to_node"))["error_bar"]
     allowed = COVERAGE_FACTOR * np.hypot(inlet.to_numpy(), outlet.to_numpy()) * PA_PER_BAR
     for day in days:
-        if len(day.state_rows) and not day.at_zero.any():
-            for what, holds in _odd_on(run, day, allowed).items():
-                if holds.any():
-                    run.flag(findings.ODD_LINK, "link {link}", links.select("link", "kind").filter(holds), what=what)
+        was_solved = len(day.state_rows) > 0
+        if not was_solved or day.at_zero.any():
+            continue
+        for what, holds in _odd_on(run, day, allowed).items():
+            if holds.any():
+                run.flag(findings.ODD_LINK, "link {link}", links.select("link", "kind").filter(holds), what=what)
 
 
 def _odd_on(run: Run, day: SolvedDay, allowed: Array) -> dict[str, Mask]:

@@ -104,8 +104,8 @@ def gauge_table(run: Run, pressures: PressureLog) -> Table:
     gauges = _summary_table(run, pressures, spans, "linepack_gauges", ["node"], "Gauges read more often than daily")
     month_hours = (run.calendar.end - run.calendar.start) / timedelta(hours=1)
     covered = gauges.frame.select("node", hours="observed_h")
-    partial = covered.filter(pl.col("hours") < month_hours - _UNREPORTED_GAP_H)
-    run.flag(findings.PARTLY_MONITORED, "node {node}", partial, total=month_hours)
+    with_gaps = covered.filter(pl.col("hours") < month_hours - _UNREPORTED_GAP_H)
+    run.flag(findings.PARTLY_MONITORED, "node {node}", with_gaps, total=month_hours)
     return gauges
 
 
@@ -177,21 +177,30 @@ def unwatched_spans(pressures: PressureLog, ends: pl.DataFrame) -> pl.DataFrame:
     log = pressures.log
     ends = log.locate(ends).join(pressures.gauges.select("item", "watched_step"), on="item", maintain_order="left")
     unread = ends.filter(readings=0)
-    ends = ends.filter(pl.col("readings") > 0)
-    first = ends["first"].to_numpy()
-    last = first + ends["readings"].to_numpy() - 1
-    leading = ends.with_columns(end=log.times(first))
-    trailing = ends.with_columns(start=log.times(last))
-    edges = pl.concat([leading, trailing]).filter(pl.col("end") - pl.col("start") > pl.col("watched_step"))
+    read = ends.filter(pl.col("readings") > 0)
+    gaps = (unread, _gaps_at_the_edges(log, read), _gaps_between_readings(pressures, read))
+    return pl.concat(each.select("pipe", "start", "end") for each in gaps)
 
-    # No gauge's limit is shorter, so most steps need not be compared with their own.
+
+def _gaps_at_the_edges(log: Log, spans: pl.DataFrame) -> pl.DataFrame:
+    """Before the first reading of each located span, and after its last."""
+    first = spans["first"].to_numpy()
+    last = first + spans["readings"].to_numpy() - 1
+    leading = spans.with_columns(end=log.times(first))
+    trailing = spans.with_columns(start=log.times(last))
+    return pl.concat([leading, trailing]).filter(pl.col("end") - pl.col("start") > pl.col("watched_step"))
+
+
+def _gaps_between_readings(pressures: PressureLog, spans: pl.DataFrame) -> pl.DataFrame:
+    log = pressures.log
     steps = np.diff(log.keys)
+    # No gauge's limit is shorter, so most steps need not be compared with their own.
     long = np.flatnonzero(steps > _ALWAYS_WATCHED // timedelta(microseconds=1))
     limits = pressures.gauges["watched_step"].dt.total_microseconds().to_numpy()
     before_gap = long[steps[long] > limits[log.series(long)]]
     gaps = pressures.gauges[log.series(before_gap)].select(
         "item", position=before_gap, start=log.times(before_gap), end=log.times(before_gap + 1)
     )
-    between_readings = pl.col("position").is_between("first", pl.col("first") + pl.col("readings") - 1, closed="left")
-    inner = ends.drop("start", "end").join(gaps, on="item").filter(between_readings)
-    return pl.concat(part.select("pipe", "start", "end") for part in (unread, edges, inner))
+    last = pl.col("first") + pl.col("readings") - 1
+    is_within_span = pl.col("position").is_between("first", last, closed="left")
+    return spans.drop("start", "end").join(gaps, on="item").filter(is_within_span)

@@ -56,21 +56,15 @@ def range_table(
     """A row for each of the daily `records`. `parts` are those of `open_parts_of_days`."""
     traced = len(records) <= run.settings.traced_range_rows
     meters = Log.of(run, METERS, network.geometry.frame["pipe"]).without_replaced(coverage.flows, "pipe")
-    found = {
+    metered = _extremes(_FLOW, meters, parts, records, coverage.flows, traced=traced)
+    extremes = {
         _FROM: _extremes(_FROM, pressures, parts, records, coverage.pressures, traced=traced),
         _TO: _extremes(_TO, pressures, parts, records, coverage.pressures, traced=traced),
-        _FLOW: _extremes(_FLOW, meters, parts, records, coverage.flows, traced=traced),
+        _FLOW: _with_derived_flows(run, network, records, pressures, parts, metered),
     }
-    flows = found[_FLOW].with_columns(basis=pl.lit(MEASURED))
-    # Art. 42 is for level pipes, and the hydraulic model's may slope.
-    if run.settings.model != "hydraulic":
-        unmetered = parts.join(flows, on=PIPE_KEY, how="anti", maintain_order="left")
-        derived = derived_extremes(network, records, pressures, unmetered)
-        flows = pl.concat([flows, derived.with_columns(basis=pl.lit(DERIVED))])
-    found[_FLOW] = flows
-
     rows = records.frame.select(PIPE_KEY)
-    found = {each: rows.join(values, on=PIPE_KEY, how="left", maintain_order="left") for each, values in found.items()}
+    found = {each: rows.join(read, on=PIPE_KEY, how="left", maintain_order="left") for each, read in extremes.items()}
+
     ranges = run.table("linepack_ranges", rows)
     if traced:
         _add_traced(run, network, records, ranges, found)
@@ -86,6 +80,19 @@ def range_table(
             rests_on=_readings_of(run, network, each),
         )
     ranges.record("flow_basis", found[_FLOW]["basis"], meaning="How the flow was obtained")
+
+
+def _with_derived_flows(
+    run: Run, network: Network, records: Table, pressures: Log, parts: pl.DataFrame, metered: pl.DataFrame
+) -> pl.DataFrame:
+    """The `metered` extremes of flow, and those of the other pipes by Art. 42. `basis` says which each is."""
+    metered = metered.with_columns(basis=pl.lit(MEASURED))
+    # Art. 42 is for level pipes, and the hydraulic model's may slope.
+    if run.settings.model == "hydraulic":
+        return metered
+    unmetered = parts.join(metered, on=PIPE_KEY, how="anti", maintain_order="left")
+    derived = derived_extremes(network, records, pressures, unmetered)
+    return pl.concat([metered, derived.with_columns(basis=pl.lit(DERIVED))])
 
 
 def _extremes(

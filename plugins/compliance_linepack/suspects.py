@@ -5,6 +5,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from compliance import Array
 
@@ -72,9 +73,14 @@ def find_suspects(days: list[SolvedDay], misfits: list[Misfit], doubtful: set[da
         if day.gas_day in doubtful:
             departures = day.believed_readings()[misfit.gauges] - np.nanmedian(readings[:, misfit.gauges], axis=0)
             faults += _faults_of(day, misfit, level, departures)
+    return _fewest_suspects(faults)
+
+
+def _fewest_suspects(faults: list[Fault]) -> list[Suspect]:
+    """The item that explains the most, and then the same for the faults that it leaves."""
     suspects = []
     while faults:
-        best, *_others = _ranked(faults)
+        best = _ranked(faults)[0]
         explained = [fault for fault in faults if best in fault.explanations]
         faults = [fault for fault in faults if best not in fault.explanations]
         rivals = [item for item in _ranked(explained) if item != best and _count(item, explained) > len(explained) / 2]
@@ -128,34 +134,52 @@ def _faults_of(day: SolvedDay, misfit: Misfit, level: float, departures: Array) 
 
     `departures` says how far each gauge is from its own median of the month.
     """
-    points = misfit.points
-    nodes = day.hydraulics.nodes
-    items = [Item("gauge", name) for name in nodes.gather(misfit.gauges)]
-    items += [Item("volume", name) for name in nodes.gather(points)]
-    items += [Item("pipe", name) for name in day.hydraulics.pipes["pipe"]]
+    items = _items_of(day, misfit)
     kinds = np.array([item.kind for item in items])
     all_slopes = np.column_stack([misfit.by_reading, misfit.by_inflow, misfit.by_friction])
     differences, slopes = _whitened(misfit, level, all_slopes)
-    at_first = np.linalg.norm(slopes, axis=0)
+    lengths_at_first = np.linalg.norm(slopes, axis=0)
+    # The gauges come first, and the other items have no reading to depart from.
+    departures = np.pad(departures, (0, len(items) - len(departures)))
 
     faults = []
     for _ in range(_MOST_FAULTS_A_DAY):
         lengths = np.linalg.norm(slopes, axis=0)
-        lengths[lengths <= _NOTHING_LEFT * at_first] = np.inf
+        # An item that the faults so far wholly stand for gets a score of 0.
+        lengths[lengths <= _NOTHING_LEFT * lengths_at_first] = np.inf
         scores = differences @ slopes / lengths
         sizes = scores / lengths
-        merits = scores**2 - np.where(kinds == "gauge", 0, _RARER)
-        merits[(kinds == "pipe") & (sizes > _MOST_EXCESS_FRICTION)] = 0
-        merits[(kinds == "gauge") & (np.abs(sizes) > _MOST_GAUGE_ERROR_PA)] = 0
+        merits = _merits(kinds, scores, sizes)
         best = int(np.argmax(merits))
         if merits[best] <= COVERAGE_FACTOR**2:
             break
+
         as_good = np.flatnonzero(merits >= merits[best] - _AS_GOOD)
-        own_move = np.pad(departures, (0, len(items) - len(departures)))[as_good] / sizes[as_good]
+        own_move = departures[as_good] / sizes[as_good]
         merits[as_good] += _MOVED * own_move.clip(0, 1)
         explanations = {items[n]: Explanation(sizes[n], COVERAGE_FACTOR / lengths[n], merits[n]) for n in as_good}
         faults.append(Fault(day.gas_day, explanations))
+
+        # What this fault explains is taken out of the differences, and out of what any other item could explain.
         direction = slopes[:, best] / lengths[best]
         differences = differences - direction * scores[best]
         slopes = slopes - np.outer(direction, direction @ slopes)
     return faults
+
+
+def _items_of(day: SolvedDay, misfit: Misfit) -> list[Item]:
+    """In the order of the columns of the slopes by reading, by inflow and by friction."""
+    nodes = day.hydraulics.nodes
+    gauges = [Item("gauge", name) for name in nodes.gather(misfit.gauges)]
+    volumes = [Item("volume", name) for name in nodes.gather(misfit.points)]
+    pipes = [Item("pipe", name) for name in day.hydraulics.pipes["pipe"]]
+    return [*gauges, *volumes, *pipes]
+
+
+def _merits(kinds: NDArray[np.str_], scores: Array, sizes: Array) -> Array:
+    """How well each item explains the differences. One that would need an impossible error has no merit."""
+    is_gauge = kinds == "gauge"
+    merits = scores**2 - np.where(is_gauge, 0, _RARER)
+    impossible_friction = (kinds == "pipe") & (sizes > _MOST_EXCESS_FRICTION)
+    impossible_reading = is_gauge & (np.abs(sizes) > _MOST_GAUGE_ERROR_PA)
+    return np.where(impossible_friction | impossible_reading, 0, merits)

@@ -51,7 +51,9 @@ def at_zero(hydraulics: Hydraulics, given: FlowConditions, highest_pa: Array) ->
     has_pressure = np.isin(zone, zone[given.pressures > _UNDER_PRESSURE_PA])
     has_flow = np.isin(zone, zone[given.inflows != 0])
     feeds_a_flow = np.isin(zone, zone[inlets[has_flow[outlets]]])
-    return is_low & (has_pressure | ((has_flow | feeds_a_flow) & (highest_pa > _UNDER_PRESSURE_PA)))
+    carries_gas = has_flow | feeds_a_flow
+    has_pressure_on_other_days = highest_pa > _UNDER_PRESSURE_PA
+    return is_low & (has_pressure | (carries_gas & has_pressure_on_other_days))
 
 
 def without(given: FlowConditions, gauges: Mask) -> FlowConditions:

@@ -86,16 +86,16 @@ def _require_pipes(rings: Table, in_service: pl.DataFrame) -> None:
         raise InputError(problems)
 
 
-def _member_pipes(run: Run, in_service: pl.DataFrame) -> Table:
+def _member_pipes(run: Run, in_use: pl.DataFrame) -> Table:
     pipes = run.input("pipes")
-    rows = in_service.drop_nulls("ring").select("pipe", "ring")
+    rows = in_use.drop_nulls("ring").select("pipe", "ring")
     members = run.table("ring_pipes", rows, key=["pipe"], meaning="The pipes of each ring")
     members.compute("volume_m3", order.pipe_volume, D=pipes.lookup("diameter_mm"), L=pipes.lookup("length_km"))
     return members
 
 
-def _report_pipes_beyond_limits(run: Run, in_service: pl.DataFrame) -> None:
-    members = in_service.join(run.input("rings").frame, on="ring", maintain_order="left")
+def _report_pipes_beyond_limits(run: Run, in_use: pl.DataFrame) -> None:
+    members = in_use.join(run.input("rings").frame, on="ring", maintain_order="left")
     too_high = pl.col("night_pressure_bara") > pl.col("max_pressure_bara") + PRESSURE_TOLERANCE_BAR
     too_low = pl.col("day_pressure_bara") < pl.col("min_pressure_bara") - PRESSURE_TOLERANCE_BAR
     run.flag(BEYOND_LIMITS, "pipe {pipe}", members.filter(too_high | too_low).select("ring", "pipe"))
