@@ -45,6 +45,7 @@ class Catalogue:
         templates: dict[tuple[str, ...], Template] = {}
         for part in parts:
             for english, translation in part.items():
+                # An empty translation marks a text that no user reads.
                 if not translation or names_in(translation) != names_in(english):
                     continue
                 if names_in(english):
@@ -53,8 +54,10 @@ class Catalogue:
                     self.fixed.setdefault(english, translation)
         self.templates = list(templates.values())
         self.in_lower_case = {english.lower(): english for english in reversed(self.fixed)}
+        """Each fixed text by its lower case. Of several that are alike in it, the first."""
         english = " ".join([*self.fixed, *(literal for literals in templates for literal in literals)])
         self.vocabulary = set(WORD.findall(english.lower()))
+        """Every English word that we write, by which our own phrases are told from a user's."""
 
         self._by_start: dict[str, list[Template]] = {}
         self._by_end: dict[str, list[Template]] = {}

@@ -26,6 +26,9 @@ _DEEPEST = 60
 _WORDS_OF_A_LABEL = 2
 _MOST_PIECES = 12
 _MOST_PIECES_OF_A_TEMPLATE = 3
+_ENDS_OF_A_SENTENCE = (".", "?", "!")
+_FIRM_JOINTS = (": ", "\n")
+"""What follows one of these is no more of the value before it, as it may be after a comma."""
 _FORMATTED_NUMBER = re.compile(r"[-+−]?(\d[\d,]*(\.\d+)?(e[-+]?\d+)?|inf|nan)%?")
 _NAMES = re.compile(r"([^\s,]+, )*[^\s,]+\.")
 
@@ -90,6 +93,7 @@ class _Reader:
         """One message, or several that are joined."""
         bare = text.strip()
         if bare not in self._phrases:
+            # Until it is read it counts as unreadable, so that a template cannot lead back to it without end.
             self._phrases[bare] = None
             self._depth += 1
             best = self._single(bare)
@@ -110,7 +114,8 @@ class _Reader:
             self._spend(0)
             head = text[: joint.start()]
             tail = text[joint.end() :]
-            if head.count("(") > head.count(")") and tail.count(")") > tail.count("("):
+            is_within_brackets = head.count("(") > head.count(")") and tail.count(")") > tail.count("(")
+            if is_within_brackets:
                 continue
             first = self._before_a_colon(head) if joint[0] == ": " else self._single(head)
             if first is None:
@@ -119,7 +124,7 @@ class _Reader:
             rest = _Reading(tail) if is_a_value else self.phrase(tail)
             if rest is not None and not _may_be_more_of_a_value(first, joint[0], rest):
                 both = first.text + TRANSLATED_JOINTS.get(joint[0], joint[0]) + rest.text
-                is_firm = joint[0] in (": ", "\n") or head.endswith((".", "?", "!"))
+                is_firm = joint[0] in _FIRM_JOINTS or head.endswith(_ENDS_OF_A_SENTENCE)
                 explained = first.explained + rest.explained if is_firm else _worth(head, first) + _worth(tail, rest)
                 yield rest._replace(text=both, explained=explained, is_doubtful=True)
 
@@ -180,8 +185,13 @@ class _Reader:
             explained = template.letters + sum(value.explained for _, value in values.values())
             is_doubtful = any(value.is_doubtful for _, value in values.values())
             _, last = values[template.slots[-1].name]
-            open_end = last.open_end if last.explained else template
-            yield _Reading(translation, explained, is_doubtful, True, None if template.literals[-1] else open_end)
+            if template.literals[-1]:
+                open_end = None
+            elif last.explained:
+                open_end = last.open_end
+            else:
+                open_end = template
+            yield _Reading(translation, explained, is_doubtful, has_values=True, open_end=open_end)
 
     def _values(
         self, text: str, start: int, template: Template, index: int, earlier: dict[str, tuple[str, _Reading]]
@@ -213,9 +223,8 @@ class _Reader:
         if slot.is_number or "|" in slot.mark:
             return _Reading(value) if _FORMATTED_NUMBER.fullmatch(value) else None
         if slot.mark in TERMS:
-            if are_terms(value, slot.mark):
-                return _Reading(value)
-            return None if template.is_weak or " " in value else _Reading(value)
+            may_be_an_unknown_term = not template.is_weak and " " not in value
+            return _Reading(value) if are_terms(value, slot.mark) or may_be_an_unknown_term else None
         if slot.mark == "own":
             # It counts as explained, so that no reading wins by taking a person's words for ours.
             return None if "\n" in value else _Reading(value, len(value))
@@ -248,7 +257,7 @@ def _worth(english: str, reading: _Reading) -> int:
 
 def _may_be_more_of_a_value(first: _Reading, joint: str, rest: _Reading) -> bool:
     """In "the header has: Date, Volume (entry)", the last two words are the user's, though we know them too."""
-    if first.open_end is None or joint in (": ", "\n") or first.text.endswith((".", "?", "!")):
+    if first.open_end is None or joint in _FIRM_JOINTS or first.text.endswith(_ENDS_OF_A_SENTENCE):
         return False
     if not rest.has_values:
         return True

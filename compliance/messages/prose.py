@@ -58,7 +58,8 @@ def _suits_a_weak_template(value: str, template: Template, catalogue: Catalogue)
         # "Nothing to mend" is not "{first} to {last}".
         return not any(len(word) > 2 and word in catalogue.vocabulary for word in value.lower().split())
     # "point missing" is not about a point of that name.
-    return not (len(template.slots) == 1 and len(value) > 2 and value.rstrip(".") in catalogue.vocabulary)
+    is_a_word_of_ours = len(value) > 2 and value.rstrip(".") in catalogue.vocabulary
+    return len(template.slots) > 1 or not is_a_word_of_ours
 
 
 def is_a_name(text: str, catalogue: Catalogue) -> bool:
@@ -87,17 +88,20 @@ def _has_plain_words(value: str) -> bool:
 
 
 def _is_prose(value: str, catalogue: Catalogue, *, strictly: bool) -> bool:
+    """Whether it reads like our English: by its little words, a sentence's end, or a run of words that we use."""
     unquoted = _QUOTED.sub("''", value)
     little_words = len(_LITTLE_WORDS.findall(unquoted))
     # Such as "Copy of flows.xlsx".
     if little_words < 2 and _FILE.fullmatch(unquoted):
         return False
-    if little_words >= (1 if strictly or _ONLY_WORDS.fullmatch(value) else 2):
+    enough_little_words = 1 if strictly or _ONLY_WORDS.fullmatch(value) else 2
+    if little_words >= enough_little_words:
         return True
     if any(stop["word"] in catalogue.vocabulary for stop in _FULL_STOP.finditer(unquoted)):
         return True
     for run in _RUN_OF_WORDS.finditer(unquoted):
         known = sum(word in catalogue.vocabulary for word in run["words"].lower().split())
-        if known >= (2 if strictly or run["after_stop"] else 4):
+        enough_known = 2 if strictly or run["after_stop"] else 4
+        if known >= enough_known:
             return True
     return False

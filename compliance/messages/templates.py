@@ -53,7 +53,7 @@ class Template:
         return sum(map(len, self.literals))
 
     def may_fit(self, text: str) -> bool:
-        return text.endswith(self.literals[-1]) and all(map(text.__contains__, self.literals))
+        return text.endswith(self.literals[-1]) and all(literal in text for literal in self.literals)
 
     def filled(self, values: dict[str, str]) -> str:
         return PLACEHOLDER.sub(lambda found: _shown(values[found["name"]], found["mark"] or ""), self.translation)
@@ -61,6 +61,7 @@ class Template:
 
 def literals_of(english: str) -> tuple[str, ...]:
     """What tells one template from another. The names of the placeholders do not."""
+    # After each literal, the split gives the two groups of a placeholder.
     return tuple(PLACEHOLDER.split(english)[::3])
 
 
@@ -102,6 +103,7 @@ def _shown(value: str, mark: str) -> str:
 
 
 def _listed(names: str) -> str:
+    """Romanian has one conjunction in a list: A and B and C becomes A, B și C."""
     for english, romanian in ((" and ", " și "), (" or ", " sau ")):
         *others, last = names.split(english)
         if others:
@@ -119,6 +121,5 @@ def counted(count: str, one: str, several: str) -> str:
     shown = _with_decimal_comma(count)
     if digits == "1":
         return f"{shown} {one}"
-    if digits.isdecimal() and digits != "0" and not 1 <= int(digits[-2:]) <= 19:
-        return f"{shown} de {several}"
-    return f"{shown} {several}"
+    takes_de = digits.isdecimal() and digits != "0" and not 1 <= int(digits[-2:]) <= 19
+    return f"{shown} de {several}" if takes_de else f"{shown} {several}"
