@@ -69,7 +69,8 @@ def test_a_table_is_filtered_and_paged(visitor):
     assert "Page 2 of 2 Rows: 60." in words(visitor.get(table, page="9"))
     one = visitor.get(table, **{"key.pipe": "P2", "key.gas_day": "2026-11-03"})
     assert "Rows: 1." in words(one)
-    assert "Code Severity What was found" in words(visitor.get(f"{RUN}/tables/findings"))
+    findings = visitor.get(f"{RUN}/tables/findings", **{"key.severity": "warning"})
+    assert "Warning Value entered by the operator linepack-substitute Node A" in words(findings)
     assert "3 Nov 2026 · P2" in words(visitor.get(link(one, f"{linepack_of(45, 40, 20, 400):,.0f}")))
 
 
@@ -116,6 +117,8 @@ def test_the_month_before_is_set_beside_this_one(visitor):
     text = words(visitor.get(f"{RUN}/month-before"))
     assert "No run of October 2026 is approved" in text
     assert f"Opening line-pack (Sm³) {HELD:,.0f} {before:,.0f} −{before - HELD:,.0f}" in text
+    assert f" 4 {HELD:,.0f} {before:,.0f}" in text
+    assert f" 5 {HELD:,.0f} * {before:,.0f}" in text
     assert f"31 – {before:,.0f} – –" in text
     assert "There is no run of September 2026" in words(visitor.get("/runs/1/review/month-before"))
 

@@ -37,6 +37,11 @@ def test_every_text_has_a_translation_with_the_same_placeholders():
     assert [text for text in texts if placeholders(text) != placeholders(catalogue[text])] == []
 
 
+def test_backticks_become_code_and_nothing_else_becomes_markup():
+    shown = templates().from_string("{{ message | with_code }}").render(message="Mend `<b>` in <i>, not `")
+    assert shown == "Mend <code>&lt;b&gt;</code> in &lt;i&gt;, not `"
+
+
 def test_no_text_is_translated_in_two_ways():
     wordings = {}
     for package in (*PACKAGES, TEMPLATES):

@@ -3,10 +3,12 @@
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 from starlette.requests import Request
 from starlette.responses import Response
 
 from compliance.plugin.registry import Registry
+from compliance.reporting.code_names import Wording, with_marks
 from compliance.reporting.language import LANGUAGES, Language
 
 LANGUAGE_COOKIE = "language"
@@ -38,10 +40,18 @@ def language_of(code: str, registry: Registry) -> Language:
 @cache
 def templates() -> Environment:
     """A template is named with its package, as `queue/queue.html`."""
-    return Environment(
+    environment = Environment(
         loader=PackageLoader("compliance.web", ""),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["with_code"] = with_code
+    return environment
+
+
+def with_code(message: str) -> str:
+    """A page shows what stands between the message's backticks as code. Not for an attribute or an option."""
+    is_marked_up = isinstance(message, Markup | Wording)
+    return message if is_marked_up else Wording.of(with_marks(message))

@@ -5,6 +5,7 @@ from starlette.responses import Response
 from compliance.basics.units import unit_label
 from compliance.reporting.month_before import Pair, headline_pairs, run_before
 from compliance.reviewing import month_before
+from compliance.trail.encoding import ESTIMATED
 from compliance.trail.figures import FigureColumn
 from compliance.web.frame.chart import Series, line_chart
 from compliance.web.review.overview import tiles_of
@@ -30,13 +31,22 @@ def beside(page: Reviewing) -> Response:
         "month_before.html",
         tab="before",
         earlier=earlier,
+        before=before,
         headlines=None if tiles is None else headline_pairs(run, before, tiles, page.language.code),
         preparing=page.preparing(Need("tiles", page.language.code)),
         monthly=monthly,
         figures=figures,
         daily=_daily(page, before, chosen) if chosen else None,
         digits_for=digits_for,
+        is_estimated=_is_estimated,
     )
+
+
+def _is_estimated(run: Stored, figure: FigureColumn, row: int | None) -> bool:
+    if row is None:
+        return False
+    columns = run.encoded(figure.table).row(row, named=True).get(ESTIMATED) or ""
+    return figure.column in columns.split(",")
 
 
 def _daily(page: Reviewing, before: Stored, figure: FigureColumn) -> dict[str, object]:

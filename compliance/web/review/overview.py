@@ -51,11 +51,13 @@ def of_the_month(visit: Visit) -> Response:
 def overview(page: Reviewing) -> Response:
     run = page.run
     tiles = tiles_of(page)
+    figures = [tile for tile in tiles or () if tile.kind == "figure"]
     others = page.visit.runs.filter(month=run.manifest["month"]).to_dicts() if page.visit.runs is not None else []
     return page.render(
         "overview.html",
         tab="overview",
-        sections=None if tiles is None else [(title, list(own)) for title, own in groupby(tiles, _section)],
+        sections=None if tiles is None else [(title, list(own)) for title, own in groupby(figures, _section)],
+        readings=[tile for tile in tiles or () if tile.kind != "figure"],
         preparing=page.preparing(Need("tiles", page.language.code)),
         findings=_findings(page),
         sign_off=SignOff.of(run),

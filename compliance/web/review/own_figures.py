@@ -70,11 +70,12 @@ def _charts(page: Reviewing, rows: pl.DataFrame, line: dict[str, Any]) -> list[M
     def series(label: str, column: str, kind: str) -> Series:
         return Series(label, rows["gas_day"].to_list(), rows[column].to_list(), kind, timedelta(days=1))
 
+    figure = line["figure"]
     unit = unit_label(line["unit"])
     both = [series(page.t("Ours"), "ours", "first"), series(page.t("Yours"), "theirs", "second")]
     difference = [series(page.t("Ours less yours"), "difference", "first")]
     return [
-        line_chart(line["their_column"], both, page.language, unit=unit),
+        line_chart(page.words(figure.meaning, figure.method), both, page.language, unit=unit),
         line_chart(page.t("Difference"), difference, page.language, unit=unit),
     ]
 

@@ -39,41 +39,25 @@ def table(page: Reviewing) -> Response:
     name = _table_named(page, page.visit.part("table"))
     about = run.tables[name]
     run.require_tables([name])
-    frame = run.encoded(name)
+    frame = run.findings() if name == "findings" else run.encoded(name)
     # A sum's terms may be chosen by a column that is no key, such as a zone.
     asked = [column for column in about["columns"] if page.visit.query(_KEY + column)]
     keys = dict.fromkeys([*(about["key"] or _FILTERS_OF_FINDINGS), *asked])
     filters = [_filter(page, name, key) for key in keys if key in frame.columns]
     for each in filters:
         frame = _filtered(frame, each)
+    if name == "findings":
+        paged = page.paged(frame, _ROWS_ON_A_PAGE)
+        return page.render("table.html", tab="tables", name=name, paged=paged, filters=filters)
     paged = page.paged(decode(frame, about["types"], run.timezone), _ROWS_ON_A_PAGE)
     for row in paged.items:
         row[ESTIMATED] = (row.get(ESTIMATED) or "").split(",")
-        if name == "findings":
-            row["message"] = page.language.finding(row)
-            row["clause"] = row["clause"] and page.language.clause(*row["clause"].split(", ", 1))
     columns = [FigureColumn.of(run, name, column) for column in dict.fromkeys([*about["key"], *about["columns"]])]
     numbers = [each.column for each in columns if about["types"][each.column] in FigureColumn.TYPES]
     digits = {column: digits_for(row[column] for row in paged.items) for column in numbers}
-    headings = {each.column: page.label(each) for each in columns}
-    if name == "findings":
-        headings |= _headings_of_findings(page)
     return page.render(
-        "table.html",
-        tab="tables",
-        name=name,
-        columns=columns,
-        headings=headings,
-        paged=paged,
-        filters=filters,
-        digits=digits,
+        "table.html", tab="tables", name=name, paged=paged, filters=filters, columns=columns, digits=digits
     )
-
-
-def _headings_of_findings(page: Reviewing) -> dict[str, str]:
-    """The trail describes these columns in words that do not serve as headings."""
-    t = page.t
-    return {"code": t("Code"), "severity": t("Severity"), "method": t("Method")}
 
 
 def _table_named(page: Reviewing, name: str) -> str:

@@ -2,6 +2,8 @@
 "use strict";
 
 const POLL_MILLISECONDS = 400;
+const RETRY_MILLISECONDS = 2000;
+const BUSY_MILLISECONDS = 3000;
 
 async function followJob(section) {
   const address = section.dataset.job;
@@ -11,7 +13,7 @@ async function followJob(section) {
     job = answer.ok && !answer.redirected ? await answer.json() : { ended: true };
   } catch {
     // The server may be out of reach for a moment.
-    setTimeout(followJob, 5 * POLL_MILLISECONDS, section);
+    setTimeout(followJob, RETRY_MILLISECONDS, section);
     return;
   }
   if (job.ended) {
@@ -53,7 +55,7 @@ function sendOnce(event) {
   }
   form.setAttribute("aria-busy", "true");
   // A form that answers with a download stays on the screen.
-  setTimeout(() => form.removeAttribute("aria-busy"), 3000);
+  setTimeout(() => form.removeAttribute("aria-busy"), BUSY_MILLISECONDS);
 }
 
 document.querySelectorAll("[data-job]").forEach(followJob);

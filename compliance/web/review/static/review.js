@@ -1,56 +1,75 @@
-// The pages of a run. They work without it, with one more click.
+// The pages of a run. They work without it, with one more click. POLL_MILLISECONDS is that of workbench.js.
 "use strict";
 
-{
-  const WAIT_MILLISECONDS = 400;
-
-  // Starts the work that a part of the page needs, and puts that part in when it is done. The rest can be read meanwhile.
-  const prepare = async (form) => {
-    const button = form.querySelector("button");
+// Starts the work that a part of the page needs, and puts that part in when it is done. The rest can be read meanwhile.
+async function prepare(form) {
+  let answer = await fetch(form.action, { method: "POST", body: new URLSearchParams(new FormData(form)) });
+  const isAJob = new URL(answer.url).pathname.startsWith("/jobs/");
+  if (isAJob) {
+    const address = answer.url;
     const link = form.querySelector("[data-progress]");
-    button.hidden = true;
-    form.querySelector("progress").hidden = false;
-    const started = await fetch(form.action, { method: "POST", body: new URLSearchParams(new FormData(form)) });
-    let answer = started;
-    if (new URL(started.url).pathname.startsWith("/jobs/")) {
-      link.href = started.url;
-      link.hidden = false;
-      let job = { ended: !started.ok, state: "failed" };
-      while (!job.ended) {
-        await new Promise((resolve) => setTimeout(resolve, WAIT_MILLISECONDS));
-        job = await (await fetch(`${started.url}/state`)).json();
-      }
-      if (job.state !== "done") return location.assign(started.url);
-      answer = await fetch(started.url);
+    link.href = address;
+    link.hidden = false;
+    const isDone = answer.ok && (await finalState(address)) === "done";
+    if (!isDone) {
+      // The job's own page says what went wrong.
+      location.assign(address);
+      return;
     }
-    if (!answer.ok) throw new Error(answer.statusText);
-    const part = form.closest("#prepared");
-    const next = new DOMParser().parseFromString(await answer.text(), "text/html").getElementById("prepared");
-    if (part && next) part.replaceWith(next);
-    else if (answer.url === location.href.split("#")[0]) location.reload();
-    else location.replace(answer.url);
-  };
-
-  const start = (form) =>
-    prepare(form).catch(() => {
-      form.querySelector("button").hidden = false;
-      form.querySelector("progress").hidden = true;
-    });
-
-  // Only the units that the chosen figure can have are offered. None is chosen for the user.
-  const offerUnits = (column) => {
-    const fitting = column.querySelector("[data-meaning]").selectedOptions[0].dataset.units?.split(" ");
-    const units = column.querySelector("[data-unit]");
-    units.closest(".field").hidden = !fitting;
-    for (const option of units.options) {
-      option.hidden = Boolean(option.value && fitting && !option.selected && !fitting.includes(option.value.replaceAll(" ", "_")));
-    }
-  };
-
-  document.querySelectorAll("form[data-starts]").forEach(start);
-  document.querySelector("a[data-download]")?.click();
-  for (const column of document.querySelectorAll("fieldset.column")) {
-    offerUnits(column);
-    column.addEventListener("change", () => offerUnits(column));
+    answer = await fetch(address);
   }
+  if (!answer.ok) throw new Error(answer.statusText);
+  await showPrepared(form, answer);
+}
+
+async function finalState(address) {
+  let job;
+  do {
+    await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
+    const answer = await fetch(`${address}/state`);
+    job = await answer.json();
+  } while (!job.ended);
+  return job.state;
+}
+
+// A page with no part of that name has waited as a whole, and is loaded again.
+async function showPrepared(form, answer) {
+  const part = form.closest("#prepared");
+  const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+  const prepared = page.getElementById("prepared");
+  if (part && prepared) part.replaceWith(prepared);
+  else if (answer.url === location.href.split("#")[0]) location.reload();
+  else location.replace(answer.url);
+}
+
+// After a failure the button comes back. It sends the form in the plain way, which shows the reason.
+function startPreparing(form) {
+  showAsBusy(form, true);
+  prepare(form).catch(() => showAsBusy(form, false));
+}
+
+function showAsBusy(form, isBusy) {
+  form.querySelector("button").hidden = isBusy;
+  form.querySelector("progress").hidden = !isBusy;
+}
+
+// Only the units that the chosen figure can have are offered. None is chosen for the user.
+function offerUnits(column) {
+  const meaning = column.querySelector("[data-meaning]").selectedOptions[0];
+  const fitting = meaning.dataset.units?.split(" ");
+  const units = column.querySelector("[data-unit]");
+  units.closest(".field").hidden = !fitting;
+  for (const option of units.options) {
+    // The list has spaces between its names, so a space within a name is written as "_".
+    const fits = !fitting || fitting.includes(option.value.replaceAll(" ", "_"));
+    const mustStay = option.value === "" || option.selected;
+    option.hidden = !fits && !mustStay;
+  }
+}
+
+document.querySelectorAll("form[data-starts]").forEach(startPreparing);
+document.querySelector("a[data-download]")?.click();
+for (const column of document.querySelectorAll("fieldset.column")) {
+  offerUnits(column);
+  column.addEventListener("change", () => offerUnits(column));
 }
