@@ -93,7 +93,9 @@ class Expression:
 
     # NumPy calls this for functions such as np.sqrt, and the next for the others, such as np.where.
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: object) -> "Expression":
-        return _apply(ufunc.__name__, *operands)
+        # np.multiply.outer and the like come here too, and are not the plain operation.
+        name = ufunc.__name__ if method == "__call__" else f"{ufunc.__name__}.{method}"
+        return _apply(name, *operands)
 
     def __array_function__(self, function: Any, types: Any, operands: tuple[object, ...], options: Any) -> "Expression":
         return _apply(function.__name__, *operands)

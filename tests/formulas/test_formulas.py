@@ -37,6 +37,7 @@ def test_a_formula_inside_another_is_written_out():
         (lambda a, b: a if a > b else b, "np.where"),
         (lambda a, b: math.sqrt(a) * b, "np.sqrt"),
         (lambda a, b: np.sin(a) * b, "cannot use sin"),
+        (lambda a, b: np.maximum.accumulate(a) * b, "cannot use maximum.accumulate"),
         (lambda a, b: a, "does not use b"),
         (lambda a: a, "unit of each"),
     ],
