@@ -39,6 +39,13 @@ _LEAST_OUTLET_BAR = 0.5
 """A fixed loss keeps the size in bar² that it has at this outlet pressure, however far the pressures fall."""
 
 
+# How much of a margin may be rounding error: of a flow in kg/s, and of a gap or a head in bar².
+_DOUBT_OF_FLOW = 1e-7
+_DOUBT_OF_GAP = 1e-17
+_DOUBT_PER_RISE = 1e-13
+_DOUBT_OF_HEAD = 1e-11
+
+
 class Kind(IntEnum):
     CHECK = 0
     REGULATOR = 1
@@ -59,6 +66,18 @@ class Aims(NamedTuple):
     """The fixed loss of a `CHECK`, in bar. It is 0 for the other kinds."""
     least_droops: Array | float = DROOP
     """In bar² per kg/s. More than the usual droop lets a control give way to another that it would fight."""
+
+    def with_fixed_losses(self, forwards: slice, backwards: slice, losses_bar: Array, lift: Array) -> "Aims":
+        """With the aims of both directions of the fixed losses. `lift` is the factor e^s of each one's climb.
+
+        A loss is taken half way up its climb, so that it is the same whichever way it is drawn.
+        """
+        gains = self.gains.copy()
+        losses = self.losses.copy()
+        for direction, gain in ((forwards, 1 / lift), (backwards, lift)):
+            gains[direction] = gain
+            losses[direction] = losses_bar / gain**0.25
+        return self._replace(gains=gains, losses=losses)
 
 
 class Positions(NamedTuple):
@@ -91,6 +110,12 @@ class Controls:
         self.working_side = np.select([kind == Kind.REGULATOR, kind == Kind.BOOSTER], [1.0, -1.0], 0.0)
         """The sign of P_inlet − S at which a control works to its set point, or 0 if its inlet has no say in that."""
         self.have_sides = bool(self.working_side.any())
+        self._doubts_of_heads = np.full(self.count, _DOUBT_OF_HEAD)
+
+    def doubts(self, positions: Positions, rise: Array) -> Array:
+        """How much of each of `Lines.margins` may be rounding error, after this rise of the squared pressures."""
+        of_gaps = _DOUBT_OF_GAP + _DOUBT_PER_RISE * np.abs(rise[self.outlet])
+        return np.concatenate([np.where(positions.passing, _DOUBT_OF_FLOW, of_gaps), self._doubts_of_heads])
 
     def at_first(self, passing: Mask) -> Positions:
         """Positions to start from: every control that has a set point works to it."""
@@ -122,6 +147,10 @@ class Lines:
 
     def gaps(self, positions: Positions) -> Array:
         return np.where(positions.at_set_point, self._set_point_gap, self._following_gap)
+
+    def errors(self, positions: Positions) -> Array:
+        """What is to be 0 in these positions: the gap of a control that is passing, and the flow of one that is not."""
+        return np.where(positions.passing, self.gaps(positions), self.flows)
 
     def slopes(self, positions: Positions) -> Array:
         """How much each aim rises with the squared pressure at its inlet."""

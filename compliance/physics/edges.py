@@ -16,6 +16,9 @@ from compliance.physics.gas import BAR, Array, Gas
 from compliance.physics.layout import Layout
 from compliance.physics.network import GAS_CONSTANT, GRAVITY, Network
 
+TYPICAL_FRICTION = 0.008
+"""The Darcy factor from which the least slope of an edge is taken. No solution depends on it."""
+
 _LEVEL_BELOW = 1e-9
 """An edge whose s is smaller than this is level, since (e^s − 1)/s cannot be computed at 0."""
 _LEAST_REYNOLDS = 1.0

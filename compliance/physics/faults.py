@@ -11,8 +11,8 @@ from compliance.physics.layout import Layout
 from compliance.physics.network import FlowConditions, FlowStatus, Index, Network
 from compliance.physics.newton import ENDLESS_KG_S, RUNAWAY, Boundary, Iterate
 
-ATMOSPHERE_PA = 0.9e5
-"""A state with a lower pressure is infeasible."""
+LEAST_POSSIBLE_PA = 0.9e5
+"""A little below the atmosphere's. A state with a lower pressure is infeasible."""
 _FLOWING_KG_S = 1e-3
 _COLLAPSED = -1e9
 """A squared pressure, in bar²."""
@@ -45,7 +45,7 @@ def fault_of(
         return without_reference(given, adrift[layout.group])
 
     squared = np.where(adrift, np.nan, found.squared)[layout.group]
-    starved = np.flatnonzero(squared < (ATMOSPHERE_PA / BAR) ** 2)
+    starved = np.flatnonzero(squared < (LEAST_POSSIBLE_PA / BAR) ** 2)
     if len(starved):
         return Fault(FlowStatus.INFEASIBLE, starved[np.argsort(squared[starved], kind="stable")])
     return None
@@ -68,7 +68,9 @@ def _fighting(layout: Layout, boundary: Boundary, found: Iterate) -> Mask:
         return in_vain
     # A compressor that empties its suction line is short of gas, which is no conflict.
     empties_its_line = compresses & is_endless & (found.squared[controls.inlet] < 0)
-    return is_endless & ~empties_its_line.any()
+    if empties_its_line.any():
+        return np.zeros(controls.count, bool)
+    return is_endless
 
 
 def _nodes_of(network: Network, layout: Layout, controls: Mask) -> Index:

@@ -61,11 +61,13 @@ class Gauges:
             return []
         through_holders = self._draws_on(self._holds)
         sources = np.array([reached(self._sources[unit], through_holders) for unit in others])
-        label = self._side_labels(others, np.where(sources.any(axis=1, keepdims=True), sources, self._behind[others]))
+        # Units with no gauge behind them are one side if they draw on the same groups.
+        drawn_on = np.where(sources.any(axis=1, keepdims=True), sources, self._behind[others])
+        label = self._side_labels(others, drawn_on)
         sides = []
         for members in (label == each for each in np.unique(label)):
             gauges = sources[members].any(axis=0)
-            ungauged = self._behind[others[members]].any(axis=0) & ~gauges.any()
+            ungauged = np.zeros(self._count, bool) if gauges.any() else self._behind[others[members]].any(axis=0)
             links = marked(self._link_count, self._links[others[members]])
             sides.append(Side(links, gauges[self._group], ungauged[self._group]))
         return sides

@@ -11,7 +11,7 @@ import numpy as np
 
 from compliance.basics.progress import checkpoint
 from compliance.physics.controls import Aims, Kind, Lines, Positions
-from compliance.physics.edges import Edges, EdgeState, Physics
+from compliance.physics.edges import TYPICAL_FRICTION, Edges, EdgeState, Physics
 from compliance.physics.gas import BAR, Array, Gas
 from compliance.physics.layout import Layout
 from compliance.physics.network import Network
@@ -31,7 +31,6 @@ _RUNAWAY_BAR = 50.0
 """Z is taken at this where the pressure has run away, since no model of it holds there."""
 _MOST_ENDLESS_ITERATIONS = 12
 """An endless flow that lasts for this many iterations is no passing effect of the straight lines."""
-_TYPICAL_FRICTION = 0.008
 _STALE = 0.1
 """The matrix is factorised again once the slope of any edge has changed by more than this share."""
 _ROUNDING = 8 * np.finfo(float).eps
@@ -138,9 +137,9 @@ class Equations:
     def _slopes(self, state: EdgeState, earlier: Slopes | None, *, at_rest: bool) -> Slopes:
         """The earlier slopes while they are near enough, so that their factors serve again, or else new ones."""
         # A slope taken at next to no flow would throw the next flow far past the one that the pressures imply.
-        least = np.sqrt(state.resistance * _TYPICAL_FRICTION * np.abs(state.drive))
+        least = np.sqrt(state.resistance * TYPICAL_FRICTION * np.abs(state.drive))
         if at_rest:
-            least = np.maximum(least, state.resistance * _TYPICAL_FRICTION * self._edges.cold_flows)
+            least = np.maximum(least, state.resistance * TYPICAL_FRICTION * self._edges.cold_flows)
 
         # With no unknown pressure there are no factors to reuse, and fresh slopes cost little.
         if earlier is not None and len(self.layout.free):
@@ -165,17 +164,12 @@ class Equations:
             return None
 
     def _aims(self, given: Boundary, state: EdgeState) -> Aims:
-        """A fixed loss is taken half way up its climb, so that it is the same whichever way it is drawn."""
         layout = self.layout
-        losses = np.zeros(layout.controls.count)
+        aims = Aims(given.set_points, given.gains, losses=np.zeros(layout.controls.count))
         if not len(layout.loss_edges):
-            return Aims(given.set_points, given.gains, losses)
+            return aims
         lift = state.lift[layout.loss_edges]
-        gains = given.gains.copy()
-        for direction, gain in ((layout.of_forward_losses, 1 / lift), (layout.of_backward_losses, lift)):
-            gains[direction] = gain
-            losses[direction] = self._edges.losses_bar / gain**0.25
-        return Aims(given.set_points, gains, losses)
+        return aims.with_fixed_losses(layout.of_forward_losses, layout.of_backward_losses, self._edges.losses_bar, lift)
 
     def _move(self, now: Iterate, step: Step, state: EdgeState, slopes: Slopes) -> None:
         """Move `now` by the step. It has converged if the step is within the tolerances."""

@@ -9,7 +9,8 @@ from compliance.physics.network import FlowConditions, FlowState, FlowStatus, In
 from compliance.physics.newton import Boundary, Iterate
 from compliance.physics.set_points import SAME_PA, held_both_ways
 
-_NO_FLOW_KG_S = 1e-9
+NO_FLOW_KG_S = 1e-9
+"""A smaller flow is rounding error."""
 _WEIGHT_OF_FLOWS = 1e-6
 """Against a weight of 1 for each mass balance, which therefore comes first."""
 
@@ -65,7 +66,7 @@ def solved_state(
     network: Network, given: FlowConditions, layout: Layout, boundary: Boundary, found: Iterate, adrift: Mask
 ) -> FlowState:
     """`adrift` marks the groups whose pressure nothing settles."""
-    control_flows = np.where(found.control_flows > _NO_FLOW_KG_S, found.control_flows, 0.0)
+    control_flows = np.where(found.control_flows > NO_FLOW_KG_S, found.control_flows, 0.0)
     control_flows[adrift[layout.controls.inlet] & (layout.controls.inlet != layout.outside)] = 0
     control_flows[layout.of_stops] = 0
     edge_flows = np.where(adrift[layout.start], 0.0, found.flows)
@@ -119,6 +120,7 @@ def _balancing(given: FlowConditions, layout: Layout, shortfall: Array, control_
     counts = np.maximum(np.bincount(layout.group, held, layout.count), 1)
     balancing = np.where(held, (shortfall / counts)[layout.group], 0.0)
     flows = control_flows[layout.of_one_way_nodes]
+    # Plain negation would turn no flow into −0.
     balancing[layout.one_way_nodes] = np.where(layout.controls.is_delivery[layout.of_one_way_nodes], 0 - flows, flows)
     return balancing
 

@@ -64,7 +64,9 @@ class _Measured:
         self._inlet, self._outlet = network.link_ends.T
         self._links = np.flatnonzero(self._taken_out)
         self._outlets = np.unique(group[self._outlet[self._links]])
-        self._ungauged = np.any([np.zeros(len(group), bool), *(side.ungauged for side in self._sides)], axis=0)
+        self._ungauged = np.zeros(len(group), bool)
+        for side in self._sides:
+            self._ungauged |= side.ungauged
 
     def state(self) -> FlowState:
         if not self._sides:
@@ -90,6 +92,7 @@ class _Measured:
                 return state
             mismatches = self._mismatches(flows, state)
             cost = float(np.linalg.norm(np.append(weights * mismatches, evenness @ flows[self._links])))
+            # Half way back, unless the last step has helped.
             better = (flows + best_flows) / 2
             if cost <= least_cost or done <= _PLAIN_ROUNDS:
                 best_flows = flows
@@ -135,12 +138,12 @@ class _Measured:
 
     def _mismatches(self, flows: Array, state: FlowState) -> Array:
         """What has to be fed in beyond the meters, in kg/s: on each side, and then at each outlet."""
-        of_sides = [
-            state.balancing[side.gauges].sum()
-            if side.gauges.any()
-            else flows[side.links].sum() - self._given.inflows[side.ungauged].sum()
-            for side in self._sides
-        ]
+        of_sides = []
+        for side in self._sides:
+            if side.gauges.any():
+                of_sides.append(state.balancing[side.gauges].sum())
+            else:
+                of_sides.append(flows[side.links].sum() - self._given.inflows[side.ungauged].sum())
         return np.append(of_sides, np.bincount(self._group, state.balancing)[self._outlets])
 
     def _plain_effects(self) -> Array:

@@ -80,7 +80,10 @@ class FlowSlopes:
         pipe_count = len(network.lengths)
         membership = (np.ones(node_count), (self._group, np.arange(node_count)))
         self._members = coo_array(membership, shape=(self._layout.count, node_count)).tocsr()
-        self._first_columns = np.cumsum([node_count, node_count, pipe_count])
+        # The columns of the causes are in the order of `FlowEffects`, and the readings' come first.
+        self._first_inflow = node_count
+        self._first_temperature = self._first_inflow + node_count
+        self._first_friction = self._first_temperature + pipe_count
         self._size = 0
         self._laws = _Entries()
         self._causes = _Entries()
@@ -92,7 +95,7 @@ class FlowSlopes:
         for side in self._sides:
             self._add_side(side)
         self._factors = splu(self._laws.matrix(self._size, self._size))
-        self._by_cause = self._causes.matrix(self._size, self._first_columns[-1] + pipe_count).T
+        self._by_cause = self._causes.matrix(self._size, self._first_friction + pipe_count).T
 
     def of(self, pressures: Array, balancing: Array | None = None) -> FlowEffects:
         """The slopes of figures that are weighted sums of the state's `pressures` and `balancing`.
@@ -107,7 +110,9 @@ class FlowSlopes:
             of_groups = self._members @ (balancing * self._is_read).T
             weights[self._feed[groups]] = of_groups[groups] / self._gauge_counts[groups, None]
         slopes = (self._by_cause @ self._factors.solve(weights, trans="T")).T
-        return FlowEffects(*np.split(slopes, self._first_columns, axis=1))
+        return FlowEffects(
+            *np.split(slopes, [self._first_inflow, self._first_temperature, self._first_friction], axis=1)
+        )
 
     def _new_unknowns(self, count: int) -> Index:
         self._size += count
@@ -118,7 +123,7 @@ class FlowSlopes:
         groups = self._new_unknowns(self._layout.count)
         self._laws.put(groups, groups, np.where(np.isnan(self._p), 1, _TIE))
         nodes = np.flatnonzero(~np.isnan(self._state.pressures))
-        self._causes.put(self._group[nodes], self._first_columns[0] + nodes, 1)
+        self._causes.put(self._group[nodes], self._first_inflow + nodes, 1)
 
     def _new_flows(self, start: Index, end: Index) -> Index:
         flows = self._new_unknowns(len(start))
@@ -152,11 +157,11 @@ class FlowSlopes:
         is_pipe = layout.edges < len(self._network.lengths)
         pipes = layout.edges[is_pipe]
         by_temperature = (now.error - warmer.error) / (_NUDGE * T)
-        self._causes.put(rows[is_pipe], self._first_columns[1] + pipes, by_temperature[is_pipe])
+        self._causes.put(rows[is_pipe], self._first_temperature + pipes, by_temperature[is_pipe])
         # A resistor has the pipes' mean temperature.
-        all_pipes = self._first_columns[1] + np.arange(len(self._network.lengths))
+        all_pipes = self._first_temperature + np.arange(len(self._network.lengths))
         self._causes.put(rows[~is_pipe, None], all_pipes, by_temperature[~is_pipe, None] / len(all_pipes))
-        self._causes.put(rows[is_pipe], self._first_columns[2] + pipes, (now.secant * flows)[is_pipe])
+        self._causes.put(rows[is_pipe], self._first_friction + pipes, (now.secant * flows)[is_pipe])
 
     def _working_controls(self) -> Index:
         """The links that tie the pressure at their outlet to a set point, or to their inlet. No side's units do."""
@@ -212,7 +217,7 @@ class FlowSlopes:
             self._laws.put(flows[0], flows[0], _DROOP)
         else:
             self._laws.put(flows[0], flows, 1)
-            self._causes.put(flows[0], self._first_columns[0] + np.flatnonzero(side.ungauged), 1)
+            self._causes.put(flows[0], self._first_inflow + np.flatnonzero(side.ungauged), 1)
 
 
 def _as_solved(network: Network, given: FlowConditions) -> tuple[FlowConditions, Mask, list[Side]]:

@@ -18,10 +18,6 @@ _FAR = 1e8
 _TRICKLE_OUT_KG_S = 1e-6
 _TRICKLE_IN_KG_S = 0.37e-6
 """It is no simple share of the trickle out, so that the two do not cancel."""
-_DOUBT_KG_S = 1e-7
-_DOUBT_OF_GAP = 1e-17
-_DOUBT_OF_HEAD = 1e-11
-_DOUBT_PER_RISE = 1e-13
 _DAMPING = 1e-14
 """This share of a loose group's conductance ties it to its last pressure, so that rounding cannot turn it round."""
 _RESCUING_TIE = 1e-4
@@ -57,8 +53,10 @@ class _Factors(NamedTuple):
 
 
 class Stepper:
-    """Where no gas flows, a zone between shut controls could keep a range of pressures. So the positions are chosen as
-    if a trickle left each zone that can be fed, and entered each that cannot. The step itself is without the trickle.
+    """Takes the steps of one layout, and keeps the last factors.
+
+    Where no gas flows, a zone between shut controls could keep a range of pressures. So the positions are chosen as if
+    a trickle left each zone that can be fed, and entered each that cannot. The step itself is without the trickle.
     """
 
     def __init__(self, layout: Layout) -> None:
@@ -95,16 +93,10 @@ class Stepper:
             gain = np.bincount(anchors.part, inflows + self._trickle)[anchors.part[anchors.pins]]
             surplus = surplus.copy()
             surplus[anchors.pins] += np.where(gain > 0, _FAR, -_FAR)
-        errors = np.where(positions.passing, lines.gaps(positions), lines.flows)
-        rise, control_change = self._matrix.solve(factors.factors, surplus, -errors)
+        rise, control_change = self._matrix.solve(factors.factors, surplus, -lines.errors(positions))
         trickled_rise = rise + factors.trickle_rise
         margins = lines.margins(positions, trickled_rise, control_change + factors.trickle_change)
-        return Step(positions, rise, control_change, margins, self._doubts(positions, trickled_rise))
-
-    def _doubts(self, positions: Positions, rise: Array) -> Array:
-        controls = self._layout.controls
-        of_gaps = _DOUBT_OF_GAP + _DOUBT_PER_RISE * np.abs(rise[controls.outlet])
-        return np.append(np.where(positions.passing, _DOUBT_KG_S, of_gaps), np.full(controls.count, _DOUBT_OF_HEAD))
+        return Step(positions, rise, control_change, margins, self._layout.controls.doubts(positions, trickled_rise))
 
     def _factors(self, slopes: Slopes, positions: Positions, lines: Lines, anchors: Anchors) -> _Factors:
         """The last factors, while the slopes and the positions are the same."""

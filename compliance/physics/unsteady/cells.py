@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compliance.physics.edges import Physics
+from compliance.physics.edges import TYPICAL_FRICTION, Physics
 from compliance.physics.gas import BAR, Array
 from compliance.physics.network import GRAVITY, Index, Network
 from compliance.physics.unsteady.grid import Grid
@@ -19,7 +19,6 @@ _LEAST_CLIMB_M = 1e-20
 """A level cell climbs by this, since (e^s − 1)/s cannot be computed at 0."""
 _RESISTOR_REYNOLDS_PER_FLOW = 1e3
 """A resistor has no Reynolds number. With this one, its loss is a straight line below 0.001 kg/s."""
-_TYPICAL_FRICTION = 0.008
 _RESISTOR_AREA = 0.1
 """In m². It only sets how closely a resistor's flow is found."""
 
@@ -125,5 +124,5 @@ class Cells:
         """For each cell: the flow that one more bar² across it would add. It is 0 in a blank."""
         slope = state.resistance_now * (2 * state.friction + state.friction_slope) + state.inertia
         # A slope taken at next to no flow would throw the next flow far past the one that the pressures imply.
-        least = np.sqrt(state.resistance * _TYPICAL_FRICTION * np.abs(state.error))
+        least = np.sqrt(state.resistance * TYPICAL_FRICTION * np.abs(state.error))
         return self.is_cell / (np.maximum(slope, least) * state.stretch)

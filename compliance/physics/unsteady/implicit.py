@@ -89,22 +89,27 @@ class Implicit:
         A zone with no pipe stays where it is, since between shut controls nothing would bring its pressure back.
         """
         squared = now.squared + (now.squared - earlier.squared) * self._stores
-        return State(squared, now.flows + (now.flows - earlier.flows), *now[2:])
+        return now._replace(squared=squared, flows=now.flows + (now.flows - earlier.flows))
 
     def advance(
         self, before: State, guess: State, given: Boundary, controls: Controls, seconds: float, tolerance_pa: float
     ) -> Stepped | None:
         """The step from `before`. It tries from the `guess`, then from `before`, and then in halves."""
-        end = None if guess is before else self.step(before, guess, given, controls, seconds, tolerance_pa)
-        if end:
-            return Stepped(end, end)
+        if guess is not before:
+            end = self.step(before, guess, given, controls, seconds, tolerance_pa)
+            if end:
+                return Stepped(end, end)
 
         def in_parts(start: State, length: float, halvings: int) -> Stepped | None:
             if end := self.step(start, start, given, controls, length, tolerance_pa):
                 return Stepped(end, end)
-            first = in_parts(start, length / 2, halvings - 1) if halvings else None
-            second = in_parts(first.end, length / 2, halvings - 1) if first else None
-            return first.then(second) if first and second else None
+            if not halvings:
+                return None
+            first = in_parts(start, length / 2, halvings - 1)
+            if first is None:
+                return None
+            second = in_parts(first.end, length / 2, halvings - 1)
+            return first.then(second) if second else None
 
         return in_parts(before, seconds, _MOST_HALVINGS)
 
@@ -115,7 +120,7 @@ class Implicit:
         if len(self._held_places):
             squared = now.squared.copy()
             squared[self._held_places] = given.held[self._held_sources]
-            now = State(squared, *now[1:])
+            now = now._replace(squared=squared)
         inertias = self.cells.inertias / seconds
         terms = self._terms(before, now, given, inertias, is_first=True)
         slopes = self._slopes(terms, given, seconds)
@@ -129,9 +134,10 @@ class Implicit:
             terms = self._terms(before, now, given, inertias, is_first=False)
             excess = self._excess(now, given, controls, terms, slopes, tolerance_pa)
             if excess <= 1:
-                return State(*now[:-1], terms.cells.loss / terms.cells.pressure_sum)
+                return now._replace(drops=terms.cells.loss / terms.cells.pressure_sum)
             if not excess < np.inf:
                 break
+            # Slopes serve a second time only near the solution, and never a third.
             is_fresh = excess > _NEAR or not is_fresh
             if is_fresh:
                 slopes = self._slopes(terms, given, seconds)

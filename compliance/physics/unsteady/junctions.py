@@ -15,10 +15,6 @@ from compliance.physics.unsteady.linear import Linear, Strands
 from compliance.physics.unsteady.state import State
 from compliance.physics.unsteady.tables import ZTable
 
-_DOUBT_KG_S = 1e-7
-_DOUBT_OF_GAP = 1e-17
-_DOUBT_OF_HEAD = 1e-11
-_DOUBT_PER_RISE = 1e-13
 _NOTHING = np.zeros(0)
 
 
@@ -30,7 +26,6 @@ class Junctions:
         self._losses_bar = np.nan_to_num(network.pressure_losses[grid.loss_links]) / BAR
         self._loss_ends = np.array([grid.inlet[grid.of_forward_losses], grid.outlet[grid.of_forward_losses]])
         self._twice_climb_energy = 2 * GRAVITY * np.diff(grid.heights[self._loss_ends], axis=0)[0]
-        self._doubts_of_heads = np.full(len(grid.inlet), _DOUBT_OF_HEAD)
         self._strands: Strands
         self._ties: Array
         self._factors: tuple[Positions, Solve] | None = None
@@ -48,7 +43,7 @@ class Junctions:
                 rise, _ = self._linear.solve(self._factorised(now.positions, None), right_side, _NOTHING)
                 return Step(now.positions, rise, _NOTHING, _NOTHING, _NOTHING)
             lines = Lines(controls, self._aims(now, given), now.squared, now.control_flows)
-            return settle(lambda positions: self._step(positions, lines, right_side), now.positions)
+            return settle(lambda positions: self._step(controls, positions, lines, right_side), now.positions)
         except RuntimeError:
             return None
 
@@ -58,14 +53,13 @@ class Junctions:
         errors = np.where(now.positions.passing, np.abs(gaps), -gaps)
         return float((errors / (2 * np.sqrt(np.fmax(np.abs(now.squared[controls.outlet]), 1)))).max())
 
-    def _step(self, positions: Positions, lines: Lines, right_side: Array) -> Step:
-        errors = np.where(positions.passing, lines.gaps(positions), lines.flows)
+    def _step(self, controls: Controls, positions: Positions, lines: Lines, right_side: Array) -> Step:
+        errors = lines.errors(positions)
         rise, control_change = self._linear.solve(self._factorised(positions, lines), right_side, -errors)
         if lines.surely_hold(positions, control_change):
             return Step(positions, rise, control_change, _NOTHING, _NOTHING)
-        of_gaps = _DOUBT_OF_GAP + _DOUBT_PER_RISE * np.abs(rise[self._grid.outlet])
-        doubts = np.concatenate([np.where(positions.passing, _DOUBT_KG_S, of_gaps), self._doubts_of_heads])
-        return Step(positions, rise, control_change, lines.margins(positions, rise, control_change), doubts)
+        margins = lines.margins(positions, rise, control_change)
+        return Step(positions, rise, control_change, margins, controls.doubts(positions, rise))
 
     def _factorised(self, positions: Positions, lines: Lines | None) -> Solve:
         if self._factors is not None and self._factors[0] is positions:
@@ -80,7 +74,6 @@ class Junctions:
         return factors
 
     def _aims(self, now: State, given: Boundary) -> Aims:
-        """A fixed loss is taken half way up its climb, as in the steady solver."""
         grid = self._grid
         if not len(grid.loss_links):
             return given.aims
@@ -88,9 +81,4 @@ class Junctions:
         mean = 2 / 3 * (start + end * end / (start + end))
         z = self._table.at(mean, np.full(len(mean), given.link_temperature))
         lift = np.exp(self._twice_climb_energy / (z * self._table.gas_constant * given.link_temperature))
-        gains = given.aims.gains.copy()
-        losses = given.aims.losses.copy()
-        for direction, gain in ((grid.of_forward_losses, 1 / lift), (grid.of_backward_losses, lift)):
-            gains[direction] = gain
-            losses[direction] = self._losses_bar / gain**0.25
-        return given.aims._replace(gains=gains, losses=losses)
+        return given.aims.with_fixed_losses(grid.of_forward_losses, grid.of_backward_losses, self._losses_bar, lift)

@@ -7,7 +7,7 @@ from compliance.physics.faults import Fault
 from compliance.physics.gas import BAR, Array
 from compliance.physics.graph import is_in_ring
 from compliance.physics.network import FlowStatus, Index, LinkMode, Network
-from compliance.physics.outcome import least_flows, modes_of_units
+from compliance.physics.outcome import NO_FLOW_KG_S, least_flows, modes_of_units
 from compliance.physics.schedule import FlowHistory
 from compliance.physics.unsteady.boundary import Block
 from compliance.physics.unsteady.grid import Grid, sums
@@ -19,7 +19,6 @@ from compliance.physics.unsteady.verdicts import fault_of, is_possible, nodes_by
 
 _ALLOWED_KG_S = 1e-3
 """No group's mass balance may be out by more."""
-_NO_FLOW_KG_S = 1e-9
 
 
 class Solved:
@@ -70,8 +69,13 @@ class Record:
     def __init__(self, network: Network, rows: Rows) -> None:
         self._network = network
         self._rows = rows
-        self.pressures, self._balancing = np.full((2, rows.count, len(network.heights)), np.nan)
-        self.masses, self._pipe_flows, self._friction_losses = np.full((3, rows.count, len(network.lengths)), np.nan)
+        of_nodes = (rows.count, len(network.heights))
+        of_pipes = (rows.count, len(network.lengths))
+        self.pressures = np.full(of_nodes, np.nan)
+        self._balancing = np.full(of_nodes, np.nan)
+        self.masses = np.full(of_pipes, np.nan)
+        self._pipe_flows = np.full(of_pipes, np.nan)
+        self._friction_losses = np.full(of_pipes, np.nan)
         self._link_flows = np.full(rows.modes.shape, np.nan)
         self._modes = rows.modes.copy()
 
@@ -155,7 +159,7 @@ def _link_flows(network: Network, solved: Solved) -> Array:
 def _without_circulation(solved: Solved) -> Array:
     """The controls' flows, less what only goes round a ring of them."""
     grid = solved.grid
-    flows = np.where(solved.control_flows > _NO_FLOW_KG_S, solved.control_flows, 0.0)
+    flows = np.where(solved.control_flows > NO_FLOW_KG_S, solved.control_flows, 0.0)
     circling = solved.plan.in_rings & (flows > 0)
     for row in np.flatnonzero(circling.sum(axis=1) > 1):
         ring = np.flatnonzero(circling[row])

@@ -79,7 +79,7 @@ class Rows:
         deciding = [self.modes, self.in_use, self.measured, np.isnan(self.set_pressures), np.isnan(self.ratios)]
         deciding += [self.is_exact, self.is_pulled[:, ~self._always_at_a_pipe()]]
         if self.is_exact.any():
-            deciding.append(self.roles * self.is_exact)
+            deciding.append(np.where(self.is_exact, self.roles, 0))
         changes = np.any([(each[1:] != each[:-1]).any(axis=1) for each in deciding], axis=0)
         starts = np.union1d([0, 1], np.flatnonzero(changes) + 1)
         return [range(first, last) for first, last in pairwise([*starts[starts < end].tolist(), end])]

@@ -101,9 +101,9 @@ class _Run:
         implicit = self._stepper_for(reading.shape)
         grid = implicit.grid
         plan = Plan(grid, reading, np.logical_or.reduce(self._rows.is_pulled[row : span.stop]))
-        if row and implicit is self._implicit:
+        if row > 0 and implicit is self._implicit:
             self._state = with_plan(self._state, self._plan, plan)
-        elif row:
+        elif row > 0:
             put_back = np.setdiff1d(grid.pipes, self._implicit.grid.pipes)
             self._stock.learn(row, put_back, self._record.pressures[row - 1])
             unknown = put_back[np.isnan(self._stock.masses[put_back])]

@@ -30,7 +30,9 @@ def steady_start(implicit: Implicit, plan: Plan, block: Block, tolerance_pa: flo
     grid = implicit.grid
     adrift = grid.stores & ~plan.with_pressure(block.has_entry)
     if adrift.any():
-        return Fault(FlowStatus.NO_REFERENCE, nodes_by(grid, adrift * (1 + np.abs(block.inflows[0]))))
+        # All are at fault, and those with the largest flows most.
+        badness = np.where(adrift, 1 + np.abs(block.inflows[0]), 0)
+        return Fault(FlowStatus.NO_REFERENCE, nodes_by(grid, badness))
 
     given = block.boundary(0)
     state = _at_rest(grid, plan, block)
@@ -40,7 +42,7 @@ def steady_start(implicit: Implicit, plan: Plan, block: Block, tolerance_pa: flo
     # Gas at rest behind a shut control could have a range of pressures. As in the steady solver, it has the one that
     # is left if a little leaks out of each part that can be fed, and into each that cannot.
     leaked = state._replace(masses=np.where(plan.fed[grid.ends[grid.strand, 0]], 0, 2 * state.masses))
-    trickling = given._replace(fed=given.fed - _TRICKLE_KG_S * (plan.fed & ~grid.stores))
+    trickling = given._replace(fed=given.fed - np.where(plan.fed & ~grid.stores, _TRICKLE_KG_S, 0))
     state = implicit.step(leaked, state, trickling, plan.controls, _LEAKING_STEP_S, _ROUGH_PA) or state
 
     moved = np.zeros(grid.count)
@@ -63,7 +65,8 @@ def _at_rest(grid: Grid, plan: Plan, block: Block) -> State:
     zones = grid.zone[np.append(grid.group[nodes], grid.outlet[units])]
     given = np.append(block.pressures[0, nodes], block.set_pressures[0, units]) / BAR
     means = np.bincount(zones, given, grid.count) / np.bincount(zones, minlength=grid.count)
-    p = np.where(grid.live, np.nan_to_num(means[grid.zone], nan=given.mean() if len(given) else _ANY_BAR), OUTSIDE_BAR)
+    where_none_is_given = given.mean() if len(given) else _ANY_BAR
+    p = np.where(grid.live, np.nan_to_num(means[grid.zone], nan=where_none_is_given), OUTSIDE_BAR)
     at_points = p[grid.ends[grid.strand, 0]]
     return resting(grid, plan, np.append(p, at_points) ** 2, block.warmth.capacities[0] * at_points)
 

@@ -3,6 +3,7 @@
 The points of each table are fixed, so a figure does not depend on what was looked up before it.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +56,7 @@ class ZTable:
         self._temperatures = steps * _STEP_K
         self._values = np.zeros((len(steps), 0))
         self._lines = np.zeros((len(below), _COLUMNS, 4))
+        """For each row and column: the a and b of its line, and how much each changes to the next temperature."""
         self._flat_lines = self._lines.reshape(-1, 4)
         self._is_known = np.zeros((len(below), _COLUMNS), bool)
         self._filled = 0
@@ -86,14 +88,16 @@ class ZTable:
     def _fill(self, wanted: int) -> None:
         if wanted <= self._filled:
             return
-        count = min(-(-wanted // _COLUMNS_AT_ONCE) * _COLUMNS_AT_ONCE, _COLUMNS)
+        count = min(math.ceil(wanted / _COLUMNS_AT_ONCE) * _COLUMNS_AT_ONCE, _COLUMNS)
         p = np.arange(count + 1) * STEP_BAR
         new_p, new_T = np.meshgrid(np.maximum(p[self._values.shape[1] :], _LEAST_BAR) * BAR, self._temperatures)
         new = np.broadcast_to(self._z(self._gas, new_p.ravel(), new_T.ravel()), new_p.size)
         self._values = np.hstack([self._values, new.reshape(new_p.shape)])
 
         is_possible = np.isfinite(self._values) & (self._values > _LEAST_Z)
-        is_possible[:, -1] &= count < _COLUMNS
+        if count == _COLUMNS:
+            # Pressures beyond the table fall in its last column, which therefore counts as not known.
+            is_possible[:, -1] = False
         last_possible = np.maximum.accumulate(np.where(is_possible, np.arange(count + 1), 0), axis=1)
         z = np.take_along_axis(np.where(is_possible, self._values, 1), last_possible, axis=1)
         b = np.diff(z) / STEP_BAR

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from compliance.physics.faults import ATMOSPHERE_PA, Fault
+from compliance.physics.faults import LEAST_POSSIBLE_PA, Fault
 from compliance.physics.gas import BAR, Array, Mask
 from compliance.physics.graph import marked
 from compliance.physics.network import FlowStatus, Index
 from compliance.physics.newton import ENDLESS_KG_S
+from compliance.physics.outcome import NO_FLOW_KG_S
 from compliance.physics.set_points import SAME_PA
 from compliance.physics.unsteady.boundary import Block
 from compliance.physics.unsteady.grid import Grid, sums
@@ -14,8 +15,7 @@ from compliance.physics.unsteady.plan import Plan
 from compliance.physics.unsteady.state import State
 from compliance.physics.unsteady.tables import HIGHEST_BAR
 
-LEAST_SQUARED = (ATMOSPHERE_PA / BAR) ** 2
-_NO_FLOW_KG_S = 1e-9
+LEAST_SQUARED = (LEAST_POSSIBLE_PA / BAR) ** 2
 
 
 def nodes_by(grid: Grid, badness: Array) -> Index:
@@ -39,7 +39,7 @@ def evident_fault(grid: Grid, plan: Plan, block: Block) -> tuple[int, Fault | No
     stranded = np.zeros_like(block.inflows, bool)
     if block.inflows[:, ~grid.live].any():
         is_evened = sums(block.shares_without_pipes(), grid.part[grid.group], grid.count) > 0
-        is_uneven = np.abs(sums(block.inflows, grid.part, grid.count)) > _NO_FLOW_KG_S
+        is_uneven = np.abs(sums(block.inflows, grid.part, grid.count)) > NO_FLOW_KG_S
         stranded = ~grid.live & (is_uneven & ~is_evened)[:, grid.part]
     rows = np.flatnonzero(clashing.any(axis=1) | stranded.any(axis=1))
     if not len(rows):
@@ -47,7 +47,8 @@ def evident_fault(grid: Grid, plan: Plan, block: Block) -> tuple[int, Fault | No
     row = int(rows[0])
     if clashing[row].any():
         return row, Fault(FlowStatus.CONFLICT, exact[clashing[row]])
-    return row, Fault(FlowStatus.NO_REFERENCE, nodes_by(grid, np.abs(block.inflows[row]) * stranded[row]))
+    badness = np.where(stranded[row], np.abs(block.inflows[row]), 0)
+    return row, Fault(FlowStatus.NO_REFERENCE, nodes_by(grid, badness))
 
 
 def is_possible(squared: Array, control_flows: Array) -> Mask:
