@@ -10,9 +10,17 @@ course of the first day, and no reading in them `is_read`.
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from compliance import Array, FlowSchedule, Hydraulics
 
 from .arrays import Index, Mask
+
+
+def pipe_sizes(hydraulics: Hydraulics) -> Array:
+    """Their volumes, in m³."""
+    network = hydraulics.solver.network
+    return np.pi / 4 * network.diameters**2 * network.lengths
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ from ..verdict import Fitted
 from . import laws
 from .faults import Fault, Kind
 from .fit import Fit
-from .layout import add_up
 from .month import Month
 from .noise import Source
 from .replay import Corrections
@@ -42,9 +41,9 @@ def next_corrections(fit: Fit, faults: Sequence[Fault], set_aside: Mask) -> Corr
 def best_pressures(fit: Fit) -> Array:
     """At each row and junction, in Pa."""
     layout = fit.model.month.layout
-    nodes = np.unique(layout.of_nodes, return_index=True)[1]
+    _, first_nodes = np.unique(layout.of_nodes, return_index=True)
     changes = fit.model.month.days.interpolation @ fit.pressures[:, : layout.junction_count]
-    return fit.model.state.history.pressures[:, nodes] + changes * PA_PER_BAR
+    return fit.model.state.history.pressures[:, first_nodes] + changes * PA_PER_BAR
 
 
 def friction(fit: Fit) -> Fitted:
@@ -56,12 +55,13 @@ def friction(fit: Fit) -> Fitted:
     sizes, deviations = fit.lasting_errors(model.numbers["stretches"], effects)
     scatter = laws.friction_scatter(model.month) * widening
     # More friction than the replay had is an error with a minus sign in a stretch's equation.
-    own = add_up(-sizes * scatter, layout.pipes, len(layout.cuts)) / layout.cuts
-    own_variance = add_up((deviations * scatter) ** 2, layout.pipes, len(layout.cuts)) / layout.cuts**2
+    own = layout.sum_of_stretches(-sizes * scatter) / layout.cuts
+    own_variance = layout.sum_of_stretches((deviations * scatter) ** 2) / layout.cuts**2
     common = fit.estimate.values[model.unknowns.friction].mean()
     common_variance = fit.estimate.variances[model.unknowns.friction].mean()
 
     used = model.state.corrections.friction
+    # The fit gives shares of more friction than is stated, and the replay had `used` of that already.
     step = np.clip(1 + common + own - used, 1 / _MOST_FRICTION_STEP, _MOST_FRICTION_STEP)
     factors = np.exp(used) * step
     return Fitted(factors, factors * np.sqrt(own_variance + common_variance))
@@ -70,6 +70,7 @@ def friction(fit: Fit) -> Fitted:
 def biases(fit: Fit, kind: Kind, stated: Array) -> Fitted:
     """Each instrument's bias, in the unit of its `stated` one: bar, or a share."""
     sites = fit.model.sites[kind]
+    # The sites go on with the two-way points, which have no bias of their own.
     singles = slice(len(stated))
     sizes, deviations = fit.lasting_errors(sites.equations[singles], sites.scales[singles] * stated[:, None])
     return Fitted(sizes * stated, deviations * stated)

@@ -37,6 +37,10 @@ class Days:
         known = self.mean(~np.isnan(values))
         return self.mean(np.nan_to_num(values)) / np.where(known > 0, known, np.nan)
 
+    def standard_deviation(self, values: Array) -> Array:
+        """That of the values within each day."""
+        return np.sqrt(np.maximum(self.mean(values**2) - self.mean(values) ** 2, 0))
+
     def count_of(self, flags: Mask) -> Array:
         return self._has_row.astype(float) @ flags
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from compliance import Array
 
-from ..arrays import Index
+from ..arrays import Index, Mask
 from . import noise
+from .days import Days
 from .month import Month
 
 
@@ -37,7 +38,9 @@ class Fault:
     size: float
     """In bar for a gauge, in kg/s for a loss, and as a share of the reading for a meter."""
     deviation: float
+    """The standard deviation of its size."""
     score: float
+    """Its size, in those deviations."""
     weight: float
     """The logarithm of its probability, up to a constant."""
 
@@ -47,24 +50,35 @@ class Fault:
             return False
         if (self.kind, self.number, self.drifts) != (other.kind, other.number, other.drifts):
             return False
-        moves = max(abs(self.first_row - other.first_row), abs(self.last_row - other.last_row))
-        return self.kind != Kind.GAUGE or self.drifts or moves <= 1
+        if self.kind != Kind.GAUGE or self.drifts:
+            return True
+        # The replay follows each reading, so a gauge's step must be taken off at the right hour.
+        rows_moved = max(abs(self.first_row - other.first_row), abs(self.last_row - other.last_row))
+        return rows_moved <= 1
 
     def course(self, month: Month) -> Array:
         """The share of its size that it has at each row."""
-        return courses(month, self.drifts, np.array([self.first_row]), np.array([self.last_row]))[:, 0]
+        return courses(month, np.array([self.first_row]), np.array([self.last_row]), drifts=self.drifts)[:, 0]
 
     def covariance(self, month: Month, scale: Array) -> Array:
         """What it adds to the errors of its equation, which then tells nothing of the fault's size."""
-        signature = (self.size * scale * month.days.mean(self.course(month)))[:, None]
-        edges = [row for row in (self.first_row, self.last_row) if month.days.first_row < row < month.days.last_row]
-        # It starts and ends at some hour that is not known exactly.
-        is_edge = np.isin(np.arange(month.days.count), [] if self.drifts else month.days.of_rows[edges])
-        uneven = np.abs(signature) * _UNEVENNESS + np.where(is_edge, np.abs(self.size * scale) / 2, 0)[:, None]
-        return (noise.lasting(signature * _FREEDOM) + noise.daily(uneven))[0]
+        in_full = self.size * scale
+        signature = in_full * month.days.mean(self.course(month))
+        # A step starts and ends at some hour that is not known exactly.
+        of_timing = np.where(self._steps_on(month.days), np.abs(in_full) / 2, 0)
+        uneven = np.abs(signature) * _UNEVENNESS + of_timing
+        of_one_equation = noise.lasting(signature[:, None] * _FREEDOM) + noise.daily(uneven[:, None])
+        return of_one_equation[0]
+
+    def _steps_on(self, days: Days) -> Mask:
+        """For each day: whether the fault suddenly starts or ends in it."""
+        if self.drifts:
+            return np.zeros(days.count, bool)
+        rows = [row for row in (self.first_row, self.last_row) if days.first_row < row < days.last_row]
+        return np.isin(np.arange(days.count), days.of_rows[rows])
 
 
-def courses(month: Month, drifts: bool, first_rows: Index, last_rows: Index) -> Array:
+def courses(month: Month, first_rows: Index, last_rows: Index, *, drifts: bool) -> Array:
     """A column for each fault of size 1. A step that is there when the month starts was there before it too."""
     days = month.days
     rows = days.rows[:, None]

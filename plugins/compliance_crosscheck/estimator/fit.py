@@ -12,7 +12,7 @@ from . import laws, observations
 from .elimination import Elimination, Estimate, Order
 from .faults import Fault, Kind
 from .month import Month
-from .noise import Levels, relevelled
+from .noise import Levels, Part, relevelled
 from .state import State
 
 
@@ -26,6 +26,8 @@ class Sites:
 
 
 class Model:
+    """All the equations of one replay. They are numbered group after group."""
+
     def __init__(self, month: Month, state: State, set_aside: Mask) -> None:
         self.month = month
         self.state = state
@@ -58,36 +60,44 @@ class Model:
         }
 
     def fit(self, levels: Levels, faults: Sequence[Fault]) -> "Fit":
+        return Fit(self, levels, tuple(faults), self.eliminated(levels, faults).estimate())
+
+    def eliminated(self, levels: Levels, faults: Sequence[Fault]) -> Elimination:
         covariances = np.concatenate([group.covariances(levels) for group in self.groups.values()])
         for fault in faults:
             sites = self.sites[fault.kind]
             covariances[sites.equations[fault.number]] += fault.covariance(self.month, sites.scales[fault.number])
-        elimination = Elimination(self._order, self._equations, np.linalg.inv(covariances), self.unknowns.vagueness)
-        estimate = elimination.estimate()
-        capacities = np.zeros_like(estimate.values)
-        capacities[: self.month.layout.count] = self.state.capacities.T
-        return Fit(self, levels, estimate, elimination.covariance_of_sum(capacities))
+        return Elimination(self._order, self._equations, np.linalg.inv(covariances), self.unknowns.vagueness)
 
 
 @dataclass(frozen=True)
 class Fit:
     model: Model
     levels: Levels
+    faults: tuple[Fault, ...]
     estimate: Estimate
-    linepack_covariance: Array
-    """Of the days' mean line-packs, in kg²."""
 
     @property
     def pressures(self) -> Array:
         """For each day and place: the truth less the replay, in bar."""
         return self.estimate.values[: self.model.month.layout.count].T
 
+    def linepack_covariance(self) -> Array:
+        """Of the days' mean line-packs, in kg².
+
+        Only the last fit is asked for it. So the elimination is done again, since it is too large for each fit to keep.
+        """
+        model = self.model
+        capacities = np.zeros_like(self.estimate.values)
+        capacities[: model.month.layout.count] = model.state.capacities.T
+        return model.eliminated(self.levels, self.faults).covariance_of_sum(capacities)
+
     def likelier_levels(self) -> Levels:
         parts = []
         for name, group in self.model.groups.items():
             tensions = self.estimate.tensions[self.model.numbers[name]]
             information = self.estimate.information[self.model.numbers[name]]
-            parts += [(source, covariances, tensions, information) for source, covariances in group.scaled.items()]
+            parts += [Part(source, covariances, tensions, information) for source, covariances in group.scaled.items()]
         return relevelled(self.levels, parts)
 
     def lasting_errors(self, equations: Index, effects: Array) -> tuple[Array, Array]:

@@ -69,27 +69,38 @@ def balances(month: Month, state: State, unknowns: Unknowns) -> Group:
     """At each place: what is stored and what flows away is what comes in. The error is unaccounted gas."""
     layout = month.layout
     lengths = month.days.lengths[:, None]
-    flows: list[dict[int, int]] = [{} for _ in range(layout.count)]
-    all_ends = np.concatenate([layout.ends, layout.link_ends])
-    for flow, (start, end) in zip([*unknowns.stretches, *unknowns.links], all_ends, strict=True):
-        flows[start][int(flow)] = 1
-        flows[end][int(flow)] = flows[end].get(int(flow), 0) - 1
-
     of_pipes = month.evidence.zones.of_pipes
     in_zones = [np.where(of_pipes == zone, state.expansions, 0) for zone in range(len(unknowns.zones))]
     by_zone = np.stack([layout.halves(expansions) for expansions in in_zones])
     each_day = np.eye(month.days.count)
     since_day_before = each_day - np.eye(month.days.count, k=-1)
+    # Nothing is known of the day before the first, so its error is taken to be the same.
     since_day_before[0, 0] = 0
     equations = []
-    for place, its_flows in enumerate(flows):
+    for place, its_flows in enumerate(_flows_out(month, unknowns)):
         zones = np.flatnonzero(by_zone[:, :, place].any(axis=1))
-        slopes = [state.capacities[:, [place]] / lengths * since_day_before]
-        slopes += [sign * each_day for sign in its_flows.values()]
-        slopes += [by_zone[zone][:, [place]] / lengths * each_day for zone in zones]
-        joined = (place, *its_flows, *unknowns.zones[zones].tolist())
-        equations.append(Equation(joined, np.hstack(slopes), -state.fed[:, place] - state.unstored[:, place]))
+        of_pressure = state.capacities[:, [place]] / lengths * since_day_before
+        of_flows = [sign * each_day for sign in its_flows.values()]
+        of_temperatures = [by_zone[zone][:, [place]] / lengths * each_day for zone in zones]
+        equation = Equation(
+            unknowns=(place, *its_flows, *unknowns.zones[zones].tolist()),
+            slopes=np.hstack([of_pressure, *of_flows, *of_temperatures]),
+            observed=-state.fed[:, place] - state.unstored[:, place],
+        )
+        equations.append(equation)
     return _with_errors_of_balances(month, state, equations)
+
+
+def _flows_out(month: Month, unknowns: Unknowns) -> list[dict[int, int]]:
+    """For each place: the unknown flows that meet there, with 1 for one that leaves it and -1 for one that arrives."""
+    layout = month.layout
+    signs: list[dict[int, int]] = [{} for _ in range(layout.count)]
+    flows = np.concatenate([unknowns.stretches, unknowns.links]).tolist()
+    for flow, (start, end) in zip(flows, np.concatenate([layout.ends, layout.link_ends]), strict=True):
+        signs[start][flow] = 1
+        # One that leads back to its own place does both.
+        signs[end][flow] = signs[end].get(flow, 0) - 1
+    return signs
 
 
 def _with_errors_of_balances(month: Month, state: State, equations: list[Equation]) -> Group:
@@ -153,7 +164,8 @@ def stretches(month: Month, state: State, unknowns: Unknowns) -> Group:
     is_shut = ~month.days.ever(month.in_use)[:, layout.pipes]
     shares = 2 * state.stretch_pressures / state.stretch_pressures.sum(axis=-1, keepdims=True)
     of_ends = np.where(is_shut[..., None], 0, shares)
-    of_flows = np.where(is_open, -state.resistances, is_shut)
+    # On a day on which a pipe is switched it is neither open nor shut, and its flow is left free.
+    of_flows = np.select([is_open, is_shut], [-state.resistances, 1.0], 0.0)
     losses = np.where(is_open, state.losses, 0)
     leads = np.where(is_open, state.loss_leads, 0)
     observed = leads - losses * state.corrections.friction[layout.pipes]
@@ -186,11 +198,12 @@ def links(month: Month, state: State, unknowns: Unknowns) -> Group:
     stays_open = (state.history.modes[:, layout.links] == LinkMode.OPEN) & (asked < LinkMode.REGULATING)
     joins = days.always(stays_open) | is_resisting
     is_unseen = territories(month, state.corrections.readings)[layout.link_ends[:, 1]] < 0
+    # With no gauge behind a station, only its setting tells the pressure there.
     is_trusted = days.always(asked >= LinkMode.REGULATING) & is_unseen
 
     losses = np.where(is_resisting, state.link_pressures[..., 0] - state.link_pressures[..., 1], 0)
     flows = days.mean(np.abs(np.nan_to_num(state.history.link_flows[:, layout.links])))
-    has_drag = ~np.isnan(month.network.drags[layout.links]) if len(layout.links) else False
+    has_drag = ~np.isnan(month.network.drags[layout.links])
     resistances = np.where(has_drag, 2 * np.abs(losses) / (flows + _LEAST_FLOW_SHARE * month.throughput), 0)
     of_inlets = np.where(joins, 1.0, 0.0)
     of_outlets = np.where(joins | is_trusted, -1.0, 0.0)

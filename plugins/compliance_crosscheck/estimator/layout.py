@@ -19,6 +19,8 @@ _LINK_LENGTH_M = 1.0
 
 
 class Layout:
+    """The places are numbered with the *junctions* first, which are the groups of nodes, and then those inside pipes."""
+
     def __init__(self, evidence: Evidence, modes: Index) -> None:
         solver = evidence.hydraulics.solver
         network = solver.network
@@ -59,9 +61,12 @@ class Layout:
         self._whole = self._graph(self.link_ends)
         self.sections: Index = connected_components(self._within_sections, directed=False)[1]
         """A label for each place, equal for those with no station between them."""
+        self.station_ends = self.link_ends[self.is_station]
+        """The places at the inlet and the outlet of each station."""
         self.gauges = self.of_nodes[evidence.gauges.nodes]
         """The place of each gauge."""
         self.meters = self.of_nodes[evidence.meters.nodes]
+        """The place of each meter."""
 
     def _graph(self, link_ends: Index) -> sparse.csr_array:
         ends = np.concatenate([self.ends, link_ends])
@@ -79,12 +84,24 @@ class Layout:
         """For every place, the nearest of these in its section. It is -1 where the section has none."""
         if not len(places):
             return np.full(self.count, -1)
-        found = dijkstra(self._within_sections, False, np.unique(places), return_predecessors=True, min_only=True)
-        return np.maximum(found[2], -1)
+        *_, sources = dijkstra(
+            self._within_sections, directed=False, indices=np.unique(places), return_predecessors=True, min_only=True
+        )
+        return np.maximum(sources, -1)
 
     def sum_of_nodes(self, values: Array) -> Array:
         """Values with a column for each node, added up into a column for each place."""
         return add_up(values, self.of_nodes, self.count)
+
+    def sum_of_stretches(self, values: Array) -> Array:
+        """Values with a column for each stretch, added up into a column for each pipe."""
+        return add_up(values, self.pipes, len(self.cuts))
+
+    def mean_of_gauges(self, values: Array) -> Array:
+        """Values with a column for each gauge, as the mean of those known at each place. It is NaN where none is."""
+        counts = add_up((~np.isnan(values)).astype(float), self.gauges, self.count)
+        sums = add_up(np.nan_to_num(values), self.gauges, self.count)
+        return sums / np.where(counts > 0, counts, np.nan)
 
     def halves(self, values: Array) -> Array:
         """Values with a column for each pipe, shared evenly among its stretches and then between their places."""
@@ -94,7 +111,7 @@ class Layout:
     def mean_of_pipes(self, values: Array) -> Array:
         """Values with a column for each place, as the mean along each pipe."""
         of_stretches = values[..., self.ends].mean(axis=-1)
-        return add_up(of_stretches, self.pipes, len(self.cuts)) / self.cuts
+        return self.sum_of_stretches(of_stretches) / self.cuts
 
 
 def add_up(values: Array, labels: Index, count: int) -> Array:

@@ -32,17 +32,40 @@ def best_linepack(fit: Fit) -> Linepack:
     zones = month.evidence.zones
     of_pipes += state.expansions[days.of_rows] * _temperature_errors(fit)[:, zones.of_pipes]
 
-    expansions = days.interpolation @ add_up(state.expansions, zones.of_pipes, len(zones.bias))
-    of_bias = expansions * zones.bias
-    fresh = (expansions**2 @ zones.noise**2) * fit.levels[Source.TEMPERATURES] + _variance_of_hour(fit)
-    of_fit = days.interpolation @ fit.linepack_covariance
-    variances = (of_fit * days.interpolation).sum(axis=1) + (of_bias**2).sum(axis=1) + fresh
+    variances, change_variances = _variances(fit)
+    return Linepack(
+        hourly=of_pipes.sum(axis=1),
+        deviation=np.sqrt(variances),
+        change_deviation=np.sqrt(change_variances),
+        of_pipes=of_pipes[days.starts],
+    )
 
-    changes = np.diff(days.interpolation[days.starts], axis=0)
-    change_variances = (changes @ fit.linepack_covariance * changes).sum(axis=1)
-    change_variances += (np.diff(of_bias[days.starts], axis=0) ** 2).sum(axis=1)
-    change_variances += fresh[days.starts[:-1]] + fresh[days.starts[1:]]
-    return Linepack(of_pipes.sum(axis=1), np.sqrt(variances), np.sqrt(change_variances), of_pipes[days.starts])
+
+def _variances(fit: Fit) -> tuple[Array, Array]:
+    """Those of the line-pack at each row, and of its change over each day.
+
+    Each has three parts: the fit's daily means, the biases of the temperatures, and noise that is new at each row.
+    """
+    days = fit.model.month.days
+    zones = fit.model.month.evidence.zones
+    covariance = fit.linepack_covariance()
+    expansions = days.interpolation @ add_up(fit.model.state.expansions, zones.of_pipes, len(zones.bias))
+    errors_by_bias = expansions * zones.bias
+    of_noise = (expansions**2 @ zones.noise**2) * fit.levels[Source.TEMPERATURES] + _variance_of_hour(fit)
+
+    variances = _variances_of_sums(days.interpolation, covariance)
+    variances += (errors_by_bias**2).sum(axis=1)
+    variances += of_noise
+
+    change_variances = _variances_of_sums(np.diff(days.interpolation[days.starts], axis=0), covariance)
+    change_variances += (np.diff(errors_by_bias[days.starts], axis=0) ** 2).sum(axis=1)
+    change_variances += of_noise[days.starts[:-1]] + of_noise[days.starts[1:]]
+    return variances, change_variances
+
+
+def _variances_of_sums(weights: Array, covariance: Array) -> Array:
+    """Each row of `weights` makes one sum of the values that have this covariance."""
+    return (weights @ covariance * weights).sum(axis=1)
 
 
 def _temperature_errors(fit: Fit) -> Array:

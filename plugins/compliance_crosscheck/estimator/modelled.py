@@ -7,7 +7,7 @@ import numpy as np
 
 from compliance import Array
 
-from ..arrays import Mask
+from ..arrays import Index, Mask
 from ..verdict import NoReplayError
 from .corrections import best_pressures, next_corrections
 from .faults import Fault, Kind
@@ -30,17 +30,20 @@ def without_suspects(fit: Fit, faults: Sequence[Fault], set_aside: Mask) -> Arra
     pressures = at_gauges(fit)
     corrections = next_corrections(fit, faults, set_aside)
     suspects = np.array([fault.number for fault in faults if fault.kind == Kind.GAUGE], np.int64)
-    readings = corrections.readings.copy()
-    readings[:, suspects] = np.nan
     # The only gauge of a section cannot be done without.
-    suspects = suspects[territories(month, readings)[layout.gauges[suspects]] >= 0]
+    nearest_others = territories(month, _without(corrections.readings, suspects))
+    suspects = suspects[nearest_others[layout.gauges[suspects]] >= 0]
     if not len(suspects):
         return pressures
-    readings = corrections.readings.copy()
-    readings[:, suspects] = np.nan
     try:
-        history = replay(month, replace(corrections, readings=readings))
+        history = replay(month, replace(corrections, readings=_without(corrections.readings, suspects)))
     except NoReplayError:
         return pressures
     pressures[:, suspects] = history.pressures[:, month.evidence.gauges.nodes[suspects]]
     return pressures
+
+
+def _without(readings: Array, gauges: Index) -> Array:
+    others = readings.copy()
+    others[:, gauges] = np.nan
+    return others

@@ -5,12 +5,15 @@ import numpy as np
 from compliance import Array
 
 from ..arrays import Index, Mask
-from ..evidence import Evidence
+from ..evidence import Evidence, pipe_sizes
 from .days import Days
 from .layout import Layout
 
 _LEAST_THROUGHPUT = 0.01
 """In kg/s. It gives a network at rest a scale."""
+
+
+_NO_FLOW = 1e-9
 
 
 class Month:
@@ -24,7 +27,7 @@ class Month:
         self.in_use: Mask = np.asarray(schedule.in_use)
         self.days = Days(schedule.seconds, evidence.day_starts)
         self.layout = Layout(evidence, self.modes)
-        self.volumes = np.pi / 4 * self.network.diameters**2 * self.network.lengths
+        self.volumes = pipe_sizes(evidence.hydraulics)
         """Of each pipe, in m³."""
         self.metered = self.days.mean(evidence.meters.inflows)
         """Each meter's mean inflow on each day, in kg/s."""
@@ -34,7 +37,8 @@ class Month:
         self.throughput = max(float(np.abs(self.metered).sum(axis=1).mean()) / 2, _LEAST_THROUGHPUT)
         """In kg/s."""
         volume_by_meter = np.abs(self.metered).sum(axis=0)
-        self.daily_share = float(volume_by_meter[~evidence.meters.is_hourly].sum() / max(volume_by_meter.sum(), 1e-9))
+        by_the_day = volume_by_meter[~evidence.meters.is_hourly].sum()
+        self.daily_share = float(by_the_day / max(volume_by_meter.sum(), _NO_FLOW))
         """The share of the metered gas whose course within the day is not known."""
 
     def of_instruments(self, values: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,7 +43,9 @@ class Group:
 
     equations: list[Equation]
     known: Array
+    """The part whose size is taken as it is."""
     scaled: dict[Source, Array] = field(default_factory=dict)
+    """The parts that are multiplied by their source's level."""
 
     def covariances(self, levels: Levels) -> Array:
         return sum((levels[source] * part for source, part in self.scaled.items()), start=self.known.copy())
@@ -70,8 +73,17 @@ def at_day_ends(sizes: Array) -> Array:
     return lasting(sizes) * (2 * np.eye(count) - np.eye(count, k=1) - np.eye(count, k=-1))
 
 
-def relevelled(levels: Levels, parts: list[tuple[Source, Array, Array, Array]]) -> Levels:
-    """One step toward the likeliest levels. Each part is a source, its covariances, and their tensions and information.
+class Part(NamedTuple):
+    """What one source adds to the errors of one group, with the tensions and information of that group's equations."""
+
+    source: Source
+    covariances: Array
+    tensions: Array
+    information: Array
+
+
+def relevelled(levels: Levels, parts: list[Part]) -> Levels:
+    """One step toward the likeliest levels.
 
     A source's variance is multiplied by the sum of squares that falls to it, over the sum that was expected.
     """

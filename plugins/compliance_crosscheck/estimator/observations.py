@@ -55,6 +55,7 @@ def pipe_meters(month: Month, state: State, unknowns: Unknowns) -> Group:
     known += noise.daily(sizes * unseen) + noise.lasting(flows * unseen)
     of_mean = sizes * stated.noise / np.sqrt(np.maximum(days.count_of(is_used), 1))
     scaled = {Source.PIPE_METERS: noise.daily(of_mean) + noise.wandering(of_mean / 2)}
+    # Its equation is that of the pipe's middle stretch.
     cuts = month.layout.cuts
     middles = (np.cumsum(cuts) - (cuts + 1) // 2)[stated.pipes]
     return _observed(unknowns.stretches[middles], means, known, scaled)

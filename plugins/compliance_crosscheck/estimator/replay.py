@@ -13,7 +13,6 @@ from compliance import Array, FlowHistory, FlowStatus, LinkMode
 from ..arrays import Index, filled_in_time
 from ..factors import GAS_CONSTANT, SECONDS_PER_HOUR
 from ..verdict import NoReplayError
-from .layout import add_up
 from .month import Month
 
 _CELL_M = 10e3
@@ -70,33 +69,48 @@ def _pulls(month: Month, corrections: Corrections, slack: Array | float) -> tupl
     layout = month.layout
     schedule = month.evidence.schedule
     readings = corrections.readings
-    gas_constant = GAS_CONSTANT / schedule.gas.molar_mass
-    capacities = layout.halves(month.volumes / (gas_constant * schedule.temperatures.mean(axis=0)))
+    nodes = month.evidence.gauges.nodes
     nearest = territories(month, readings)
-    around = np.bincount(nearest[nearest >= 0], capacities[nearest >= 0], layout.count)
-    # A gauge with no pipes around it, as between two stations, has to supply whatever they draw.
-    around = np.where(around > 0, around, capacities.sum())
-    # A station draws from its inlet whatever it takes to hold its outlet, and that could empty a short suction line.
-    inlets, outlets = nearest[layout.link_ends[layout.is_station]].T
-    is_between_gauges = (inlets >= 0) & (outlets >= 0)
-    np.maximum.at(around, inlets[is_between_gauges], around[outlets[is_between_gauges]])
-    gauges_at_place = np.bincount(layout.gauges, minlength=layout.count)
+    capacities = _ideal_capacities(month)
 
     pressures = np.full(schedule.inflows.shape, np.nan)
-    pulls = np.zeros(schedule.inflows.shape)
-    nodes = month.evidence.gauges.nodes
     pressures[:, nodes] = readings
-    swing_pa = _FIRST_SWING_PA if corrections.pressures is None else _SWING_PA
-    firmness = around / _PULL_TIME_S + _unknown_swings(month, nearest) / swing_pa
-    pulls[:, nodes] = firmness[layout.gauges] / gauges_at_place[layout.gauges]
-    pulls[1:, nodes] /= slack
     # The first state is steady, so it needs a pressure in every section, even if the readings begin later.
     pressures[0, nodes] = filled_in_time(readings)[0]
+
+    swing_pa = _FIRST_SWING_PA if corrections.pressures is None else _SWING_PA
+    firmness = _capacities_around(month, capacities, nearest) / _PULL_TIME_S
+    firmness += _unknown_swings(month, nearest) / swing_pa
+    gauges_at_place = np.bincount(layout.gauges, minlength=layout.count)
+    pulls = np.zeros(schedule.inflows.shape)
+    pulls[:, nodes] = firmness[layout.gauges] / gauges_at_place[layout.gauges]
+    pulls[1:, nodes] /= slack
 
     adrift = _nodes_adrift(month, nearest)
     pressures[:, adrift] = np.nanmedian(readings)
     pulls[:, adrift] = capacities.sum() / _PULL_TIME_S
     return pressures, pulls
+
+
+def _ideal_capacities(month: Month) -> Array:
+    """For each place: the ideal gas that one Pa more would add, in kg."""
+    schedule = month.evidence.schedule
+    gas_constant = GAS_CONSTANT / schedule.gas.molar_mass
+    return month.layout.halves(month.volumes / (gas_constant * schedule.temperatures.mean(axis=0)))
+
+
+def _capacities_around(month: Month, capacities: Array, nearest: Index) -> Array:
+    """For each gauge's place: the capacity of all the places that its pull has to fill."""
+    layout = month.layout
+    has_gauge = nearest >= 0
+    around = np.bincount(nearest[has_gauge], capacities[has_gauge], layout.count)
+    # A gauge with no pipes around it, as between two stations, has to supply whatever they draw.
+    around = np.where(around > 0, around, capacities.sum())
+    # A station draws from its inlet whatever it takes to hold its outlet, and that could empty a short suction line.
+    inlets, outlets = nearest[layout.station_ends].T
+    is_between_gauges = (inlets >= 0) & (outlets >= 0)
+    np.maximum.at(around, inlets[is_between_gauges], around[outlets[is_between_gauges]])
+    return around
 
 
 def _unknown_swings(month: Month, nearest: Index) -> Array:
@@ -111,25 +125,24 @@ def _nodes_adrift(month: Month, nearest: Index) -> Index:
     """One node of each section whose pressure neither a gauge nor a station settles. The fit leaves that pressure open."""
     layout = month.layout
     sections = layout.sections[layout.of_nodes]
-    is_fed = np.isin(sections, layout.sections[layout.link_ends[layout.is_station, 1]])
+    is_fed = np.isin(sections, layout.sections[layout.station_ends[:, 1]])
     adrift = np.flatnonzero((nearest[layout.of_nodes] < 0) & ~is_fed)
-    return adrift[np.unique(sections[adrift], return_index=True)[1]]
+    _, firsts = np.unique(sections[adrift], return_index=True)
+    return adrift[firsts]
 
 
 def _outlet_pressures(month: Month, corrections: Corrections) -> Array:
     """For each row and link: the pressure at which a station's outlet is held, or NaN if it keeps its stated setting."""
     layout = month.layout
     stations = layout.links[layout.is_station]
-    outlets = layout.link_ends[layout.is_station, 1]
+    outlets = layout.station_ends[:, 1]
     nearest = territories(month, corrections.readings)[outlets]
-    is_read = ~np.isnan(corrections.readings)
-    counts = add_up(is_read.astype(float), layout.gauges, layout.count)
-    sums = add_up(np.nan_to_num(corrections.readings), layout.gauges, layout.count)
-    read = sums / np.where(counts > 0, counts, np.nan)
+    read = layout.mean_of_gauges(corrections.readings)
 
     if corrections.pressures is not None:
         unread = corrections.pressures[:, outlets]
     else:
+        # Before any fit, the nearest gauge stands in, unless it is further down the line and the station has a setting.
         has_setting = ~np.isnan(month.set_pressures[:, stations]) | ~np.isnan(month.ratios[:, stations])
         unread = np.where(has_setting & (nearest != outlets), np.nan, filled_in_time(read[:, nearest]))
     held = np.full(month.set_pressures.shape, np.nan)

@@ -15,8 +15,10 @@ from .month import Month
 
 _STEP_GRID_ROWS = 6
 _FINE_REACH_ROWS = 24
+"""A step is first tried at every sixth hour, and the best one then at each hour within this reach."""
 _JUMP_REACH_ROWS = 3
 _JUMP_MISFIT = 0.5
+"""A jump in the readings is the fault's if it is within this share of the fault's size."""
 _ODDS_OF_DAY_START = 10.0
 """A meter's settings are mostly changed at the start of a gas day."""
 _LEAST_DRIFT_ROWS = 72
@@ -28,6 +30,8 @@ _ODDS_OF_GAIN = 0.02
 """Gas that comes in unmetered is much rarer than gas that goes out."""
 _ODDS_OF_DRIFT = {Kind.GAUGE: 1.0, Kind.METER: 0.3, Kind.PIPE_METER: 0.3, Kind.LOSS: 0.1}
 _LEAST_INFORMATION = 1e-9
+_LEAST_TELLING_SHARE = 1e-3
+"""A day that has less than this share of the best day's information says nothing of a site's scatter."""
 _MEDIAN_OF_SQUARED_NORMAL = 0.455
 
 
@@ -43,10 +47,10 @@ class _Shapes:
     """Their means on each day."""
 
 
-def _shapes(month: Month, drifts: bool, first_rows: Index, last_rows: Index | int) -> _Shapes:
+def _shapes(month: Month, first_rows: Index, last_rows: Index | int, *, drifts: bool) -> _Shapes:
     """A family of courses, all equally likely."""
     firsts, lasts = np.broadcast_arrays(first_rows, last_rows)
-    signatures = month.days.mean(courses(month, drifts, firsts, lasts)).T
+    signatures = month.days.mean(courses(month, firsts, lasts, drifts=drifts)).T
     log_priors = np.full(len(firsts), -np.log(max(len(firsts), 1)))
     return _Shapes(np.full(len(firsts), drifts), firsts, lasts, log_priors, signatures)
 
@@ -56,13 +60,13 @@ def _all_shapes(month: Month) -> _Shapes:
     starts, ends = np.triu_indices(days.count, k=1)
     families = [
         # A step that lasts all month.
-        _shapes(month, False, days.starts[:1], days.last_row),
+        _shapes(month, days.starts[:1], days.last_row, drifts=False),
         # A step that begins within the month, and stays.
-        _shapes(month, False, np.arange(days.first_row, days.last_row, _STEP_GRID_ROWS)[1:], days.last_row),
+        _shapes(month, np.arange(days.first_row, days.last_row, _STEP_GRID_ROWS)[1:], days.last_row, drifts=False),
         # A step that lasts some whole gas days, and ends before the month does.
-        _shapes(month, False, days.starts[starts], days.starts[ends]),
+        _shapes(month, days.starts[starts], days.starts[ends], drifts=False),
         # A drift from the start of a gas day to the end of the month.
-        _shapes(month, True, days.starts[days.starts <= days.last_row - _LEAST_DRIFT_ROWS], days.last_row),
+        _shapes(month, days.starts[days.starts <= days.last_row - _LEAST_DRIFT_ROWS], days.last_row, drifts=True),
     ]
     return _Shapes(
         np.concatenate([family.drifts for family in families]),
@@ -94,7 +98,8 @@ def _log_weights(month: Month, kind: Kind, shapes: _Shapes, sizes: Array, deviat
     ordinary = _ORDINARY_SIZE.get(kind, _ORDINARY_LOSS * month.throughput)
     spread = np.hypot(ordinary, deviations)
     of_size = np.log(deviations / spread) - np.log1p((sizes / spread) ** 2)
-    weights = (sizes / deviations) ** 2 / 2 + of_size + shapes.log_priors
+    of_fit = (sizes / deviations) ** 2 / 2
+    weights = of_fit + of_size + shapes.log_priors
     weights += np.where(shapes.drifts, np.log(_ODDS_OF_DRIFT[kind]), 0)
     if kind == Kind.LOSS:
         weights += np.where(sizes < 0, np.log(_ODDS_OF_GAIN), 0)
@@ -136,17 +141,17 @@ def candidates(fit: Fit, most: int) -> list[Fault]:
 
 def timed(fit: Fit, fault: Fault) -> Fault:
     """The fault with its start and end moved to the hours that fit best."""
-    days = fit.model.month.days
+    month = fit.model.month
+    days = month.days
     near = np.arange(-_FINE_REACH_ROWS, _FINE_REACH_ROWS + 1)
     if fault.first_row > days.first_row:
         firsts = np.clip(fault.first_row + near, days.first_row + 1, fault.last_row - 1)
-        fault = _best_of(fit, fault, _shapes(fit.model.month, fault.drifts, firsts, fault.last_row))
+        fault = _best_of(fit, fault, _shapes(month, firsts, fault.last_row, drifts=fault.drifts))
     if fault.last_row < days.last_row:
         lasts = np.clip(fault.last_row + near, fault.first_row + 1, days.last_row)
-        fault = _best_of(fit, fault, _shapes(fit.model.month, fault.drifts, np.array([fault.first_row]), lasts))
+        fault = _best_of(fit, fault, _shapes(month, np.array([fault.first_row]), lasts, drifts=fault.drifts))
     if fault.kind != Kind.GAUGE or fault.drifts:
         return fault
-    month = fit.model.month
     first_row = _at_jump(month, fault.number, fault.first_row, fault.size)
     last_row = _at_jump(month, fault.number, fault.last_row, -fault.size)
     return replace(fault, first_row=first_row, last_row=last_row) if first_row < last_row else fault
@@ -157,10 +162,11 @@ def _at_jump(month: Month, gauge: int, row: int, size: float) -> int:
     days = month.days
     if row in (days.first_row, days.last_row):
         return row
-    rows = np.arange(
-        max(row - _JUMP_REACH_ROWS, days.first_row + 1), min(row + _JUMP_REACH_ROWS, days.last_row - 2) + 1
-    )
+    earliest = max(row - _JUMP_REACH_ROWS, days.first_row + 1)
+    latest = min(row + _JUMP_REACH_ROWS, days.last_row - 2)
+    rows = np.arange(earliest, latest + 1)
     changes = np.diff(month.evidence.gauges.readings[:, gauge]) / PA_PER_BAR
+    # A jump is the change of one hour, less that of the hours on either side.
     jumps = changes[rows] - (changes[rows - 1] + changes[rows + 1]) / 2
     misfits = np.nan_to_num(np.abs(jumps / size - 1), nan=np.inf)
     return int(rows[misfits.argmin()]) if len(rows) and misfits.min() < _JUMP_MISFIT else row
@@ -195,14 +201,15 @@ def against_own_scatter(fit: Fit, fault: Fault) -> Fault:
     explained = information @ month.days.mean(fault.course(month))
     remaining = tensions - explained * fault.size
     variances = information.diagonal() - (explained * fault.deviation) ** 2
-    tells = variances > 1e-3 * information.diagonal().max()
-    if not tells.any():
+    is_telling = variances > _LEAST_TELLING_SHARE * information.diagonal().max()
+    if not is_telling.any():
         return fault
-    squared = np.median(remaining[tells] ** 2 / variances[tells]) / _MEDIAN_OF_SQUARED_NORMAL
+    # The median, so that the few days on which the fault starts and ends do not count as scatter.
+    times_expected = np.median(remaining[is_telling] ** 2 / variances[is_telling]) / _MEDIAN_OF_SQUARED_NORMAL
     # The stated bias limits what is known of a gauge that is out all month, and no daily scatter makes that bias larger.
     is_all_month = (fault.first_row, fault.last_row) == (month.days.first_row, month.days.last_row)
     of_bias = 0.0
     if fault.kind == Kind.GAUGE and is_all_month and not fault.drifts:
         of_bias = min(month.evidence.gauges.bias[fault.number] / PA_PER_BAR, fault.deviation) ** 2
-    deviation = float(np.sqrt(of_bias + (fault.deviation**2 - of_bias) * max(squared, 1)))
+    deviation = float(np.sqrt(of_bias + (fault.deviation**2 - of_bias) * max(times_expected, 1)))
     return replace(fault, deviation=deviation, score=abs(fault.size) / deviation)

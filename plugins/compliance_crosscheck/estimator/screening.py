@@ -97,20 +97,26 @@ def _is_near_switching(month: Month) -> Mask:
 def _is_stuck(month: Month, readings: Array) -> Mask:
     """A station's outlet may well be constant, and so may every gauge of a quiet section."""
     layout = month.layout
-    before, _ = _nearest_read(~np.isnan(readings))
-    latest = np.take_along_axis(readings, before, axis=0)
-    starts_anew = np.diff(latest, axis=0, prepend=np.nan) != 0
-    runs = np.cumsum(starts_anew.T.ravel()).reshape(readings.shape[::-1]).T
     is_read = ~np.isnan(readings)
+    runs = _runs_of_one_value(readings)
     is_long = np.bincount(runs.ravel()) >= _STUCK_ROWS
     is_repeated = np.bincount(runs.ravel(), is_read.ravel()) >= _LEAST_STUCK_READINGS
     is_stuck = (is_long & is_repeated)[runs] & is_read
-    is_stuck &= ~np.isin(layout.gauges, layout.link_ends[layout.is_station, 1])
+    is_stuck &= ~np.isin(layout.gauges, layout.station_ends[:, 1])
 
     sections = layout.sections[layout.gauges]
     moving = add_up((is_read & ~is_stuck).astype(float), sections, layout.count)
     stuck = add_up(is_stuck.astype(float), sections, layout.count)
     return is_stuck & (moving[:, sections] >= stuck[:, sections])
+
+
+def _runs_of_one_value(readings: Array) -> Index:
+    """A number for each row and gauge, which stays the same until that gauge reads another value. No gauges share one."""
+    before, _ = _nearest_read(~np.isnan(readings))
+    latest = np.take_along_axis(readings, before, axis=0)
+    starts_anew = np.diff(latest, axis=0, prepend=np.nan) != 0
+    by_gauge = starts_anew.T
+    return np.cumsum(by_gauge.ravel()).reshape(by_gauge.shape).T
 
 
 def _spells(month: Month, flags: Mask, *, is_stuck: bool) -> list[Spell]:

@@ -19,11 +19,13 @@ LEAST_SCORE = 6.0
 MOST_FAULTS = 10
 _RIVALS_OF_EACH_KIND = 30
 _WORTH_A_TRY = 4.0
+"""A candidate with this score is let into the model while the noise is taken from the residuals."""
 _SURE_SCORE = 12.0
 """The next replay is corrected for a candidate with this score, which saves a replay when it is accepted."""
 _DAYS_FOR_EACH_TRIAL = 8
 _MOST_ROUNDS_OF_LEVELS = 4
 _SETTLED_LEVELS = 1.4
+"""The noise is settled when a round changes no variance by this factor."""
 _MOST_REPLAYS_IN_A_ROW = 4
 _SETTLED_BAR = 0.1
 """Another replay is worth its time if new friction factors would move a stretch's loss by more than this."""
@@ -69,7 +71,9 @@ class Search:
         """Fit the noise and the friction, and replay with them, until they stand still."""
         for _ in range(_MOST_REPLAYS_IN_A_ROW):
             fit, trials = self._fit_levels()
-            followed = [*self.faults, *(trial for trial in trials[:1] if trial.score > _SURE_SCORE)]
+            followed = self.faults
+            if trials and trials[0].score > _SURE_SCORE:
+                followed = [*followed, trials[0]]
             if self.replays > 1 and self._has_settled(fit) and self._has_followed(followed):
                 self.fit = self._fit(self.faults) if trials else fit
                 return
@@ -112,7 +116,9 @@ class Search:
         most_trials = max(self._month.days.count // _DAYS_FOR_EACH_TRIAL, 1)
         trials: list[Fault] = []
         fit = self.fit
-        for _ in range(_MOST_ROUNDS_OF_LEVELS if self.replays > 1 else 1):
+        # The first replay's noise is not kept, so one round will do for it.
+        rounds = _MOST_ROUNDS_OF_LEVELS if self.replays > 1 else 1
+        for _ in range(rounds):
             best = scan.candidates(fit, most=1)[0]
             if len(trials) < most_trials and best.score > _WORTH_A_TRY:
                 trials.append(scan.timed(fit, best))
@@ -134,7 +140,8 @@ class Search:
         if len(self.rivals) > 1:
             for rivals in list(self.rivals):
                 at = self.rivals.index(rivals)
-                anew = self._explanations(self._fit([other[0] for other in self.rivals if other is not rivals]))
+                other_faults = [other[0] for other in self.rivals if other is not rivals]
+                anew = self._explanations(self._fit(other_faults))
                 if anew[0].score >= LEAST_SCORE:
                     self.rivals[at] = anew
                 else:

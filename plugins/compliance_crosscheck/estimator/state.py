@@ -8,7 +8,6 @@ import numpy as np
 from compliance import Array, FlowHistory
 
 from ..factors import ATMOSPHERE_PA, PA_PER_BAR, SECONDS_PER_HOUR
-from .layout import add_up
 from .month import Month
 from .replay import Corrections, territories
 
@@ -35,9 +34,7 @@ class State:
         self.link_pressures = node_pressures[:, month.network.link_ends[layout.links]] / PA_PER_BAR
 
         masses = days.mean(history.masses * month.in_use)
-        mean_pressures = pipe_ends.mean(axis=-1)
-        temperatures = days.mean(month.evidence.schedule.temperatures)
-        by_pressure, by_temperature = _density_slopes(month, mean_pressures, temperatures)
+        by_pressure, by_temperature = _density_slopes(month, pipe_ends.mean(axis=-1))
         self.pipe_capacities = masses * by_pressure
         """For each day and pipe: the gas that one bar more would add, in kg."""
         self.capacities = layout.halves(self.pipe_capacities)
@@ -45,20 +42,22 @@ class State:
         """For each day and pipe: the gas that one kelvin more would add, in kg. It is negative."""
 
         # Each stretch has an equal share of the pipe's loss of squared pressure.
-        share = (
-            pipe_ends.sum(axis=-1)[:, layout.pipes] / layout.cuts[layout.pipes] / self.stretch_pressures.sum(axis=-1)
-        )
+        pipe_sums = pipe_ends.sum(axis=-1)[:, layout.pipes]
+        share = pipe_sums / layout.cuts[layout.pipes] / self.stretch_pressures.sum(axis=-1)
+
+        def by_stretch(of_pipes: Array) -> Array:
+            return of_pipes[:, layout.pipes] * share
+
         losses = np.where(month.in_use, np.nan_to_num(history.friction_losses), 0) / PA_PER_BAR
-        self.losses = days.mean(losses)[:, layout.pipes] * share
+        self.losses = by_stretch(days.mean(losses))
         """For each day and stretch: the pressure lost to friction."""
-        growth = np.diff(losses[days.starts], axis=0)[:, layout.pipes] * share
+        growth = by_stretch(np.diff(losses[days.starts], axis=0))
         self.loss_leads = growth * SECONDS_PER_HOUR / 2 / days.lengths[:, None]
         """What the gauges see more of it: they are read at each hour's end, and the replay has the hour's mean flow."""
-        swings = np.sqrt(np.maximum(days.mean(losses**2) - days.mean(losses) ** 2, 0))
-        self.loss_swings = swings[:, layout.pipes] * share
+        self.loss_swings = by_stretch(days.standard_deviation(losses))
         """Its standard deviation within the day."""
-        self.loss_sizes = days.mean(np.abs(losses))[:, layout.pipes] * share
-        self.resistances = _resistances(month, losses, history.pipe_flows)[:, layout.pipes] * share
+        self.loss_sizes = by_stretch(days.mean(np.abs(losses)))
+        self.resistances = by_stretch(_resistances(month, losses, history.pipe_flows))
         """For each day and stretch: how much more is lost for 1 kg/s more."""
         self.flow_sizes = days.mean(np.abs(history.pipe_flows))
         """For each day and pipe."""
@@ -72,8 +71,8 @@ def _lags(month: Month, corrections: Corrections, history: FlowHistory) -> Array
     layout = month.layout
     residuals = (corrections.readings - history.pressures[:, month.evidence.gauges.nodes]) / PA_PER_BAR
     lags = residuals - month.days.interpolation @ np.nan_to_num(month.days.mean_of_known(residuals))
-    counts = add_up(np.where(np.isnan(lags), 0.0, 1.0), layout.gauges, layout.count)
-    at_places = add_up(np.nan_to_num(lags), layout.gauges, layout.count) / np.maximum(counts, 1)
+    # In a gap nothing shows a lag, so the replay is taken as it is.
+    at_places = np.nan_to_num(layout.mean_of_gauges(lags))
     nearest = territories(month, corrections.readings)
     # Where the meters give the course of the day, what is left is mostly the gauges' noise.
     return np.where(nearest >= 0, at_places[:, nearest], 0) * month.daily_share
@@ -85,8 +84,9 @@ def _along(ends: Array, positions: Array) -> Array:
     return np.sqrt(squared[..., :1] * (1 - positions) + squared[..., 1:] * positions)
 
 
-def _density_slopes(month: Month, p: Array, T: Array) -> tuple[Array, Array]:
-    """The shares by which the density grows with one bar, and with one kelvin."""
+def _density_slopes(month: Month, p: Array) -> tuple[Array, Array]:
+    """For each day and pipe, at its pressure `p`: the shares by which the density grows with one bar, and one kelvin."""
+    T = month.days.mean(month.evidence.schedule.temperatures)
 
     def log_density(p: Array, T: Array) -> Array:
         z = month.evidence.z(p.ravel() * PA_PER_BAR, T.ravel()).reshape(p.shape)

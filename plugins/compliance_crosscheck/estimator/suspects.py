@@ -21,6 +21,7 @@ _LEAST_ODDS = 0.01
 _MODEL_ERROR = 0.03
 """How well the model knows a fault's effects, as a share of them. It limits how surely a large fault is placed."""
 _ECHO_SHARE = 0.05
+"""A fault whose score is below this share of another's may be only its echo."""
 _SAME_PLACE_SHARE = 0.02
 """Losses that lie closer together than this share of the network's length are one explanation."""
 _SAME_PLACE_MOST_M = 100e3
@@ -73,8 +74,10 @@ def explanations(month: Month, rivals: list[Fault]) -> list[Suspect]:
     listed: dict[tuple[Place, int], Suspect] = {}
     for fault in rivals:
         odds = float(np.exp((fault.weight - best.weight) / caution))
-        is_twin = best.kind == Kind.METER and fault.kind == Kind.LOSS and not is_covered.any() and fault.size > 0
-        if odds < _LEAST_ODDS and not (is_twin and odds > _LEAST_ODDS**2):
+        is_first_loss = fault.kind == Kind.LOSS and fault.size > 0 and not is_covered.any()
+        # A loss looks much like a meter's fault, so the likeliest one is listed at far longer odds.
+        is_worth_a_look = best.kind == Kind.METER and is_first_loss and odds > _LEAST_ODDS**2
+        if odds < _LEAST_ODDS and not is_worth_a_look:
             continue
         if fault.kind == Kind.LOSS:
             if is_covered[fault.number]:
@@ -170,11 +173,13 @@ def reach(fit: Fit) -> Reach:
     month = fit.model.month
     days = month.days
     middle = days.starts[[days.count // 2]]
-    signature = days.mean(courses(month, False, middle, days.starts[-1:])).T
+    signature = days.mean(courses(month, middle, days.starts[-1:], drifts=False)).T
 
     def least(kind: Kind) -> Array:
         _, deviations = scan.sizes_of(*scan.seen_at(fit, kind), signature)
-        seen = np.maximum(LEAST_SCORE * deviations[:, 0], least_gross(fit, kind)) + _NINE_IN_TEN * deviations[:, 0]
+        deviation = deviations[:, 0]
+        threshold = np.maximum(LEAST_SCORE * deviation, least_gross(fit, kind))
+        seen = threshold + _NINE_IN_TEN * deviation
         return np.where(seen < _UNCHECKED.get(kind, month.throughput), seen, np.inf)
 
     return Reach(

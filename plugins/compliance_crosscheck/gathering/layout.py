@@ -55,6 +55,11 @@ def link_controls(run: Run, grid: Grid, hydraulics: Hydraulics) -> Controls:
     )
 
 
+def stations(hydraulics: Hydraulics) -> Mask:
+    """For each link: whether it is a regulator or a compressor, in whatever state."""
+    return hydraulics.links["kind"].is_in(["regulator", "compressor"]).to_numpy()
+
+
 def _graph(node_count: int, ends: Index) -> Any:
     # Imported here and below, so that a run without this method does not load SciPy.
     from scipy.sparse import csr_array
@@ -93,7 +98,7 @@ def _joined_to(node_count: int, link_ends: Index, pipe_ends: Index) -> Mask:
 def lay_out(hydraulics: Hydraulics, modes: Index, in_use: Mask) -> Layout:
     network = hydraulics.solver.network
     node_count = len(hydraulics.nodes)
-    is_station = hydraulics.links["kind"].is_in(["regulator", "compressor"]).to_numpy()
+    is_station = stations(hydraulics)
     has_pipe = _joined_to(node_count, network.link_ends[~is_station], network.pipe_ends)
     homes = _homes(network.link_ends, has_pipe)
     in_stub = (homes != np.arange(node_count))[network.link_ends].any(axis=1)

@@ -7,10 +7,11 @@ import polars as pl
 
 from compliance import Array, Contribution, Hydraulics, Run, tables
 
+from ..evidence import pipe_sizes
 from . import findings
 from .assumptions import Assumptions
 from .grid import Grid, numbers_among, seconds_of
-from .network import MonthGas, pipe_sizes
+from .network import MonthGas
 from .outages import Outages
 from .shut_gas import shut_gas
 

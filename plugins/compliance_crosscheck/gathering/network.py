@@ -89,12 +89,6 @@ def build_network(run: Run, assumptions: Assumptions) -> Hydraulics:
     )
 
 
-def pipe_sizes(hydraulics: Hydraulics) -> Array:
-    """Their volumes, in m³."""
-    network = hydraulics.solver.network
-    return np.pi / 4 * network.diameters**2 * network.lengths
-
-
 def month_gas(run: Run, assumptions: Assumptions) -> MonthGas:
     """Raises `LackingError`."""
     settings = run.settings_of(LINEPACK)

@@ -10,7 +10,7 @@ from compliance import Array, Hydraulics, Run, tables
 from ..arrays import Mask, any_in_column, filled_in_time
 from ..factors import PA_PER_BAR
 from .grid import Grid, Sampled, numbers_among, seconds_of
-from .layout import nearest_of, parts
+from .layout import nearest_of, parts, stations
 
 LINEPACK_PIPES = "linepack_pipes"
 _EMPTY_PA = 1.0
@@ -115,7 +115,7 @@ def _line_pressures(hydraulics: Hydraulics, gauges: Sampled, is_wanted: Mask) ->
     if not is_wanted.any():
         return line
     nodes = hydraulics.numbers_of(gauges.names)
-    is_station = hydraulics.links["kind"].is_in(["regulator", "compressor"]).to_numpy()
+    is_station = stations(hydraulics)
     labels = parts(len(hydraulics.nodes), network.link_ends[~is_station])
     is_trusted = np.isin(labels[nodes], labels[network.pipe_ends[~is_wanted]])
     nearest = np.full(len(hydraulics.nodes), -1)

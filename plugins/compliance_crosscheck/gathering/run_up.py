@@ -12,8 +12,8 @@ import numpy as np
 from compliance import Array
 
 from ..arrays import filled_in_time
-from ..evidence import Evidence
-from .network import MonthGas, pipe_sizes
+from ..evidence import Evidence, pipe_sizes
+from .network import MonthGas
 
 _DOUBT_OF_STEADY_START = 0.01
 _DOUBT_AFTER_RUN_UP = 0.001

@@ -74,7 +74,7 @@ def _course(case: Case, suspect: Suspect) -> list[Filled]:
         said = [Say.ABSOLUTE if suspect.size > 0 else Say.GAUGE_FOR_ABSOLUTE]
     elif suspect.shape is Shape.DEAD and suspect.place is not Place.GAUGE:
         said = [Say.STOPPED]
-    elif suspect.shape is Shape.DRIFT or (suspect.place is Place.GAUGE and suspect.shape in _SHAPES):
+    elif suspect.shape is Shape.DRIFT or courses.tells_nothing(suspect):
         said = [_SHAPES[suspect.shape]]
     if suspect.other_way:
         said.append(Say.BOTH_WAYS)

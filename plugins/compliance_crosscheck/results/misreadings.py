@@ -62,7 +62,7 @@ class _Faulty:
 def trace_misreadings(case: Case, days: Table) -> dict[int, Misreading]:
     """By the number of each fault whose likeliest explanation is a gauge or a pipe's meter."""
     likeliest = {fault: each for fault, rank, each in case.suspects if rank == 1}
-    # While a gauge is dead, its other faults do nothing.
+    # While a gauge is dead, its other faults do nothing. So the dead ones are followed first.
     likeliest = dict(sorted(likeliest.items(), key=lambda pair: not courses.tells_nothing(pair[1])))
     found: dict[int, Misreading] = {}
     for place, log in LOGS.items():
