@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -77,7 +78,12 @@ def seek_cases(situations: Situations, month: Month, points: list[Point]) -> lis
         for scenario in study.scenarios
         if maxima.counts_for(point, period.pipes, scenario)
     ]
-    order = sorted(range(len(wanted)), key=lambda n: (wanted[n][0].from_day, wanted[n][2], wanted[n][1].key))
+
+    def by_names(number: int) -> tuple[date, str, tuple[str, str]]:
+        period, point, scenario = wanted[number]
+        return period.from_day, scenario, point.key
+
+    order = sorted(range(len(wanted)), key=by_names)
     found: dict[int, Case] = {}
     for number in order:
         study.run.progress(f"maximum {len(found) + 1} of {len(order)}")

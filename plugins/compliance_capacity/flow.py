@@ -6,6 +6,7 @@ import polars as pl
 from compliance import FlowState, FlowStatus, Run
 
 from . import findings
+from .arrays import Index
 from .held import report_balancing
 from .link_findings import report_in_scenario
 from .state_tables import FLOW_TABLES, record_convergence, record_states
@@ -33,7 +34,7 @@ def compute_flows(run: Run) -> None:
             _report_breaches(study, name, state)
 
 
-def _ends_of_idle_pipes(study: Study) -> np.ndarray:
+def _ends_of_idle_pipes(study: Study) -> Index:
     """The nodes that only pipes which are left out reach, which have a finding of their own."""
     pipes = study.run.input("pipes").frame
     network = study.solver.network
@@ -42,7 +43,7 @@ def _ends_of_idle_pipes(study: Study) -> np.ndarray:
     return np.setdiff1d(ends_of_all_pipes, ends_in_service)
 
 
-def _report_shut_in(study: Study, scenario: str, state: FlowState, idle_nodes: np.ndarray) -> None:
+def _report_shut_in(study: Study, scenario: str, state: FlowState, idle_nodes: Index) -> None:
     """In a solved state, the culprits are the nodes that no given pressure reaches."""
     shut_in = state.culprits[~np.isin(state.culprits, idle_nodes)]
     if len(shut_in):

@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from compliance import Array, Hydraulics, Table
 
+from .arrays import Mask
 from .factors import PA_PER_BAR
 
 LEAST_PRESSURE = "least pressure"
@@ -77,7 +77,7 @@ class PressureLimits:
             owner_of_greatest=self.owner_of_greatest.zip_with(pl.Series(new_greatest == self.greatest), self.nodes),
         )
 
-    def only_at(self, nodes: NDArray[np.bool_]) -> "PressureLimits":
+    def only_at(self, nodes: Mask) -> "PressureLimits":
         """With no limit at the other nodes."""
         return replace(self, least=np.where(nodes, self.least, np.nan), greatest=np.where(nodes, self.greatest, np.nan))
 

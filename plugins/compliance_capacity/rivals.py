@@ -76,7 +76,9 @@ def _rivals_of(study: Study, case: Case, others: pl.DataFrame) -> Iterator[_Riva
         trial = question.site(with_sale).trial(own_flow + with_sale[point.node])
         if trial.breaches and not trial.solver_failed:
             # The sale may be so large that the pressure gives out, which says less than the point's own limit.
-            breach = trial.breaches[0] if trial.is_solved else case.firm.binding or trial.breaches[0]
+            breach = trial.breaches[0]
+            if not trial.is_solved and case.firm.binding:
+                breach = case.firm.binding
             yield _Rivalry(case, rival, breach)
 
 

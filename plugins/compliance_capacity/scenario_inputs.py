@@ -19,8 +19,13 @@ class HeldPressure(Settings):
     reason: str = Field("", title="Source of the pressure", description="Where the pressure comes from, for the report")
 
 
-def _not_both(first: str, second: str) -> RowCheck:
-    holds = pl.col(first).is_null() | pl.col(second).is_null()
+def one_of(first: str, second: str, *, or_neither: bool = False) -> RowCheck:
+    """A check that a row fills in one of two columns, and never both."""
+    has_first = pl.col(first).is_not_null()
+    has_second = pl.col(second).is_not_null()
+    holds = ~(has_first & has_second)
+    if not or_neither:
+        holds &= has_first | has_second
     return RowCheck(holds, "one-of-two", first, f"the row needs either {first} or {second}", "Fill in one of the two.")
 
 
@@ -37,7 +42,7 @@ SCENARIOS = InputTable(
         tables.pressure("max_pressure_bara", "Greatest pressure in this scenario", optional=True),
     ),
     checks=(
-        _not_both("pressure_bara", "offtake_nm3_h"),
+        one_of("pressure_bara", "offtake_nm3_h", or_neither=True),
         RowCheck(
             pl.any_horizontal(pl.col(name).is_not_null() for name in SCENARIO_VALUES),
             "one-of-two",
@@ -63,6 +68,6 @@ SCENARIO_LINKS = InputTable(
         Column("link", "Link", "text", refers_to=("links.link",)),
         *tables.LINK_SETTINGS,
     ),
-    checks=(_not_both("outlet_pressure_bara", "pressure_ratio"),),
+    checks=(one_of("outlet_pressure_bara", "pressure_ratio", or_neither=True),),
     optional=True,
 )

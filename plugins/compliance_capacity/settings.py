@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from compliance import Column, InputTable, RowCheck, Settings, tables
 
-from .scenario_inputs import SCENARIO_LINKS, SCENARIO_VALUES, SCENARIOS, HeldPressure
+from .scenario_inputs import SCENARIO_LINKS, SCENARIO_VALUES, SCENARIOS, HeldPressure, one_of
 from .station_inputs import STATION_INPUTS
 
 
@@ -84,16 +84,6 @@ class CapacitySettings(NetworkSettings):
         return self
 
 
-def _one_of(first: str, second: str, *, or_neither: bool = False) -> RowCheck:
-    """A check that a row fills in one of two columns, and never both."""
-    has_first = pl.col(first).is_not_null()
-    has_second = pl.col(second).is_not_null()
-    holds = ~(has_first & has_second)
-    if not or_neither:
-        holds &= has_first | has_second
-    return RowCheck(holds, "one-of-two", first, f"the row needs either {first} or {second}", "Fill in one of the two.")
-
-
 def _amount(name: str, meaning: str, *, most: float | None = None) -> Column:
     """An optional number that cannot be negative, and is plausible up to `most`."""
     plausible = None if most is None else (0, most)
@@ -118,7 +108,7 @@ _PERIOD_CHECKS = (
         "the period ends before it starts",
         "Correct one of the days.",
     ),
-    _one_of("capacity_nm3_h", "capacity_kwh_d"),
+    one_of("capacity_nm3_h", "capacity_kwh_d"),
 )
 
 POINTS = InputTable(
@@ -140,8 +130,8 @@ POINTS = InputTable(
         ),
     ),
     checks=(
-        _one_of("technical_nm3_h", "technical_kwh_d", or_neither=True),
-        _one_of("margin_percent", "margin_nm3_h", or_neither=True),
+        one_of("technical_nm3_h", "technical_kwh_d", or_neither=True),
+        one_of("margin_percent", "margin_nm3_h", or_neither=True),
     ),
 )
 BOOKINGS = InputTable(

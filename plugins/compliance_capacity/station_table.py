@@ -5,6 +5,7 @@ found. The rest is computed from them by formulas, so that it has a trail.
 """
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -54,7 +55,7 @@ def record_stations(
     machines = MachineColumns(study, table, [study.run.input("stations")], basis)
     machines.add(alike, count="running_units", heat="equal_units_fuel_kw")
     table.compute("equal_units_power_kw", gte.total_power, n="running_units", W="unit_power_kw")
-    units = _record_units(study, units_name, table, rows.filter(is_listed), list(np.array(states)[is_listed]))
+    units = _record_units(study, units_name, table, rows.filter(is_listed), list(compress(states, is_listed)))
     _add_totals(study, table, units)
 
 
@@ -131,14 +132,12 @@ def _add_states(table: Table, states: Sequence[StationState], basis: Sequence[Op
     record_text(
         "nearest_limit", [each.nearest_limit if each else None for each in nearest], meaning="The nearest limit"
     )
-    table.record(
-        "recycled_kg_s",
-        [float(state.duty.recycled) for state in states],
-        unit="kg/s",
-        meaning="Gas that is recycled against surge",
-        cites=gte.RECYCLING,
-        rests_on=basis,
-    )
+    _add_recycled(table, [float(state.duty.recycled) for state in states], basis)
+
+
+def _add_recycled(table: Table, flows: Sequence[float], basis: Sequence[Operand]) -> None:
+    meaning = "Gas that is recycled against surge"
+    table.record("recycled_kg_s", flows, unit="kg/s", meaning=meaning, cites=gte.RECYCLING, rests_on=basis)
 
 
 def _record_units(
@@ -161,14 +160,7 @@ def _record_units(
         cites=_DUTY,
         rests_on=[stations.lookup("mass_flow_kg_s"), *basis],
     )
-    table.record(
-        "recycled_kg_s",
-        [duty.recycled for duty in duties],
-        unit="kg/s",
-        meaning="Gas that is recycled against surge",
-        cites=gte.RECYCLING,
-        rests_on=basis,
-    )
+    _add_recycled(table, [duty.recycled for duty in duties], basis)
     sources = [study.run.input("station_units"), study.run.input("stations")]
     MachineColumns(study, table, sources, basis).add(duties, count=None, heat="fuel_kw")
     return table
