@@ -13,7 +13,7 @@ _STATIONS_NAMED = 3
 _LANDMARKS = 12
 """In all: the largest entries, some compressor stations, and then the largest of the other points."""
 _ENDS = ("from_node", "to_node")
-_LINE_OF_LINK = pl.format("link: {}", "link")
+_LINE_OF_LINK = "links/" + pl.col("link")
 """Its name among the map's lines. It may share its own with a pipe."""
 
 

@@ -103,7 +103,7 @@ def _capacities_around(month: Month, capacities: Array, nearest: Index) -> Array
     """For each gauge's place: the capacity of all the places that its pull has to fill."""
     layout = month.layout
     has_gauge = nearest >= 0
-    around = np.bincount(nearest[has_gauge], capacities[has_gauge], layout.count)
+    around = np.bincount(nearest[has_gauge], capacities[has_gauge], layout.count).astype(float)
     # A gauge with no pipes around it, as between two stations, has to supply whatever they draw.
     around = np.where(around > 0, around, capacities.sum())
     # A station draws from its inlet whatever it takes to hold its outlet, and that could empty a short suction line.
