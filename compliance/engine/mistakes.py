@@ -47,7 +47,8 @@ def warn_of_misnamed_columns(method: Method, workspace: Workspace) -> None:
     for table in workspace.tables.values():
         if workspace.makers[table.name] is method:
             for name, values in table.columns.items():
-                if values.unit and (mistake := misnamed(name, values.unit.name)):
+                mistake = misnamed(name, values.unit.name) if values.unit else None
+                if mistake:
                     _warn(method, mistake, workspace)
 
 
