@@ -14,16 +14,18 @@ import numpy as np
 
 from compliance.reporting import fonts
 from compliance.reporting.language import Language
-from compliance.reporting.network_labels import FONT_SIZE, shortened, text_width
+from compliance.reporting.lettering import FONT_SIZE, shortened, text_width
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
+WIDTH_MM = 174
+"""Of the text on a page."""
+
 _MM_PER_INCH = 25.4
 _POINTS_PER_INCH = 72
-_WIDTH_MM = 174
 # The axes leave room for the tick labels on the left and below, and for the legend above.
 _LEFT_SHARE = 0.085
 _WIDTH_SHARE = 0.905
@@ -77,7 +79,7 @@ def chart_svg(
     svg = io.StringIO()
     with rc_context(_STYLE | {"axes.prop_cycle": palette, "svg.hashsalt": name}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure = Figure(figsize=(_WIDTH_MM / _MM_PER_INCH, height_mm / _MM_PER_INCH))
+        figure = Figure(figsize=(WIDTH_MM / _MM_PER_INCH, height_mm / _MM_PER_INCH))
         height_share = 1 - (_BELOW_MM + _ABOVE_MM) / height_mm
         axes = figure.add_axes((_LEFT_SHARE, _BELOW_MM / height_mm, _WIDTH_SHARE, height_share))
         draw(axes)
@@ -121,7 +123,7 @@ def _add_legend(figure: "Figure", axes: "Axes") -> None:
 def _legend_columns(texts: list[str]) -> int:
     """The most that fit. Matplotlib fills one column after another, and the first are the longer."""
     widths = np.array([text_width(text) / FONT_SIZE + _BESIDE_A_LABEL_EM for text in texts])
-    room = _WIDTH_MM / _MM_PER_INCH * _POINTS_PER_INCH / _STYLE["font.size"]
+    room = WIDTH_MM / _MM_PER_INCH * _POINTS_PER_INCH / _STYLE["font.size"]
     for columns in range(len(texts), 1, -1):
         if sum(column.max() for column in np.array_split(widths, columns)) <= room:
             return columns

@@ -9,7 +9,7 @@ import polars as pl
 
 from compliance.reporting.graphics import digits_needed
 from compliance.reporting.language import Language
-from compliance.reporting.network_labels import LINE_HEIGHT, shortened, text_width
+from compliance.reporting.lettering import LINE_HEIGHT, shortened, text_width
 from compliance.reporting.network_pen import Pen, Symbol
 
 LEGEND_HEIGHT = 12

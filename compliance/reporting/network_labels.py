@@ -4,20 +4,13 @@ Lengths are in points. A place or a size is a complex number, x + iy, and y grow
 """
 
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from compliance.reporting import fonts
+from compliance.reporting.lettering import LINE_HEIGHT, text_width
+from compliance.reporting.network_layout import Places
 
-Places = NDArray[np.complex128]
-
-FONT_SIZE = 7.5
-LINE_HEIGHT = 8.0
-
-_MEASURED_AT_SIZE = 100
 _PADDING = 1.2
 # Above comes first, then below, and then the other directions, since the first of equally good places is taken.
 _DIRECTIONS = np.exp(1j * np.radians([-90, 90, 0, 180, -45, -135, 45, 135, -68, -112, 68, 112, -22, -158, 22, 158]))
@@ -39,27 +32,6 @@ class Placed:
     """Half its size."""
     leader: tuple[complex, complex] | None
     """A line from the label to what it names, if the two are apart."""
-
-
-def text_width(text: str) -> float:
-    """As if it were semibold, which is the wider face."""
-    return _font().getlength(text) * FONT_SIZE / _MEASURED_AT_SIZE
-
-
-def shortened(text: str, letters: int) -> str:
-    """The middle goes, since long names often differ only at one of their ends."""
-    if len(text) <= letters:
-        return text
-    kept = letters // 2
-    return f"{text[:kept]}…{text[-kept + 1 :]}"
-
-
-@cache
-def _font() -> Any:
-    # Imported late, since only a map needs it.
-    from PIL import ImageFont
-
-    return ImageFont.truetype(fonts.FILES[fonts.SEMIBOLD], _MEASURED_AT_SIZE)
 
 
 class _Boxes:

@@ -6,15 +6,17 @@ import numpy as np
 import polars as pl
 
 from compliance.basics.errors import suggest
+from compliance.reporting.graphics import WIDTH_MM
 from compliance.reporting.language import Language
+from compliance.reporting.lettering import shortened
 from compliance.reporting.network_key import BAR_LEAST_HEIGHT, LEGEND_HEIGHT, ColourScale, draw_legend, legend_rows
-from compliance.reporting.network_labels import Room, shortened
+from compliance.reporting.network_labels import Room
 from compliance.reporting.network_layout import Numbers, Places
 from compliance.reporting.network_pen import TEXT_COLOUR, Pen, Symbol
 from compliance.reporting.network_sheet import Sheet
 
 _POINTS_PER_MM = 72 / 25.4
-_WIDTH = 174 * _POINTS_PER_MM
+_WIDTH = WIDTH_MM * _POINTS_PER_MM
 _LIGHT_GREY = "#9fb0c0"
 _DARK_GREY = "#556270"
 _ORANGE = "#d9822b"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
 from compliance.reporting import fonts
-from compliance.reporting.network_labels import FONT_SIZE, LINE_HEIGHT
+from compliance.reporting.lettering import FONT_SIZE, LINE_HEIGHT
 
 TEXT_COLOUR = "#1c2733"
 _BASELINE_BELOW_MIDDLE = 0.33 * FONT_SIZE
