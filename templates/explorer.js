@@ -175,13 +175,18 @@ function workedFormula(step, values) {
   return [equation, line("equation-text", `= ${localised(filled)} = ${result}`)];
 }
 
-// The largest terms or weights come first, and for a minimum the smallest.
+// Lower ranks come first, as in `compliance explain`. A gap leads, since it is why the aggregate has no value.
+function rankOf(step, value) {
+  if (value === null) return -Number.MAX_VALUE;
+  if (step.function === "min") return value;
+  return step.function === "sum" ? -Math.abs(value) : -value;
+}
+
+// The terms of a weighted mean are ranked by their weights.
 function mostTellingFirst(trail, step, rows) {
   if (step.kind === "rows") return rows;
-  const sized = rows.map((row) => ({ row, size: Math.abs(trail.value(step.table, step.weight ?? step.column, row)) }));
-  if (step.function === "min") sized.sort((a, b) => a.size - b.size);
-  else sized.sort((a, b) => b.size - a.size);
-  return sized.map((term) => term.row);
+  const ranked = rows.map((row) => ({ row, rank: rankOf(step, trail.value(step.table, step.weight ?? step.column, row)) }));
+  return ranked.sort((a, b) => a.rank - b.rank).map((term) => term.row);
 }
 
 // The rows of an aggregate: a few at first, with a button for more and a box to find one by its key.
