@@ -9,6 +9,7 @@ import polars as pl
 from compliance.basics.gasdays import month_before
 from compliance.plugin.registry import Registry
 from compliance.reporting.headlines import tiles_of_methods
+from compliance.reporting.money import currency_in
 from compliance.reporting.tiles import Tile
 from compliance.reporting.translations import language_of
 from compliance.trail.encoding import ROW_NUMBER
@@ -89,20 +90,13 @@ def _identity(tile: Tile) -> tuple[str | None, ...]:
 
 def pair_of(now: Record, before: Record, figure: FigureColumn, number: int, number_before: int | None = None) -> Pair:
     row = now.encoded(figure.table).row(number, named=True)
-    if not figure.is_in(before) or _currency(now, figure) != _currency(before, figure):
+    if not figure.is_in(before) or currency_in(now, figure) != currency_in(before, figure):
         earlier = {}
     elif number_before is None:
         earlier = _same_row(now, before, figure, row)
     else:
         earlier = before.encoded(figure.table).row(number_before, named=True)
     return Pair(figure, row[figure.column], number, earlier.get(figure.column), earlier.get(ROW_NUMBER))
-
-
-def _currency(record: Record, figure: FigureColumn) -> str | None:
-    """The unit of a cost does not say which currency it is in. The method's settings do."""
-    if "currency" not in (figure.unit or ""):
-        return None
-    return record.manifest["settings"]["methods"].get(figure.method, {}).get("currency")
 
 
 def _same_row(now: Record, before: Record, figure: FigureColumn, row: dict[str, Any]) -> dict[str, Any]:

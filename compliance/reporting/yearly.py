@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,13 @@ from compliance.reporting.disk import NotWrittenError, write_files
 from compliance.reporting.jinja import template_environment
 from compliance.reporting.language import Language
 from compliance.reporting.letterhead import letterhead_of
+from compliance.reporting.money import printed_unit
 from compliance.reporting.pdf import PdfUnavailableError, awaited, pdf_renderer
 from compliance.reporting.translations import language_of
 from compliance.reporting.view import Report
 from compliance.trail.encoding import ESTIMATED
-from compliance.trail.record import Record
+from compliance.trail.figures import FigureColumn
+from compliance.trail.record import Record, Row
 from compliance.trail.signoff import SignOff
 from compliance.trail.store import Trail
 from compliance.trail.tables_csv import to_csv
@@ -27,6 +30,25 @@ from compliance.trail.years import Year, standing_runs
 
 _YEARS = range(1900, 3000)
 """Those in which a month can be run."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """One figure, month by month."""
+
+    meaning: str
+    unit: str
+    by_month: dict[str, float | None]
+    estimated: list[str]
+    """The months in which it rests on an estimate."""
+    sum: float | None
+
+
+@dataclass(frozen=True)
+class MonthlyTable:
+    name: str
+    meaning: str
+    lines: list[Line]
 
 
 def write_summary(trail: Trail, year: int, code: str | None) -> tuple[tuple[Path, ...], tuple[str, ...]]:
@@ -39,7 +61,7 @@ def write_summary(trail: Trail, year: int, code: str | None) -> tuple[tuple[Path
     latest = records[max(records)]
     language = language_of(latest, Registry(), code or latest.manifest["settings"]["report"]["language"])
     report = Report(latest, language)
-    tables = list(_tables(records, language))
+    tables = list(monthly_tables(records, language))
     context = {
         "report": report,
         "t": report.text,
@@ -54,7 +76,7 @@ def write_summary(trail: Trail, year: int, code: str | None) -> tuple[tuple[Path
     notices: list[str] = []
     files = _pages(context, notices)
     for table in tables:
-        files[f"{table['name']}.csv"] = _all_months(table["name"], records)
+        files[f"{table.name}.csv"] = _all_months(table.name, records)
     if missing := [month for month in months if month not in records]:
         notices.append(f"Not approved, and left out: {', '.join(missing)}.")
     return _written(trail.folder / "reports" / f"{year:04d}", files), tuple(notices)
@@ -89,7 +111,7 @@ def _all_months(table: str, records: dict[str, Record]) -> bytes:
     return to_csv(pl.concat(frames, how="diagonal_relaxed"))
 
 
-def _tables(records: dict[str, Record], language: Language) -> Iterator[dict[str, Any]]:
+def monthly_tables(records: dict[str, Record], language: Language) -> Iterator[MonthlyTable]:
     """The result tables that have one row a month, turned so that each figure has a line."""
     monthly: dict[str, dict[str, Any]] = {}
     for record in records.values():
@@ -98,30 +120,32 @@ def _tables(records: dict[str, Record], language: Language) -> Iterator[dict[str
         words = language.of(about.get("method"))
         rows = {month: _only_row(record, name) for month, record in records.items()}
         lines = [
-            {
-                "meaning": words.stored(column["meaning"]),
-                "unit": language.unit(column["unit"]),
-                **_line(each, about, rows),
-            }
+            _line(name, each, about, rows, records, words)
             for each, column in about["columns"].items()
             if column["unit"] and any(row.get(each) is not None for row in rows.values())
         ]
-        yield {"name": name, "meaning": words.clause(about["meaning"]), "lines": lines}
+        yield MonthlyTable(name, words.label(about["meaning"]), lines)
 
 
-def _only_row(record: Record, table: str) -> dict[str, Any]:
+def _only_row(record: Record, table: str) -> Row:
     if table not in record.tables or not record.tables[table]["rows"]:
         return {}
     return record.frame(table, hidden=True).row(0, named=True)
 
 
-def _line(column: str, about: dict[str, Any], rows: dict[str, dict[str, Any]]) -> dict[str, Any]:
+def _line(
+    table: str, column: str, about: dict[str, Any], rows: dict[str, Row], records: dict[str, Record], language: Language
+) -> Line:
     values = {month: row.get(column) for month, row in rows.items()}
-    numbers = [value for value in values.values() if value is not None]
-    # A month without the figure is not a zero, so it leaves the year without a sum.
-    has_sum = column in about.get("adds_up", ()) and len(numbers) == len(values)
-    return {
-        "values": values,
-        "estimated": [month for month, row in rows.items() if column in (row.get(ESTIMATED) or "").split(",")],
-        "sum": math.fsum(numbers) if has_sum else None,
-    }
+    numbers = {month: value for month, value in values.items() if value is not None}
+    having_it = [records[month] for month in numbers]
+    units = dict.fromkeys(printed_unit(each, FigureColumn.of(each, table, column), language) for each in having_it)
+    # A month without the figure is not a zero, and euros do not add to lei. Either leaves the year without a sum.
+    has_sum = column in about.get("adds_up", ()) and len(numbers) == len(values) and len(units) == 1
+    return Line(
+        meaning=language.stored(about["columns"][column]["meaning"]),
+        unit=" / ".join(units),
+        by_month=values,
+        estimated=[month for month, row in rows.items() if column in (row.get(ESTIMATED) or "").split(",")],
+        sum=math.fsum(numbers.values()) if has_sum else None,
+    )

@@ -13,7 +13,8 @@ import compliance
 from compliance.basics.findings import Rule, placeholders
 from compliance.plugin.registry import Registry
 from compliance.reporting.html import build_page
-from compliance.reporting.language import TEMPLATES, catalogue_of
+from compliance.reporting.language import TEMPLATES, Language, catalogue_of
+from compliance.reporting.yearly import monthly_tables
 from compliance.summary import findings
 from compliance.trail import store
 from compliance.trail.encoding import who_and_when
@@ -280,6 +281,9 @@ def test_two_currencies_are_not_summed_and_an_estimate_marks_the_sum(small, inst
     assert "summary-figure-missing" in codes_of(small.run_summary(GAS_YEAR, reports=()))
     assert small.show("spent_year").select("cost", "volume_sm3").row(0) == (None, 14)
     assert small.explain("spent_year.volume_sm3").estimated
+    with store.reading(small.folder) as trail:
+        [table] = monthly_tables({"2027-10": Record(trail, 1), "2027-12": Record(trail, 2)}, Language("en"))
+    assert [(line.unit, line.sum) for line in table.lines] == [("EUR / RON", None), ("Sm³", None), ("Sm³", 14)]
     assert compliance.replay(small.folder).outcome == "identical"
 
 
