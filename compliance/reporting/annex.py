@@ -167,7 +167,7 @@ def _governing(columns: Sequence[_CitedColumn], named: Sequence[str]) -> list[_C
 def _add_source(annex: Annex, column: _CitedColumn, language: Language) -> None:
     """With the step's departure from it, if there is one."""
     cites = column.about["step"]["cites"]
-    annex.sources[language.clause(cites["source"])] = language.clause(cites["title"])
+    annex.sources[language.clause(cites["source"])] = language.label(cites["title"])
     if cites["departure"]:
         departure = Departure(_clause(column, language), language.words(cites["departure"]))
         if departure not in annex.departures:

@@ -6,6 +6,7 @@ import zipfile
 from datetime import datetime
 from typing import Any
 
+from compliance.reporting.envelope import whole_entry
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
 
@@ -35,15 +36,9 @@ def submission_archive(record: Record) -> bytes:
 
 
 def _receipt(record: Record, *, with_entry: bool) -> dict[str, Any]:
-    """With the whole entry, its hash can be checked without the trail. Format 1, which has the seal, lacks it."""
+    """Format 1, which has the seal, lacks the whole entry."""
     entry = record.trail.entries(run=record.number, kind="submission")[0]
     receipt = {**entry.body, "run": record.number, "head": {"seq": entry.seq, "hash": entry.hash}}
     if with_entry:
-        receipt["entry"] = {
-            "seq": entry.seq,
-            "run": entry.run,
-            "previous": entry.previous,
-            "hash": entry.hash,
-            "body": entry.text,
-        }
+        receipt["entry"] = whole_entry(entry)
     return receipt

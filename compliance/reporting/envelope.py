@@ -6,6 +6,7 @@ from typing import Any
 
 from compliance.trail.encoding import sha256
 from compliance.trail.record import Record
+from compliance.trail.store import Entry
 
 MANIFEST = "manifest.json"
 INPUT = "input-"
@@ -23,6 +24,11 @@ def embedded_inputs(record: Record) -> dict[str, dict[str, Any]]:
     return {input_name(file["name"]): file for file in record.manifest["files"]}
 
 
+def whole_entry(entry: Entry) -> dict[str, Any]:
+    """With all that is needed to check its hash without the trail."""
+    return {"seq": entry.seq, "run": entry.run, "previous": entry.previous, "hash": entry.hash, "body": entry.text}
+
+
 def envelope(
     record: Record,
     attached: Mapping[str, bytes],
@@ -34,19 +40,12 @@ def envelope(
 
     `files` lie beside the PDF, and its signatures cover them through their hashes. `formats` made them.
     """
-    entry = record.entry
     head_seq, head_hash = head
     own_hashes = {name: sha256(content) for name, content in attached.items()}
     input_hashes = {name: file["sha256"] for name, file in embedded_inputs(record).items()}
     body = {
         "format": FORMAT,
-        "entry": {
-            "seq": entry.seq,
-            "run": entry.run,
-            "previous": entry.previous,
-            "hash": entry.hash,
-            "body": entry.text,
-        },
+        "entry": whole_entry(record.entry),
         "head": {"seq": head_seq, "hash": head_hash},
         "attachments": own_hashes | input_hashes,
         "files": {name: sha256(content) for name, content in sorted(files.items())},

@@ -109,7 +109,7 @@ def _step(step: dict[str, Any], about: dict[str, Any], language: Language) -> di
     described["meaning"] = language.stored(about["meaning"])
     if cites := step.get("cites") or step.get("source"):
         described["clause"] = language.clause(cites["source"], cites["clause"])
-        described["departure"] = language.clause(cites["departure"] or "")
+        described["departure"] = language.label(cites["departure"] or "")
     described |= _origin(step, language)
     if "rows" in step:
         described["rows"] = [row | _origin(row, language) for row in step["rows"]]

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from markupsafe import escape
+from markupsafe import Markup, escape
 
 from compliance.basics.errors import PluginError
 from compliance.plugin.registry import Registry
@@ -21,6 +21,7 @@ from compliance.reporting.translations import language_of
 from compliance.trail.record import Record
 from compliance.trail.years import SUMMARY
 
+_TILE_WITHOUT_A_FIGURE = Markup('<div class="tile"><div class="label">{}</div></div>')
 _WORST_FIRST = ("faulty", "sound")
 """A method that could not judge says nothing against one that could."""
 
@@ -102,8 +103,8 @@ def _headline_sections(
             sections.append(writer.section(method.name, method.title))
         except PluginError:
             # A PDF that exists can still be signed, whatever has become of the plugin since.
-            tile = (
-                '<div class="tile"><div class="label">Its plugin cannot show its figures: read the report.</div></div>'
+            tile = _TILE_WITHOUT_A_FIGURE.format(language.words("Its plugin cannot show its figures: read the report."))
+            sections.append(
+                {"name": method.name, "title": language.of(method.name).words(method.title), "headline": tile}
             )
-            sections.append({"name": method.name, "title": method.title, "headline": tile})
     return sections

@@ -11,6 +11,7 @@ from typing import Any
 from jinja2 import Environment
 from markupsafe import Markup
 
+from compliance.basics.origin import column_letters
 from compliance.plugin.registry import Registry, blaming
 from compliance.reporting.book import Book, build_book
 from compliance.reporting.explorer import explorer_data
@@ -20,13 +21,15 @@ from compliance.reporting.language import TEMPLATES, Language
 from compliance.reporting.overrides import FRAME_PARTS, Override
 from compliance.reporting.revision import revision_context
 from compliance.reporting.sections import SectionWriter
-from compliance.reporting.summary_sections import summary_revision, summary_sections
+from compliance.reporting.summary_revision import summary_revision
+from compliance.reporting.summary_sections import summary_sections
 from compliance.reporting.view import Report
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
 from compliance.trail.years import SUMMARY
 
 _FINDINGS_PER_CODE = 6
+_ANNEXES_OF_EVERY_REPORT = 4
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,7 @@ def build_page(record: Record, sign_off: SignOff, registry: Registry, code: str,
         **contents,
         **_trail_explorer(record, language),
         "sign_off": sign_off,
+        "annexes": _annexes_of_methods(contents["sections"]),
         "findings": list(_findings(record, language)),
         "account_of": partial(_account_of, language=language),
     }
@@ -93,6 +97,19 @@ def _contents_of_a_summary(record: Record, book: Book) -> dict[str, Any]:
         "governing": {},
         "revision": summary_revision(record, book.language),
     }
+
+
+def _annexes_of_methods(sections: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """They are lettered on from those that every report has, as a spreadsheet's columns are."""
+    having_one = [section for section in sections if section["annex"]]
+    return [
+        {
+            "letter": column_letters(number),
+            "title": section["annex_title"] or section["title"],
+            "body": section["annex"],
+        }
+        for number, section in enumerate(having_one, _ANNEXES_OF_EVERY_REPORT)
+    ]
 
 
 def _trail_explorer(record: Record, language: Language) -> dict[str, Any]:

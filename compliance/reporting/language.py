@@ -141,7 +141,7 @@ class Language:
         return self._translations.get(text) or self.message(text)
 
     def label(self, text: str) -> str:
-        """A value in a table. It may be a name, so a missing translation is not noted."""
+        """A text that may be a name, such as a value in a table or a paper's title. A missing translation is not noted."""
         return self._translations.get(text, text)
 
     def finding(self, row: Mapping[str, Any]) -> Wording:

@@ -25,9 +25,8 @@ def revision_context(record: Record, language: Language) -> dict[str, Any] | Non
     moved = diff.results.sort(table_size, maintain_order=True).head(_SHOWN)
     labels = Labels(record, language)
     return {
-        "number": record.manifest["revision"],
-        "original": original.number,
-        "reference": (SignOff.of(original).submission or {}).get("reference"),
+        **about_the_original(record, original),
+        "most_shown": _SHOWN,
         "figures": [_figure(change, record, language, labels) for change in moved.to_dicts()],
         "figure_count": len(diff.results),
         "cells": [_in_words(cell, language) for cell in diff.cells.head(_SHOWN).to_dicts()],
@@ -35,6 +34,16 @@ def revision_context(record: Record, language: Language) -> dict[str, Any] | Non
         "others": pl.concat([diff.settings, _with_short_hashes(diff.software)]).head(_SHOWN).to_dicts(),
         "other_months": _left_out(diff.left_out.filter(reason=OTHER_MONTHS), language),
         "not_compared": _left_out(diff.left_out.filter(reason=NOT_COMPARED), language),
+    }
+
+
+def about_the_original(record: Record, original: Record) -> dict[str, Any]:
+    """For revision_heading.html."""
+    submission = SignOff.of(original).submission or {}
+    return {
+        "number": record.manifest["revision"],
+        "original": original.number,
+        "reference": submission.get("reference"),
     }
 
 

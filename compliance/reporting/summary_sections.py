@@ -7,17 +7,17 @@ from jinja2 import Environment
 from markupsafe import Markup
 
 from compliance.basics.gasdays import parse_month
-from compliance.basics.units import unit_label
 from compliance.reporting.jinja import template_names
 from compliance.reporting.language import Language
+from compliance.reporting.money import printed_unit
 from compliance.reporting.outline import Chapter
 from compliance.reporting.sections import BLOCKS
 from compliance.reporting.view import Figure, Report
 from compliance.summary.findings import is_a_break
 from compliance.summary.plan import BY_DAY, BY_MONTH
 from compliance.summary.stacking import MONTHS
+from compliance.trail.figures import FigureColumn
 from compliance.trail.record import Record
-from compliance.trail.signoff import SignOff
 from compliance.trail.years import SUMMARY, Year
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ class _MethodTables:
 
     def _heading(self, table: str) -> dict[str, Any]:
         about = self.taken[table]
-        title = self.words.clause(about["meaning"])
+        title = self.words.label(about["meaning"])
         if cites := about["cites"]:
             title += f" ({self.words.clause(cites['source'], cites['clause'])})"
         return {"name": table, "title": title, "rows": about["rows"]}
@@ -93,12 +93,11 @@ class _MethodTables:
     def _figures(self, table: str) -> list[dict[str, Any]]:
         """The columns of numbers that have a value somewhere."""
         frame = self.record.frame(table)
-        currency = str(self.report.settings.get("currency", "currency"))
         return [
             {
                 "name": name,
-                "meaning": self.words.clause(column["meaning"]),
-                "unit": unit_label(column["unit"]).replace("currency", currency),
+                "meaning": self.words.label(column["meaning"]),
+                "unit": printed_unit(self.record, FigureColumn.of(self.record, table, name), self.words),
                 "digits": _digits(frame[name]),
             }
             for name, column in self.taken[table]["columns"].items()
@@ -146,7 +145,7 @@ class _MethodTables:
         return {
             **self._heading(table),
             "columns": columns,
-            "empty": [self.words.clause(meaning) for meaning in empty],
+            "empty": [self.words.label(meaning) for meaning in empty],
             "months": [(self.words.date(parse_month(month), "LLLL y"), rows) for month, rows in days.items()],
             "year": self.report.rows(self.taken[table]["year"])[0],
             "chart": chart,
@@ -170,46 +169,3 @@ class _MethodTables:
 def _digits(values: pl.Series) -> int | None:
     """None leaves it to each figure."""
     return 0 if (values.abs() >= _WHOLE_FROM).any() else None
-
-
-def summary_revision(record: Record, language: Language) -> dict[str, Any] | None:
-    """The months whose run changed, and the year's figures that moved. The months' own reports have the rest."""
-    if record.manifest["revises"] is None:
-        return None
-    original = Record(record.trail, record.manifest["revises"])
-    before = original.manifest[SUMMARY]
-    months = [(month, before[month], run) for month, run in record.manifest[SUMMARY].items() if before[month] != run]
-    years = [name for name, about in (original.tables | record.tables).items() if about["key"] == ["year"]]
-    return {
-        "number": record.manifest["revision"],
-        "original": original.number,
-        "reference": (SignOff.of(original).submission or {}).get("reference"),
-        "months": months,
-        "figures": [figure for table in years for figure in _moved(table, original, record, language)],
-    }
-
-
-def _only_row(record: Record, table: str) -> dict[str, Any]:
-    return record.frame(table).row(0, named=True) if table in record.tables else {}
-
-
-def _moved(table: str, original: Record, record: Record, language: Language) -> list[dict[str, Any]]:
-    old = _only_row(original, table)
-    new = _only_row(record, table)
-    about = (original.tables | record.tables)[table]
-    moved = []
-    for name, column in about["columns"].items():
-        before = old.get(name)
-        after = new.get(name)
-        if column["unit"] and before != after:
-            moved.append(
-                {
-                    "meaning": language.of(about["method"]).clause(column["meaning"]),
-                    "name": f"{table}.{name}",
-                    "unit": language.unit(column["unit"]),
-                    "before": before,
-                    "after": after,
-                    "difference": None if before is None or after is None else after - before,
-                }
-            )
-    return moved
