@@ -131,7 +131,7 @@ def _as_a_run_reads(content: bytes) -> dict[str, Any]:
 
     text = settings_text(InputFile(_SETTINGS, content))
     try:
-        return parse_toml(text, _SETTINGS)
+        return parse_toml(text)
     except InputError:
         # Settings that cannot be read name no language, so a script gets English. A person gets the likely one.
         if sys.stderr.isatty() and _ASKS_FOR_ROMANIAN.search(text):
