@@ -15,8 +15,9 @@ from pyhanko.sign.signers import pdf_signer
 from pyhanko.sign.timestamps import TimeStamper
 
 from authority import day, time_stamp_reply
-from compliance.audit.signatures import check_archive_stamps, check_pdf_signature, check_revocation_files, load_trust
+from compliance.audit.signatures import check_archive_stamps, check_pdf_signature
 from compliance.audit.verdicts import Verification
+from compliance.signing.trust import Trust
 
 _ROOM = 16_000
 """For a signature. Stating it spares the trial signature by which pyHanko would measure it."""
@@ -62,10 +63,10 @@ def archive_stamped(pdf, stamper):
 def judged(pdf, roots, revocation=(), fetch=False):
     """What `verify` says of the signatures and time stamps of any PDF."""
     found = Verification()
-    trust = load_trust(roots, revocation, fetch)
+    trust = Trust.load(roots, revocation, fetch)
     reader = PdfFileReader(io.BytesIO(pdf))
     for signature in reader.embedded_regular_signatures:
         check_pdf_signature(signature, trust, f"the signature as {signature.field_name}", found)
     check_archive_stamps(reader, trust, "the PDF", found)
-    check_revocation_files(trust, found)
+    found.notes += trust.unused_files()
     return found

@@ -31,7 +31,7 @@ class Archive:
             self._packed_at = {member.date_time for member in archive.infolist()}
         for needed in (PDF, RECEIPT):
             if needed not in self.files:
-                raise ComplianceError(f"{needed} was removed, or it is not the archive of a submission.")
+                raise lacking_in_an_archive(needed)
         self.pdf = ReportPdf(self.files[PDF])
         self._receipt = self.files.pop(RECEIPT)
 
@@ -61,6 +61,10 @@ class Archive:
 def is_archive(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(len(_START_OF_A_ZIP_FILE)) == _START_OF_A_ZIP_FILE
+
+
+def lacking_in_an_archive(file: str) -> ComplianceError:
+    return ComplianceError(f"{file} was removed, or it is not the archive of a submission.")
 
 
 def _unpacked(archive: zipfile.ZipFile) -> dict[str, bytes]:

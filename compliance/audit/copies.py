@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from compliance.audit.archives import Archive, is_archive
-from compliance.audit.documents import ReportPdf, end_of
+from compliance.audit.documents import ReportPdf
 from compliance.audit.pdf_check import check_signed_pdf
 from compliance.audit.submissions import differing
 from compliance.audit.verdicts import Verification
 from compliance.reporting.archive import RECEIPT
+from compliance.signing.pdf_reading import end_of
 from compliance.signing.validation import Trust
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff

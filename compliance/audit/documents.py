@@ -4,10 +4,8 @@ import hashlib
 import io
 import json
 import re
-import zlib
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
 
 import polars as pl
 from pyhanko.pdf_utils.reader import PdfFileReader
@@ -17,6 +15,8 @@ from compliance.basics.errors import ComplianceError
 from compliance.inputs.sources import StoredFiles
 from compliance.reporting.envelope import FORMAT, MANIFEST, input_name
 from compliance.signing.keys import identity
+from compliance.signing.pdf_reading import attachments_of, content_of, end_of
+from compliance.signing.reasons import head_stated_in
 from compliance.trail.encoding import entry_hash, sha256
 from compliance.trail.signoff import ROLES
 from compliance.trail.store import Head
@@ -24,8 +24,6 @@ from compliance.trail.tables_csv import from_csv
 
 _MOST_BYTES = 2 * 1024**3
 _END_OF_A_REVISION = re.compile(rb"(?P<word>%%EOF)\s*")
-_HEAD_IN_A_REASON = re.compile(r"(?:entry|Înregistrarea) (?P<seq>\d+): (?P<hash>\w{64})")
-"""Reads what `reason_for` in signing/pades.py writes into each signature, in either language."""
 
 
 class ReportPdf:
@@ -35,7 +33,7 @@ class ReportPdf:
         self.content = content
         # The strict mode refuses what Okular has signed. The check of the revisions is stricter where it matters.
         self.reader = PdfFileReader(io.BytesIO(content), strict=False)
-        self._attached = _attachments(self.reader)
+        self._attached = attachments_of(self.reader)
         if MANIFEST not in self._attached:
             raise ComplianceError("it is not a report of this program: it has no manifest.")
         self.envelope = json.loads(self.attachment(MANIFEST))
@@ -53,18 +51,16 @@ class ReportPdf:
     def attachment(self, name: str) -> bytes:
         if name not in self._attached:
             raise ComplianceError(f"the attachment {name} is missing.")
-        stream = self._attached[name].get_object()["/EF"]["/F"]
-        if "/Filter" not in stream:
-            return stream.encoded_data
-        # It is unpacked here, with a limit, since a small stream can unpack to any size.
-        unpacker = zlib.decompressobj()
-        content = unpacker.decompress(stream.encoded_data, _MOST_BYTES)
-        if unpacker.unconsumed_tail:
+        content = content_of(self._attached[name], _MOST_BYTES)
+        if content is None:
             raise ComplianceError(f"the attachment {name} unpacks to more than 2 GiB.")
         return content
 
     def heads(self) -> list[Head]:
-        """Every entry of the chain that the PDF vouches for: the run's, and the head at rendering and at each signing."""
+        """Every entry of the chain that the PDF vouches for: the run's, and the head at rendering and at each signing.
+
+        A signature that was made in a viewer states none. `signature_faults` sees to it that each of the others does.
+        """
         heads = [Head(stated["seq"], stated["hash"]) for stated in (self.entry, self.envelope["head"])]
         return heads + [head for head in map(head_stated_in, self.sign_off) if head]
 
@@ -91,7 +87,7 @@ class ReportPdf:
 
     def inputs(self) -> StoredFiles:
         if not self.manifest["settings"]["report"]["embed_inputs"]:
-            raise ComplianceError("its inputs were left out for confidentiality. Replay the project folder instead.")
+            raise ComplianceError("its inputs were left out for confidentiality. Use the project folder instead.")
         return StoredFiles({file["name"]: self.attachment(input_name(file["name"])) for file in self.manifest["files"]})
 
     def results(self) -> dict[str, pl.DataFrame]:
@@ -120,17 +116,16 @@ class ReportPdf:
         for name, digest in input_hashes.items():
             if name in listed_hashes and listed_hashes[name] != digest:
                 yield f"{name} is not the run's input"
+        for name in self._needed_for_a_replay():
+            if name not in listed_hashes:
+                yield f"the attachment {name} is missing"
 
-
-def _attachments(reader: PdfFileReader) -> dict[str, Any]:
-    """The PDF's objects for its attached files, by name."""
-    names = reader.root.get("/Names")
-    embedded = reader.root["/Names"].get("/EmbeddedFiles") if names else None
-    if not embedded:
-        return {}
-    # A PDF keeps them in one list, in which each name is followed by its file.
-    listed = list(embedded.get_object()["/Names"])
-    return {str(name): file for name, file in zip(listed[::2], listed[1::2], strict=True)}
+    def _needed_for_a_replay(self) -> list[str]:
+        """By the run's own entry, and not by the list of attachments, which could leave one out."""
+        needed = [f"{name}.csv" for name, about in self.manifest["tables"].items() if about["role"] == "result"]
+        if self.manifest["settings"]["report"]["embed_inputs"]:
+            needed += [input_name(file["name"]) for file in self.manifest["files"]]
+        return needed
 
 
 def report_or_none(content: bytes) -> ReportPdf | None:
@@ -140,15 +135,3 @@ def report_or_none(content: bytes) -> ReportPdf | None:
     except Exception:
         # A damaged file can make a parser raise anything at all.
         return None
-
-
-def end_of(signature: Any) -> int:
-    """How many bytes the file had once this signature was made."""
-    *_, start, length = signature.sig_object["/ByteRange"]
-    return int(start + length)
-
-
-def head_stated_in(signature: Any) -> Head | None:
-    """Only a signature that this program made states one."""
-    stated = _HEAD_IN_A_REASON.search(str(signature.sig_object.get("/Reason", "")))
-    return Head(int(stated["seq"]), stated["hash"]) if stated else None

@@ -7,9 +7,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from compliance.audit.archives import Archive
-from compliance.audit.documents import ReportPdf, end_of
+from compliance.audit.documents import ReportPdf
 from compliance.audit.submissions import body_in, differing
 from compliance.reporting.archive import RECEIPT
+from compliance.signing.pdf_reading import end_of
+from compliance.signing.reasons import head_stated_in
 from compliance.trail.encoding import sha256
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
@@ -63,6 +65,11 @@ def signature_faults(record: Record, sign_off: SignOff, pdf: ReportPdf) -> Itera
         body = sign_off.signatures[role]
         if edited := misstated(body["signer"], signers[role]):
             yield f"{run}: the trail gives another {edited} for the {role} than the signature, by {signers[role]['name']}."
+        if not body.get("taken_back") and head_stated_in(signature) is None:
+            yield (
+                f"{run}: the trail says that this program made the signature as {role}, but the signature's reason "
+                "names no entry of the trail. So the entries before it cannot be checked against it."
+            )
         end += len(record.trail.file(body["added"]))
         if end < end_of(signature) or body["pdf_sha256"] != sha256(pdf.content[:end]):
             yield f"{run}: the trail's entry for the {role} is not that of the signed PDF."
@@ -72,7 +79,10 @@ def signature_faults(record: Record, sign_off: SignOff, pdf: ReportPdf) -> Itera
     sealing_role = "approver" if pdf.format == 1 else next(iter(signers))
     for role, body in sign_off.signatures.items():
         if role != sealing_role and body.get("sealed"):
-            yield f"{run}: files were added to the trail's entry for the {role}, which seals none in format {pdf.format}."
+            yield (
+                f"{run}: files were added to the trail's entry for the {role}. "
+                f"In format {pdf.format}, that entry lists no files."
+            )
 
 
 def misstated(entered: Mapping[str, Any], signer: Mapping[str, Any]) -> str:

@@ -118,7 +118,7 @@ class FolderCheck:
                 self._check_rejection(record, sign_off.rejection)
         if withdrawal := sign_off.withdrawal:
             said = f"withdrawn on {withdrawal['time']} by the user {withdrawal['user']}: {withdrawal['reason']}"
-            self.found.notes.append(f"{name}: the trail says, under no signature, that it was {said}")
+            self.found.notes.append(f"{name}: no signature covers this, but the trail says that it was {said}")
         if not sign_off.signatures:
             return {}
         pdf = ReportPdf(sign_off.signed_pdf(self.trail))

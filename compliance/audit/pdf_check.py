@@ -44,7 +44,7 @@ def _check_revisions(pdf: ReportPdf, name: str, found: Verification) -> None:
     review = Review(pdf.content)
     found.faults += [f"{name}: {fault}." for fault in review.faults]
     if not review.faults and review.additions:
-        found.checked.append(f"{name} also holds, as it may: {'; '.join(review.additions)}.")
+        found.checked.append(f"{name} also holds these additions, which are allowed: {'; '.join(review.additions)}.")
     # What is sound up to the last signature, and not as a whole, can only have been changed since.
     signed = pdf.signed_bytes()
     if review.faults and 0 < len(signed) < len(pdf.content) and not Review(signed).faults:

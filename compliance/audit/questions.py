@@ -28,10 +28,10 @@ def verify(
     Damage is one of its faults, and raises no error. ComplianceError is raised if a named file is not there, or if a
     certificate cannot be read.
     """
-    from compliance.audit.signatures import load_trust
     from compliance.audit.verification import verify_path
+    from compliance.signing.trust import Trust
 
-    judged_by = load_trust(trust, revocation, fetch_revocation).with_chain_files(chain)
+    judged_by = Trust.load(trust, revocation, fetch_revocation).with_chain_files(chain)
     return verify_path(Path(path), judged_by, [Path(copy) for copy in against])
 
 

@@ -22,7 +22,10 @@ Manifest = Mapping[str, Any]
 
 def replay(manifest: Manifest, files: StoredFiles, stored: Callable[[str], pl.DataFrame]) -> Replay:
     """`stored` gives a result table as the trail encodes it. Only installed plugins run: nothing stored is executed."""
-    again = _computed_again(manifest, files)
+    return compared(manifest, stored, computed_again(manifest, files))
+
+
+def compared(manifest: Manifest, stored: Callable[[str], pl.DataFrame], again: PackedRun) -> Replay:
     old = {name: stored(name).select(list(manifest["tables"][name]["columns"])) for name in _results(manifest)}
     new = {name: again.tables[name] for name in _results(again.manifest)}
     changes = changed_leaves(_versions(manifest), _versions(again.manifest))
@@ -51,7 +54,7 @@ def replay(manifest: Manifest, files: StoredFiles, stored: Callable[[str], pl.Da
     return Replay(outcome, tuple(differences), tuple(mismatches), tuple(additions), tuple(no_longer_given))
 
 
-def _computed_again(manifest: Manifest, files: StoredFiles) -> PackedRun:
+def computed_again(manifest: Manifest, files: StoredFiles) -> PackedRun:
     if SUMMARY in manifest:
         return pack_summary(files, None)
     workspace = compute(files, manifest["month"], manifest["overrides"], Registry(), through=manifest.get("through"))
@@ -153,10 +156,14 @@ def _differences(name: str, old: pl.DataFrame, new: pl.DataFrame, key: list[str]
 
 
 def _apart(old: pl.Series, new: pl.Series) -> pl.Series:
-    unequal = old.ne_missing(new.cast(old.dtype, strict=False))
+    """For each row, whether the two values differ by more than rounding."""
+    if not (old.dtype.is_numeric() and new.dtype.is_numeric()):
+        return old.ne_missing(new.cast(old.dtype, strict=False))
+    unequal = old.ne_missing(new)
     if not (old.dtype.is_float() and new.dtype.is_float()):
         return unequal
-    largest = old.abs().fill_null(0).to_numpy().max(initial=0)
+    largest = old.filter(old.is_finite()).abs().to_numpy().max(initial=0)
     tolerance = RELATIVE * old.abs() + OF_THE_LARGEST * largest
+    is_close = old.is_finite() & new.is_finite() & ((old - new).abs() <= tolerance)
     # A gap on one side only is beyond any tolerance.
-    return unequal & ((old - new).abs() > tolerance).fill_null(True)
+    return unequal & ~is_close.fill_null(False)

@@ -2,13 +2,17 @@
 
 import zipfile
 from pathlib import Path
+from typing import NamedTuple
 
-from compliance.audit.archives import is_archive
+import polars as pl
+
+from compliance.audit.archives import is_archive, lacking_in_an_archive
 from compliance.audit.documents import ReportPdf
-from compliance.audit.replay import replay
+from compliance.audit.replay import Manifest, replay
 from compliance.audit.signatures import damage_reported
 from compliance.audit.verdicts import Replay, Verification
 from compliance.basics.errors import ComplianceError, UsageError
+from compliance.inputs.sources import StoredFiles
 from compliance.reporting.files import PDF
 from compliance.trail import store
 from compliance.trail.record import Record
@@ -21,26 +25,38 @@ def replay_path(path: Path, run: int | None) -> Replay:
         with store.reading(path) as trail:
             record = Record(trail, run)
             return replay(record.manifest, record.files(), record.encoded)
-    return _replay_file(path, run)
+    attached = attached_run(path, run)
+    return replay(attached.manifest, attached.files, lambda table: attached.results[table])
 
 
-def _replay_file(path: Path, run: int | None) -> Replay:
+class AttachedRun(NamedTuple):
+    """What a report PDF holds of its run. It has neither the input tables as they were read, nor the working tables."""
+
+    number: int
+    manifest: Manifest
+    files: StoredFiles
+    results: dict[str, pl.DataFrame]
+
+
+def attached_run(path: Path, run: int | None) -> AttachedRun:
+    """From a PDF or an archive. Its attachments must match their hashes. Its signatures are left to `verify`."""
     # Damage is collected as in a verification, so that it is told in the same words.
     found = Verification()
     with damage_reported(path.name, found):
         pdf = report_in(path)
         pdf.check_content(path.name, found)
-        files = pdf.inputs()
-        results = pdf.results()
+        attached = AttachedRun(pdf.entry["run"], pdf.manifest, pdf.inputs(), pdf.results())
     if found.faults:
         raise ComplianceError(found.faults[0])
-    if run is not None and run != pdf.entry["run"]:
-        raise UsageError(f"{path.name} holds run {pdf.entry['run']} alone.")
-    return replay(pdf.manifest, files, lambda table: results[table])
+    if run not in (None, attached.number):
+        raise UsageError(f"{path.name} holds run {attached.number} alone.")
+    return attached
 
 
 def report_in(path: Path) -> ReportPdf:
     if not is_archive(path):
         return ReportPdf(path.read_bytes())
     with zipfile.ZipFile(path) as archive:
+        if PDF not in archive.namelist():
+            raise lacking_in_an_archive(PDF)
         return ReportPdf(archive.read(PDF))

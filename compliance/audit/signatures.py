@@ -1,9 +1,8 @@
 """Putting the judgement of signatures into the words of a verification."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any
 
 from compliance.audit.verdicts import Verification
@@ -30,11 +29,6 @@ _JUDGED_AT = {
     "later stamp": "at {time}, since it was made before a trusted time stamp of then",
     "now": "at the present time, since it claims no earlier one",
 }
-
-
-def load_trust(paths: Sequence[str | Path], revocation: Sequence[str | Path] = (), fetch: bool = False) -> Trust:
-    """What `--trust`, `--revocation` and `--fetch-revocation` give. One Trust serves one verification."""
-    return Trust.load(paths, revocation, fetch)
 
 
 def check_pdf_signature(signature: Any, trust: Trust, what: str, found: Verification) -> None:
@@ -135,7 +129,9 @@ def check_archive_stamps(reader: Any, trust: Trust, name: str, found: Verificati
     """Judges each archive time stamp of a PDF, and tells of what could not be read. Messages call the PDF by `name`."""
     found.faults += [f"{name}: {fault}." for fault in unknown_kinds(reader)]
     if unreadable := unreadable_in_store(reader):
-        found.notes.append(f"{name}: of its validation data, {unreadable} cannot be read, and was left out.")
+        found.notes.append(
+            f"{name}: its validation data has items that cannot be read ({unreadable}). They were left out."
+        )
     if not reader.embedded_timestamp_signatures:
         return
     stamps = list(JudgedPdf(reader, trust).archive_stamps())
@@ -153,11 +149,6 @@ def check_archive_stamps(reader: Any, trust: Trust, name: str, found: Verificati
             revocation = _revocation_in_words(stamp.standing)
             who = described(stamp.certificate)
             found.checked.append(f"{what} {_VALID}{renewal} {revocation} {who}")
-
-
-def check_revocation_files(trust: Trust, found: Verification) -> None:
-    """Tells of each file of revocation data that was of no use. It is called once, after every signature is judged."""
-    found.notes += trust.unused_files()
 
 
 @contextmanager

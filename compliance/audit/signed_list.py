@@ -24,7 +24,7 @@ def check_files(
     listed = _list_of(pdf, files, name, trust, found)
     hashes = {file: sha256(content) for file, content in files.items() if file != PDF}
     changes = list(_changes(listed, hashes))
-    found.faults += [f"{name}: {change}, by the signed list of files." for change in changes]
+    found.faults += [f"{name}: {change}, according to the signed list of files." for change in changes]
     if listed and not changes:
         found.checked.append(f"{name}: the {len(listed)} files beside the PDF are those of the signed list.")
     return listed

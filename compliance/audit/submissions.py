@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from compliance.audit.documents import ReportPdf, head_stated_in
+from compliance.audit.documents import ReportPdf
 from compliance.signing import signed_data
 from compliance.signing.clocks import CLOCKS_DIFFER_BY, TIME_ZONES_DIFFER_BY
+from compliance.signing.reasons import head_stated_in
 from compliance.signing.validation import claimed_time
 from compliance.trail.encoding import entry_hash
 
@@ -40,7 +41,7 @@ def _time_faults(stated: Any, pdf: ReportPdf) -> Iterator[str]:
     except (TypeError, ValueError):
         submitted = None
     if submitted is None or submitted.tzinfo is None:
-        yield f"gives the date {stated}, which is no time with its zone"
+        yield f"gives the date {stated}, which is not a date and time with a time zone"
         return
     made = datetime.fromisoformat(pdf.manifest["time"])
     approved, allowance = _time_of_approval(pdf)
@@ -57,9 +58,10 @@ def _time_faults(stated: Any, pdf: ReportPdf) -> Iterator[str]:
 def _time_of_approval(pdf: ReportPdf) -> tuple[datetime | None, timedelta]:
     """The time of the approver's signature, and how far before it a true submission may seem to be."""
     signature = next(each for each in pdf.sign_off if each.field_name == "approver")
-    if stamps := signed_data.stamps_on(signature.signed_data):
-        return stamps[0]["encap_content_info"]["content"].parsed["gen_time"].native, CLOCKS_DIFFER_BY
-    return claimed_time(signature), CLOCKS_DIFFER_BY if head_stated_in(signature) else TIME_ZONES_DIFFER_BY
+    if stamped := signed_data.stamped_time(signature.signed_data):
+        return stamped, CLOCKS_DIFFER_BY
+    was_made_in_a_viewer = head_stated_in(signature) is None
+    return claimed_time(signature), TIME_ZONES_DIFFER_BY if was_made_in_a_viewer else CLOCKS_DIFFER_BY
 
 
 def body_in(receipt: Mapping[str, Any]) -> dict[str, Any]:

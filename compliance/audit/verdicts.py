@@ -10,7 +10,8 @@ Outcome = Literal["identical", "within tolerance", "different"]
 _VERDICTS: dict[Outcome, str] = {
     "identical": "Identical: every result is the same to the last bit.",
     "within tolerance": (
-        f"Within tolerance: results agree to a relative {RELATIVE:g}, or to {OF_THE_LARGEST:g} of their column."
+        f"Within tolerance: results agree to a relative {RELATIVE:g}, "
+        f"or to {OF_THE_LARGEST:g} of the largest value in their column."
     ),
     "different": "Different:",
 }

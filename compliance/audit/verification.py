@@ -6,7 +6,7 @@ from pathlib import Path
 from compliance.audit import states
 from compliance.audit.copies import Copy
 from compliance.audit.folders import FolderCheck
-from compliance.audit.signatures import check_revocation_files, damage_reported
+from compliance.audit.signatures import damage_reported
 from compliance.audit.verdicts import Verification
 from compliance.basics.errors import ComplianceError, UsageError
 from compliance.reporting.archive import RECEIPT
@@ -36,10 +36,13 @@ def verify_path(path: Path, trust: Trust, against: Sequence[Path]) -> Verificati
         found.notes.append("--against was not used, since the damage leaves nothing to compare.")
     for copy in against:
         if copy.resolve().is_relative_to(path.resolve()):
-            found.notes.append(f"--against adds nothing with {copy}: it is no copy that was kept elsewhere.")
+            found.notes.append(
+                f"--against adds nothing with {copy}, which is part of what is verified. Give a copy that was kept elsewhere."
+            )
     if not against and set(found.states.values()) == {"unsigned"}:
         _remark_on_unused_trust(trust, found)
-    check_revocation_files(trust, found)
+    # Only now that every signature is judged is it known which files had a use.
+    found.notes += trust.unused_files()
     return found
 
 
@@ -64,8 +67,8 @@ def _verify_file(path: Path, trust: Trust, against: Sequence[Path], found: Verif
         with damage_reported(f"{given.name}: {RECEIPT}", found):
             receipt = given.archive.receipt
             found.notes.append(
-                f"Nothing signs the reference and the date of a submission. {RECEIPT} gives {receipt.get('reference')} "
-                f"and {receipt.get('time')}: compare them with the recipient's own record."
+                f"No signature covers the reference and the date of a submission. {RECEIPT} gives "
+                f"{receipt.get('reference')} and {receipt.get('time')}: compare them with the recipient's own record."
             )
         found.notes.append("An archive alone cannot know whether a later revision supersedes it: verify the folder.")
     elif pdf.sign_off:

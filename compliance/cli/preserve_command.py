@@ -85,7 +85,7 @@ class AfterApproval:
             if unused := [name for name, value in given.items() if value]:
                 raise UsageError(f"{unused[0]} has no use here without --preserve.")
             return
-        from compliance.signing.long_term_files import timestamp_url_of
+        from compliance.signing.rules import timestamp_url_of
         from compliance.signing.trust import Trust
 
         if role != "approver":

@@ -16,7 +16,7 @@ _DOCUMENT_SIGNING = {
 }
 _ANY_PURPOSE = "2.5.29.37.0"
 _TLS_SERVER = "1.3.6.1.5.5.7.3.1"
-_TLS_CLIENT = "1.3.6.1.5.5.7.3.2"
+TLS_CLIENT = "1.3.6.1.5.5.7.3.2"
 _CODE_SIGNING = "1.3.6.1.5.5.7.3.3"
 _E_MAIL = "1.3.6.1.5.5.7.3.4"
 _TIME_STAMPING = "1.3.6.1.5.5.7.3.8"
@@ -100,7 +100,7 @@ def _unfit_purpose(certificate: Any) -> str | None:
         return None
     if _CODE_SIGNING in purposes:
         return "is for signing software, not for signing documents"
-    if _TLS_CLIENT not in purposes:
+    if TLS_CLIENT not in purposes:
         return f"is for other purposes than signing documents ({', '.join(sorted(purposes))})"
     # A card often has two certificates, and only the one for signing has non-repudiation.
     usages = certificate.key_usage_value

@@ -84,7 +84,8 @@ def has_issued(issuer: x509.Certificate, certificate: x509.Certificate) -> bool:
     algorithm = certificate["signature_algorithm"]
     try:
         DefaultSignatureValidator().validate_signature(certificate.signature, signed, issuer.public_key, algorithm)
-    except InvalidSignature:
+    # The library asserts that the key is of the kind that the algorithm names.
+    except (InvalidSignature, AssertionError):
         return False
     except (ValueError, NotImplementedError, UnsupportedAlgorithm):
         # Better one certificate too many than a gap in the chain.

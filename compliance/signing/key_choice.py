@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from compliance.signing.certificates import name_in, name_of, printable, purposes_of, unfit_to_sign
+from compliance.signing.certificates import TLS_CLIENT, name_in, name_of, printable, purposes_of, unfit_to_sign
 from compliance.signing.errors import SigningError
 
-_TLS_CLIENT = "1.3.6.1.5.5.7.3.2"
 _FEWEST_DIGITS = 8
 """Of a fingerprint, to name a certificate by."""
 
@@ -99,7 +98,7 @@ def _gives_way(certificate: Any, candidates: Sequence[Candidate]) -> bool:
     if _commits(certificate):
         return False
     committing = [each.certificate for each in candidates if _commits(each.certificate)]
-    if _TLS_CLIENT in purposes_of(certificate):
+    if TLS_CLIENT in purposes_of(certificate):
         # Even to an expired one: its holder should renew it, and not sign with the other unawares.
         return bool(committing)
     return any(each.subject == certificate.subject and not why_unusable(each) for each in committing)

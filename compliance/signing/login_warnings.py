@@ -64,8 +64,7 @@ def _holds_a_login(record: Record) -> bool:
         if file["name"] == FILE and lines_with_logins(InputFile(FILE, record.file(file["sha256"]))):
             return True
         # These are the settings of the run that it revises, and of the month before.
-        if file["name"] in (SUBMITTED_SETTINGS, PREVIOUS_SETTINGS) and has_login(
-            json.loads(record.file(file["sha256"]))
-        ):
+        is_earlier_settings = file["name"] in (SUBMITTED_SETTINGS, PREVIOUS_SETTINGS)
+        if is_earlier_settings and has_login(json.loads(record.file(file["sha256"]))):
             return True
     return False

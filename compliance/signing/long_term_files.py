@@ -28,16 +28,10 @@ def preserve_path(
     if path.is_dir():
         if output:
             raise UsageError("A folder's report is preserved in its trail, so --output has no use with it.")
-        return _preserve_run(path, run, trust, timestamp_url or timestamp_url_of(path))
+        return _preserve_run(path, run, trust, timestamp_url or rules.timestamp_url_of(path))
     if run is not None:
         raise UsageError("A PDF is one run's report, so --run has no use with it.")
     return _preserve_file(path, output or path, trust, timestamp_url)
-
-
-def timestamp_url_of(folder: Path) -> str | None:
-    """An address is never taken from the trail or from a PDF, which may be someone else's."""
-    policy = rules.policy_of_the_folder(folder)
-    return policy.timestamp_url if policy else None
 
 
 def _preserve_run(folder: Path, run: int | None, trust: Trust, url: str | None) -> tuple[Path | None, Extended]:
@@ -73,7 +67,8 @@ def _preserve_file(path: Path, output: Path, trust: Trust, url: str | None) -> t
             f"{path} is an archive, which is never changed. Preserve its folder, or a copy of its {PDF}."
         )
     _check_output(path, output)
-    ReturnedPdf.read(path)
+    # This refuses a file that is no report of this program.
+    ReturnedPdf.of(str(path), content)
     with damage_refused(path.name):
         done = extended(content, trust, url)
     if done.content == content and output == path:
@@ -90,10 +85,11 @@ def _preserve_file(path: Path, output: Path, trust: Trust, url: str | None) -> t
 def _check_output(path: Path, output: Path) -> None:
     if output.exists() and not output.samefile(path):
         raise ComplianceError(f"{output} exists already. Name a new file with --output.")
-    # A run's report lies in FOLDER/reports/MONTH/run-N.
-    above = output.resolve().parents
-    if output.name == PDF and len(above) > 3 and above[2].name == "reports" and (above[3] / store.FILE).exists():
+    run_folder = output.resolve().parent
+    reports = run_folder.parent.parent
+    project = reports.parent
+    if output.name == PDF and reports.name == "reports" and (project / store.FILE).exists():
         raise SigningError(
-            f"{output} is a project's own report. Use `compliance preserve {above[3]}` with its --run, "
+            f"{output} is a project's own report. Use `compliance preserve {project}` with its --run, "
             "so that the trail records the step, or name a new file with --output."
         )

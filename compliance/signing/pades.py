@@ -11,9 +11,9 @@ from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import PdfSignatureMetadata, PdfSigner
 from pyhanko.sign.fields import MDPPerm, SigFieldSpec, SigSeedSubFilter
 
-from compliance.reporting.language import Language
 from compliance.reporting.pdf_parts import APPROVED, OWN_KEY
 from compliance.reporting.pdf_stamps import show_status, stamp_style
+from compliance.signing.reasons import reason_for
 from compliance.signing.stamping import stamper
 
 _INK = (0.11, 0.15, 0.2)
@@ -21,12 +21,6 @@ _INK = (0.11, 0.15, 0.2)
 _APPROVING_INK = (0.07, 0.36, 0.27)
 _FONT_SIZE = 9
 _LETTERS_PER_LINE = 34
-
-
-def reason_for(role: str, head: tuple[int, str], code: str) -> str:
-    """Each signature states the chain's head at its time, under its own protection. Viewers show it."""
-    seq, digest = head
-    return Language(code).message(f"Signed as {role}. Trail entry {seq}: {digest}")
 
 
 def sign_pdf(

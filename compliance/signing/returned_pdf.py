@@ -2,7 +2,6 @@
 
 import io
 import json
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from compliance.basics.errors import ComplianceError
 from compliance.reporting.envelope import MANIFEST
 from compliance.signing.certificates import described, name_of, printable
 from compliance.signing.keys import SigningError
+from compliance.signing.pdf_reading import attachments_of, content_of, end_of
 
 SIGN_AGAIN = (
     "Sign a fresh copy of report.pdf in its own field, with a certificate, and let the viewer save it as part of "
@@ -75,8 +75,7 @@ class ReturnedPdf:
 
     def up_to(self, signature: Any) -> bytes:
         """The file as it was when this signature had just been made."""
-        _start, _length, start_of_the_rest, length_of_the_rest = signature.byte_range
-        return self.content[: start_of_the_rest + length_of_the_rest]
+        return self.content[: end_of(signature)]
 
 
 @contextmanager
@@ -102,15 +101,10 @@ def _name_and_content(file: str | Path | bytes) -> tuple[str, bytes]:
 
 
 def _envelope(reader: PdfFileReader, name: str) -> dict[str, Any]:
-    try:
-        # A PDF keeps its attachments in one list, in which each name is followed by its file.
-        attached = list(reader.root["/Names"]["/EmbeddedFiles"]["/Names"])
-        stream = attached[attached.index(MANIFEST) + 1].get_object()["/EF"]["/F"]
-    except (KeyError, ValueError):
+    attached = attachments_of(reader).get(MANIFEST)
+    content = None if attached is None else content_of(attached, _LARGEST_MANIFEST)
+    if content is None:
         raise SigningError(
             f"{name} is not a report of this program, or has lost its attachments, as by printing to PDF. {SIGN_AGAIN}"
-        ) from None
-    if "/Filter" not in stream:
-        return json.loads(stream.encoded_data)
-    # It is unpacked here, with a limit, since a small stream can unpack to any size.
-    return json.loads(zlib.decompressobj().decompress(stream.encoded_data, _LARGEST_MANIFEST))
+        )
+    return json.loads(content)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from compliance.signing.certificates import in_utc, name_of
 from compliance.signing.chains import Chain, Link, issued_by
+from compliance.signing.clocks import CLOCKS_DIFFER_BY
 from compliance.signing.revocation_data import Evidence, Statement, UnusableError
 from compliance.signing.revocation_fetching import Fetcher, addresses_in
 
 _LIFE_WITHOUT_A_NEXT_UPDATE = timedelta(days=1)
-_CLOCKS_DIFFER_BY = timedelta(minutes=10)
 
 
 class Revoked(NamedTuple):
@@ -100,7 +100,7 @@ class _Inquiry:
         return False
 
     def _check_dates(self, statement: Statement) -> None:
-        if statement.as_of > datetime.now(UTC) + _CLOCKS_DIFFER_BY:
+        if statement.as_of > datetime.now(UTC) + CLOCKS_DIFFER_BY:
             raise UnusableError(f"is dated {in_utc(statement.as_of)}, which is in the future")
         runs_out = statement.next_update or statement.as_of + _LIFE_WITHOUT_A_NEXT_UPDATE
         if runs_out < self.moment:

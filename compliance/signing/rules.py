@@ -35,6 +35,12 @@ def policy_of_the_folder(folder: Path) -> SigningSettings | None:
     return current
 
 
+def timestamp_url_of(folder: Path) -> str | None:
+    """An address is never taken from the trail or from a PDF, which may be someone else's."""
+    policy = policy_of_the_folder(folder)
+    return policy.timestamp_url if policy else None
+
+
 def needs_reviewer(record: Record) -> bool:
     """A mistake in today's settings stops every signature, which then names it. It must not hide the run as well."""
     try:
@@ -183,12 +189,19 @@ def check_submission(record: Record, sign_off: SignOff) -> None:
             f"Run {number} is not approved. Sign it as preparer and approver first, or take back a PDF that was signed "
             f"elsewhere with `compliance sign DIR --role approver --signed FILE`.{_other_approved_run(record)}"
         )
-    before = submitted_runs(record.trail, month)
-    if before and record.manifest["revises"] != before[-1]:
+    if other := overtaken_by(record):
         raise SigningError(
-            f"{month} was closed by run {before[-1]} after run {number} was made. Make a new run with --reason."
+            f"{month} was closed by run {other} after run {number} was made. Make a new run with --reason."
         )
     check_current(record, "submitted")
+
+
+def overtaken_by(record: Record) -> int | None:
+    """The run of the same month that was submitted after this one was made, so that this one does not revise it."""
+    submitted = submitted_runs(record.trail, record.manifest["month"])
+    if submitted and submitted[-1] != record.manifest["revises"]:
+        return submitted[-1]
+    return None
 
 
 def _other_approved_run(record: Record) -> str:

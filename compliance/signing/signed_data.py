@@ -44,6 +44,12 @@ def stamps_on(signed_data: Any) -> list[Any]:
     return [token["content"] for token in _attribute(signed_data, "unsigned_attrs", "signature_time_stamp_token")]
 
 
+def stamped_time(signed_data: Any) -> datetime | None:
+    """The time of its earliest time stamp, whether or not that is trusted."""
+    times = [stamp["encap_content_info"]["content"].parsed["gen_time"].native for stamp in stamps_on(signed_data)]
+    return min(times, default=None)
+
+
 def signature_value(signed_data: Any) -> bytes:
     return extract_signer_info(signed_data)["signature"].native
 

@@ -14,7 +14,7 @@ from compliance.signing.preview import Preview, check_chain, preview_of
 from compliance.trail import store
 from compliance.trail.changes import Change, changes_since
 from compliance.trail.record import Record
-from compliance.trail.signoff import ENDED, SignOff, state_of, submitted_runs
+from compliance.trail.signoff import ENDED, SignOff, state_of
 from compliance.trail.years import SUMMARY, why_out_of_date
 
 Obstacle = Literal["errors", "provisional", "out of date", "overtaken"]
@@ -113,8 +113,7 @@ def _obstacle(record: Record) -> Obstacle | None:
         return "provisional"
     if manifest["findings"]["error"]:
         return "errors"
-    submitted = submitted_runs(record.trail, manifest["month"])
-    if submitted and manifest["revises"] != submitted[-1]:
+    if rules.overtaken_by(record):
         return "overtaken"
     return "out of date" if why_out_of_date(record.trail, manifest) else None
 

@@ -16,8 +16,9 @@ from compliance.signing import clocks, revisions, rules
 from compliance.signing.certificates import name_of, out_of_its_time, printable
 from compliance.signing.handed_out import HandedOut, handed_out, run_named_by
 from compliance.signing.keys import SigningError, identity
+from compliance.signing.reasons import head_stated_in
 from compliance.signing.returned_pdf import SIGN_AGAIN, ReturnedPdf, damage_refused
-from compliance.signing.signed_data import stamps_on
+from compliance.signing.signed_data import stamped_time
 from compliance.signing.steps import (
     Done,
     check_no_signature_is_lost,
@@ -69,8 +70,8 @@ def _new_signatures(returned: ReturnedPdf, original: HandedOut, role: str) -> li
     fields = [each.field_name for each in new]
     if not new:
         raise SigningError(
-            f"{name} has no new signature. A drawn or typed name is none: click the field {role} and sign with a "
-            "certificate. The viewer may have saved the signed copy under another name."
+            f"{name} has no new signature. A drawn or typed name is not a signature: click the field {role} and "
+            "sign with a certificate. The viewer may have saved the signed copy under another name."
         )
     # A countersignature that follows the approval is checked and kept, and is no step of the sign-off.
     is_countersigned = fields[-2:] == ["approver", RECIPIENT]
@@ -109,11 +110,23 @@ def _check_signers(returned: ReturnedPdf, new: Sequence[Any], record: Record, si
             if faults := faults_at_face_value(signature):
                 raise SigningError(f"{what} {'; it '.join(faults)}. Have a fresh copy of {PDF} signed.")
             _check_in_time(signature, record, what)
-            clocks.check_not_in_the_future(what, _stamped_time(signature), claimed_time(signature))
+            _check_stated_head(signature, record, what)
+            clocks.check_not_in_the_future(what, stamped_time(signature.signed_data), claimed_time(signature))
         if role in ROLES:
             who = identity(signature.signer_cert)
             rules.check_signer(record, sign_off, role, who)
             sign_off = replace(sign_off, signatures={**sign_off.signatures, role: {"signer": who}})
+
+
+def _check_stated_head(signature: Any, record: Record, what: str) -> None:
+    """`verify` demands the entry that a signature states. Without it, the run would fail every verification."""
+    head = head_stated_in(signature)
+    if head is None or any((entry.seq, entry.hash) == head for entry in record.trail.entries()):
+        return
+    raise SigningError(
+        f"{what} was made in another copy of this folder. It names entry {head.seq} of that copy's trail, which this "
+        f"trail does not have. Go on with that copy, or have this folder's {PDF} signed."
+    )
 
 
 def _check_archive_stamps(returned: ReturnedPdf) -> None:
@@ -131,7 +144,7 @@ def _check_in_time(signature: Any, record: Record, what: str) -> None:
     not_valid_now = out_of_its_time(certificate, now)
     if not not_valid_now:
         return
-    stamped = _stamped_time(signature)
+    stamped = stamped_time(signature.signed_data)
     # No authority is trusted here, so a stamp may say anything. But nobody signed the run before it was made.
     made = datetime.fromisoformat(record.manifest["time"])
     if stamped and made <= stamped <= now and not out_of_its_time(certificate, stamped):
@@ -140,11 +153,6 @@ def _check_in_time(signature: Any, record: Record, what: str) -> None:
         f"{what} is refused: its certificate {not_valid_now}, and no time stamp since the run was made shows that it "
         f"was valid at signing. Have a fresh copy of {PDF} signed with a certificate that is valid."
     )
-
-
-def _stamped_time(signature: Any) -> datetime | None:
-    stamps = stamps_on(signature.signed_data)
-    return min((stamp["encap_content_info"]["content"].parsed["gen_time"].native for stamp in stamps), default=None)
 
 
 def _record(returned: ReturnedPdf, new: Sequence[Any], original: HandedOut, record: Record) -> None:

@@ -39,6 +39,7 @@ class Trust:
 
     @classmethod
     def load(cls, roots: Sequence[str | Path], revocation: Sequence[str | Path] = (), fetch: bool = False) -> "Trust":
+        """What `--trust`, `--revocation` and `--fetch-revocation` give. One Trust serves one verification."""
         return cls(
             roots=[certificate for path in roots for certificate in _certificates_at(path)],
             revocation=[evidence for path in revocation for evidence in _evidence_at(Path(path))],

@@ -15,6 +15,7 @@ from pyhanko.sign.validation import SignatureCoverageLevel
 from compliance.signing import signed_data
 from compliance.signing.certificates import in_utc, out_of_its_time, printable, unfit_to_sign
 from compliance.signing.chains import Chain
+from compliance.signing.pdf_reading import end_of
 from compliance.signing.revocation import Standing
 from compliance.signing.trust import Trust
 from compliance.signing.validation_times import Stamp, Timing, judge_stamp, timing_of
@@ -166,7 +167,7 @@ def _start_of(signature: Any) -> int:
 
 
 def _covers(later: Any, earlier: Any) -> bool:
-    return _start_of(earlier) < sum(list(earlier.byte_range)[-2:]) <= _start_of(later)
+    return _start_of(earlier) < end_of(earlier) <= _start_of(later)
 
 
 def _fault_in_pdf(signature: Any) -> str | None:

@@ -79,7 +79,7 @@ def sign(folder: Path, run: int | None, role: str, signer: Any, reason: str | No
         check_no_signature_is_lost(record, earlier)
         sign_off = _with_warnings_answered(record, sign_off, reason)
         notices = [*login_warnings.of_a_stored_run(record), *login_warnings.to_move(folder, None, timestamp_url)]
-        timestamp_url = timestamp_url or _timestamp_url_of_the_folder(record)
+        timestamp_url = timestamp_url or rules.timestamp_url_of(folder)
         body: dict[str, Any] = {**who_and_when(), "role": role, "signer": who}
 
         unsigned = earlier
@@ -96,8 +96,9 @@ def sign(folder: Path, run: int | None, role: str, signer: Any, reason: str | No
             files = old_seal.sealed_by_the_approver(record, sign_off, signed, signer, timestamp_url)
             body["sealed"] = stored_by_name(record.trail, files)
         record.trail.append("signature", record.number, body | pdf_in_the_entry(record.trail, earlier, signed))
-        # Approving a month is what puts a summary out of date.
-        notices += summaries_put_out_of_date(record) if role == "approver" else []
+        if role == "approver":
+            # Approving a month is what puts a summary out of date.
+            notices += summaries_put_out_of_date(record)
     written = write_after(f"The signature as {role}", folder, record.number)
     return Done(written.files, (*written.notices, *notices))
 
@@ -108,12 +109,6 @@ def _with_warnings_answered(record: Record, sign_off: SignOff, reason: str | Non
         sign_off = SignOff.of(record)
     rules.check_answered(record, sign_off, "Or answer them all with --acknowledge TEXT.")
     return sign_off
-
-
-def _timestamp_url_of_the_folder(record: Record) -> str | None:
-    """An address is never taken from the trail, which may be someone else's."""
-    _stored, *of_the_folder = rules.policies(record)
-    return of_the_folder[0].timestamp_url if of_the_folder else None
 
 
 def _signed(pdf: bytes, record: Record, body: Mapping[str, Any], signer: Any, timestamp_url: str | None) -> bytes:

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 
 import polars as pl
@@ -6,6 +7,8 @@ import pytest
 
 import compliance
 from compliance import Method, ResultTable, Rule
+from compliance.audit.replay import compared
+from compliance.trail.manifest import PackedRun
 from projects import MONTH
 
 
@@ -87,3 +90,11 @@ def test_a_finding_no_longer_given_is_listed_and_the_figures_decide(
     assert replayed.outcome == outcome
     is_listed = f"No longer given: {severity} [old-doubt] An old doubt." in str(replayed)
     assert is_listed == (upgraded and severity != "error")
+
+
+@pytest.mark.parametrize(("stored", "replayed"), [([inf, 1.0], [inf, 2.0]), ([inf], [1.0]), ([3], [3.7])])
+def test_no_infinity_or_whole_number_hides_a_difference(stored, replayed):
+    tables = {"figures": {"role": "result", "key": [], "columns": {"value": {}}}}
+    manifest = {"tables": tables, "software": {"core_sha256": ""}, "plugins": []}
+    again = PackedRun(manifest, {"figures": pl.DataFrame({"value": replayed})}, {})
+    assert compared(manifest, lambda table: pl.DataFrame({"value": stored}), again).outcome == "different"

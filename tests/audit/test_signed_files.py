@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 
+import compliance
+from compliance.audit.documents import ReportPdf
 from compliance.trail.encoding import who_and_when
 from edited import (
     append,
@@ -128,3 +130,11 @@ def test_nothing_follows_a_submission(submitted, trust):
     kind, run, body = entries_of(submitted)[-1]
     append(submitted, kind, run, body | {"reference": "Another"})
     assert "cannot be true: the run was submitted then" in faults_of(submitted.folder, trust)
+
+
+def test_an_input_that_the_run_names_must_be_attached(submitted):
+    pdf = ReportPdf(submitted.report_file("report.pdf").read_bytes())
+    pdf.manifest["files"].append({"name": "flows.csv", "sha256": "0" * 64})
+    found = compliance.Verification()
+    pdf.check_content("report.pdf", found)
+    assert found.faults == ["report.pdf: the attachment input-flows.csv is missing."]

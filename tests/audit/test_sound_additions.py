@@ -49,7 +49,7 @@ def test_validation_data_and_an_archive_time_stamp_pass(sent, keys, trust):
     repack(archive, {"report.pdf": pdf.read_bytes()})
     said = str(verified(sent.folder, trust))
     for name in ("report.pdf", "submission.zip"):
-        assert f"{name} also holds, as it may: validation data; an archive time stamp" in said
+        assert f"{name} also holds these additions, which are allowed: validation data; an archive time stamp" in said
     assert verified(pdf, trust).state == "approved"
 
 

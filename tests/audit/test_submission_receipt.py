@@ -50,7 +50,7 @@ def test_only_the_trail_or_a_copy_tells_another_reference_in_format_1(old, trust
     archive = old.report_file("submission.zip")
     kept = shutil.copy(archive, tmp_path)
     edit_receipt(archive, reference="REF-2")
-    assert "Nothing signs the reference and the date" in " ".join(verified(archive, trust).notes)
+    assert "No signature covers the reference and the date" in " ".join(verified(archive, trust).notes)
     assert "another reference than the trail" in faults_of(old.folder, trust)
     assert "another reference than that of submission.zip" in faults_of(archive, trust, [kept])
 

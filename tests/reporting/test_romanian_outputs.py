@@ -4,11 +4,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from compliance.audit.documents import head_stated_in
 from compliance.plugin.registry import Registry
 from compliance.reporting.translations import language_of
 from compliance.reporting.workbook import build_workbook
-from compliance.signing.pades import reason_for
+from compliance.signing.reasons import head_stated_in, reason_for
 from compliance.trail import store
 from compliance.trail.record import Record
 from english import english_in, names_and_own_texts, texts_beside_the_pages, texts_of_page, texts_of_workbook

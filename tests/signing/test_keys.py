@@ -7,7 +7,7 @@ import pytest
 from asn1crypto import cms
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes
-from cryptography.hazmat.primitives.asymmetric import ec, padding
+from cryptography.hazmat.primitives.asymmetric import ec, ed25519, padding
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, pkcs7, pkcs12
 
 import compliance
@@ -247,6 +247,17 @@ def test_a_chain_file_that_is_of_no_use_is_refused(authority, cli, tmp_path, mon
     monkeypatch.setenv("COMPLIANCE_KEY_PASSPHRASE", PASSPHRASE)
     ignored = cli("reject", tmp_path, "--reason", "Wrong", "--p12", key.path, "--key-id", "01")
     assert ignored.status != 2 and "not used with --p12" in ignored.err
+
+
+def test_an_authoritys_other_certificate_with_another_kind_of_key_is_left_out(authority):
+    pair = authority.issue("Director")
+    issuer = authority.intermediate.certificate
+    other_key = ed25519.Ed25519PrivateKey.generate()
+    dates = (issuer.not_valid_before_utc, issuer.not_valid_after_utc)
+    builder = x509.CertificateBuilder(issuer.subject, issuer.subject, other_key.public_key(), 1, *dates)
+    others = [builder.sign(other_key, None), issuer]
+    path = authority.write("rekeyed.p12", pkcs12.serialize_key_and_certificates(b"key", *pair, others, NoEncryption()))
+    assert assert_signs_as(KeyFile(path), pair) == {pair.certificate, issuer}
 
 
 def test_a_key_file_with_an_old_and_a_renewed_certificate_and_a_strangers(authority):

@@ -28,6 +28,7 @@ from authority import Authority, day
 from compliance import SigningError
 from compliance.reporting.files import Draft
 from compliance.signing.keys import signer_of
+from edited import edit_last_entry, faults_of
 from keys import PASSPHRASE
 from projects import MONTH, SmallProject
 from viewer import signed_in_a_viewer
@@ -133,6 +134,18 @@ def test_if_the_second_of_two_is_refused_the_first_is_not_recorded(prepared, pdf
     reviewed = signed_in_a_viewer(pdf, "reviewer", keys.pair("reviewer"))
     both = signed_in_a_viewer(reviewed, "approver", keys.pair("reviewer"))
     assert "this key signed as reviewer" in refusal(prepared, "approver", both)
+
+
+def test_a_signature_from_a_copy_of_the_folder_needs_the_entry_that_it_names(prepared, submitted):
+    approved_in_the_copy = submitted.report_file("report.pdf")
+    edit_last_entry(prepared, lambda body: body.update(host="another"))
+    assert "names entry 2 of that copy's trail" in refusal(prepared, "approver", approved_in_the_copy)
+
+
+def test_only_a_signature_that_was_taken_back_may_state_no_head(prepared, approved_pdf, keys):
+    prepared.take_back("approver", approved_pdf)
+    edit_last_entry(prepared, lambda body: body.pop("taken_back"))
+    assert "reason names no entry of the trail" in faults_of(prepared.folder, [keys.ca])
 
 
 def test_the_wrong_field(prepared, pdf, keys):
