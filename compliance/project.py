@@ -24,7 +24,6 @@ from compliance.trail.explanation import Explanation
 from compliance.trail.listing import list_runs, list_tables
 from compliance.trail.receipts import RECEIPT, stored_receipt
 from compliance.trail.record import Record
-from compliance.trail.row_finding import find_row
 from compliance.trail.years import Year
 
 __all__ = ["REPORT_FORMATS", "Project", "Reports", "RunResult"]
@@ -118,16 +117,19 @@ class Project:
         """The tree of `table.column` in the row that `keys` name.
 
         `depth` is the number of levels to open. `all_terms` lists every term of a long sum.
+        For this method alone, the project may be opened on a report PDF or a submission archive. The run is then
+        computed again from the attached inputs, and ComplianceError is raised unless that gives the report's results.
         """
         table, dot, column = figure.partition(".")
         if not dot:
             raise UsageError(f"{figure!r} is not TABLE.COLUMN, such as linepack_system.energy_mwh.")
+        if self.folder.is_file():
+            from compliance.audit.explaining import explain_from_file
+
+            return explain_from_file(self.folder, run, table, column, keys or {}, depth=depth, all_terms=all_terms)
         with store.reading(self.folder) as trail:
-            record = Record(trail, run)
-            # A misspelt column is reported before a row is looked for.
-            record.column(table, column)
-            row = find_row(record, table, keys or {})
-            return Explainer(record, depth, all_terms=all_terms).explain(table, column, row)
+            explainer = Explainer(Record(trail, run), depth, all_terms=all_terms)
+            return explainer.explain_row_with(table, column, keys or {})
 
     def report(
         self, run: int | None = None, *, formats: Sequence[str] = REPORT_FORMATS, language: str | None = None

@@ -184,7 +184,7 @@ def show(
 
 @app.command()
 def explain(
-    folder: Folder,
+    path: audit_commands.Target,
     figure: Annotated[str, Argument(metavar="TABLE.COLUMN")],
     keys: Annotated[list[str] | None, Argument(metavar="KEY=VALUE...", help="The row, as gas_day=2026-11-09.")] = None,
     run: RunNumber = None,
@@ -198,9 +198,11 @@ def explain(
     if loose := [key for key in keys or () if "=" not in key]:
         raise UsageError(f"{loose[0]!r} is not KEY=VALUE, such as gas_day=2026-11-09.")
     row = dict(key.split("=", 1) for key in keys or ())
-    project = open_project(folder)
+    project = open_project(path)
     tree = project.explain(figure, row, run=run, depth=depth, all_terms=all_terms)
-    output.say_if_provisional(project, run)
+    # The tree of a PDF or an archive says so itself.
+    if path.is_dir():
+        output.say_if_provisional(project, run)
     if form == TreeFormat.json:
         output.write_json(tree.to_dict())
     else:

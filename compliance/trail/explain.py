@@ -17,7 +17,7 @@ from compliance.trail.encoding import ESTIMATED, ROW_NUMBER
 from compliance.trail.explain_inputs import describe_reading, describe_rows, describe_setting
 from compliance.trail.explanation import FOLDED, Explanation, quantity
 from compliance.trail.record import Record, Row, Step
-from compliance.trail.row_finding import linked_keys
+from compliance.trail.row_finding import find_row, linked_keys
 from compliance.trail.tables_csv import FIRST_ROW
 from compliance.trail.years import SUMMARY
 
@@ -54,15 +54,26 @@ class Explainer:
     With a `depth`, the tree has that many levels below the figure. Without one, it goes down to the sources, except
     that the terms of an aggregate are kept short. `all_terms` lists every term of a long aggregate.
 
+    A summary's tree goes on into the months' runs, unless `into_months` is false.
+
     In the methods, `levels` is the number of levels that may still be opened below the node being built.
     """
 
-    def __init__(self, record: Record, depth: int | None = None, *, all_terms: bool = False) -> None:
+    def __init__(
+        self, record: Record, depth: int | None = None, *, all_terms: bool = False, into_months: bool = True
+    ) -> None:
         self.record = record
         self.depth = depth
         self.all_terms = all_terms
+        self.into_months = into_months
         # The cells that the tree has opened so far, by name and row number. Each is opened only once.
         self._opened: set[tuple[str, int]] = set()
+
+    def explain_row_with(self, table: str, column: str, keys: Mapping[str, Any]) -> Explanation:
+        """For a row that a user names by its keys."""
+        # A misspelt column is reported before a row is looked for.
+        self.record.column(table, column)
+        return self.explain(table, column, find_row(self.record, table, keys))
 
     def explain(self, table: str, column: str, row: Row) -> Explanation:
         about = self.record.column(table, column)
@@ -100,10 +111,13 @@ class Explainer:
         part = self.record.tables[cell.table]["parts"][cell.row[SOURCE]]
         if cell.column not in part["headings"]:
             return
+        run = part["detected"]["run"]
+        if not self.into_months:
+            node.notes.append(f"copied from run {run}, whose own report has the rest of the tree")
+            return
         if levels <= 0:
             node.folded = FOLDED
             return
-        run = part["detected"]["run"]
         month = Explainer(Record(self.record.trail, run), self.depth, all_terms=self.all_terms)
         row = month.record.rows(cell.table, {ROW_NUMBER: cell.row[ROW] - FIRST_ROW})[0]
         node.notes.append(f"copied from run {run}, whose tables are those below")

@@ -115,15 +115,14 @@ def _details(node: Explanation, said: Said) -> Iterator[str]:
         yield said(node.equation) if node.kind == "aggregate" else node.equation
     if node.substituted:
         yield f"= {node.substituted}"
-    for note in filter(None, node.notes):
-        yield _reading(note, said) if node.source else said(note)
+    for position, note in enumerate(filter(None, node.notes)):
+        gives_the_place = node.source and position == 0
+        yield _reading(note, said) if gives_the_place else said(note)
 
 
 def _reading(note: str, said: Said) -> str:
     """What stands after the place is the cell's own text."""
     place, colon, written = note.partition(": ")
-    if place.startswith("with ") or not colon:
-        return said(note)
     return said(place) + colon + written
 
 

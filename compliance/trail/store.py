@@ -173,8 +173,8 @@ def reading(folder: Path) -> Iterator[Trail]:
     if folder.is_file():
         raise TrailError(
             f"{folder} is a file, and this command needs a project folder. "
-            "Give a report's PDF or archive to `compliance verify` or `compliance replay`. "
-            "To follow a figure, open the archive's report.html."
+            "Give a report's PDF or archive to `compliance verify`, `replay` or `explain`. "
+            "To see its tables, unpack the archive: each is a CSV file."
         )
     path = folder / FILE
     if not path.is_file():

@@ -55,7 +55,7 @@ def test_a_wrong_path_is_not_called_damaged_or_an_empty_project(cli, tmp_path):
     archive = tmp_path / "submission.zip"
     assert "There is no" in cli("replay", archive).err
     archive.touch()
-    assert "needs a project folder" in cli("explain", archive, "linepack_month.mean_linepack_sm3").err
+    assert "needs a project folder" in cli("show", archive, "linepack_month").err
 
 
 def test_the_receipt_names_once_the_rows_that_two_tables_share(cli, small):
