@@ -66,18 +66,7 @@ class Document:
         document = cls(data, list(dating.problems), text, dating)
         for path, value in overrides.items():
             document._override(path, value)
-        document._use_forward_slashes()
         return document
-
-    def _use_forward_slashes(self) -> None:
-        """A project must run on any system, and its files are known by names with forward slashes."""
-        inputs = self.data.get("inputs")
-        if not isinstance(inputs, dict):
-            return
-        places = [(inputs, "ignore"), *((each, "files") for each in inputs.values() if isinstance(each, dict))]
-        for section, key in places:
-            if key in section:
-                section[key] = _with_forward_slashes(section[key])
 
     def _override(self, path: str, value: Any) -> None:
         *sections, key = path.split(".")
@@ -137,14 +126,6 @@ class Document:
             if f"{key}=" in setting and value.replace(" ", "") in setting:
                 return number, quoted_line(number, line)
         return None, f"it is {value}"
-
-
-def _with_forward_slashes(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_with_forward_slashes(each) for each in value]
-    if isinstance(value, str):
-        return re.sub(r"\\+", "/", value).removeprefix("./")
-    return value
 
 
 def _number_with_a_comma(value: Any) -> str | None:

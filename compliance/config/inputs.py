@@ -1,18 +1,18 @@
 """The `[inputs]` section: where tables are, and how to read what cannot be told from the files."""
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import AfterValidator, ConfigDict, Field
 
 from compliance.config.conventions import Conventions
-from compliance.config.metering import MeteringSettings
+from compliance.config.metering import MeteringSettings, TimeMarks
 from compliance.config.sections import Texts
 from compliance.config.shapes import ShapeSettings
 
 
 def _with_slashes(patterns: list[str]) -> list[str]:
-    """Windows writes a path with backslashes, and either system may begin it with the folder itself."""
+    """A project's files are known by names with forward slashes on any system. A path may begin with the folder itself."""
     paths = [re.sub(r"[\\/]+", "/", pattern) for pattern in patterns]
     return [path.removeprefix("./") for path in paths]
 
@@ -25,12 +25,7 @@ class FileSource(ShapeSettings, Conventions):
 
     reader: str | None = Field(None, description="The reader of these files, where the ending does not tell")
     columns: dict[str, str] = Field({}, description="Each column of these files, with its unit, and its heading")
-    time_marks: Literal["start", "end"] | None = Field(
-        None,
-        title="What a row's time marks",
-        description="For quantities by the interval: whether a row's time is the start or the end of its interval",
-        json_schema_extra={"labels": {"start": "The start of the interval", "end": "The end of the interval"}},
-    )
+    time_marks: TimeMarks = None
 
 
 def _by_paths(entries: dict[str, FileSource]) -> dict[str, FileSource]:

@@ -17,12 +17,12 @@ from compliance.physics.network import FlowConditions, Index, LinkMode, Network
 from compliance.plugin.compressibility import CompressibilityModel
 from compliance.plugin.friction import FrictionModel
 from compliance.steps.table import Table
-from compliance.tables import in_service
+from compliance.tables import LINK_SETTINGS, in_service
 
 if TYPE_CHECKING:
     from compliance.physics.solver import NetworkSolver
 
-LINK_SETTINGS = ("state", "outlet_pressure_bara", "pressure_ratio")
+_SETTINGS = tuple(column.name for column in LINK_SETTINGS)
 _ENDS = ("from_node", "to_node")
 _MODE_BY_KIND = {
     "resistor": int(LinkMode.RESISTING),
@@ -74,7 +74,7 @@ class Hydraulics:
         return FlowConditions(gas, temperatures, pressures, inflows, _modes(links), set_pressures, ratios)
 
     def _links_with(self, settings: pl.DataFrame) -> pl.DataFrame:
-        overridden = [name for name in LINK_SETTINGS if name in settings.columns]
+        overridden = [name for name in _SETTINGS if name in settings.columns]
         links = self.links.update(settings.select("link", *overridden), on="link")
         if "pressure_ratio" not in overridden:
             return links
@@ -153,7 +153,7 @@ def build_hydraulics(
         raise InputError(problems)
 
     solver = NetworkSolver(network, compressibility, friction, viscosity=viscosity)
-    link_rows = links.frame.select("link", "kind", *_ENDS, *LINK_SETTINGS)
+    link_rows = links.frame.select("link", "kind", *_ENDS, *_SETTINGS)
     return Hydraulics(nodes, pipes.frame.filter(serving), link_rows, solver)
 
 

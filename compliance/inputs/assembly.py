@@ -20,7 +20,7 @@ from compliance.inputs.by_file import entry_of
 from compliance.inputs.conditions import Conditions
 from compliance.inputs.grid import Grid
 from compliance.inputs.header.layout import Block
-from compliance.inputs.parsing.cells import Parser
+from compliance.inputs.parsing.cells import Parser, dtype_of
 from compliance.inputs.repeats import find_repeats
 from compliance.inputs.shapes.sheets import cut_blocks
 from compliance.inputs.shapes.tags import tags_by_name
@@ -73,6 +73,13 @@ def assemble(table: InputTable, grids: list[Grid], tags: Assembled | None, condi
         origin = replace(origin, cells=origin.cells.filter(keep))
         findings.append(_merger_finding(table, blocks, conditions, dropped=len(keep) - len(frame)))
     return Assembled(table=table, frame=frame, origin=origin, problems=problems, findings=findings, accounts=accounts)
+
+
+def nothing_read(table: InputTable, timezone: str) -> Assembled:
+    """The table with no rows and no file."""
+    frame = pl.DataFrame(schema={column.name: dtype_of(column, timezone) for column in table.columns})
+    origin = Origin([], pl.DataFrame(schema={SOURCE: pl.Int64, ROW: pl.Int64}))
+    return Assembled(table, frame, origin, problems=[], findings=[])
 
 
 def with_siblings(table: InputTable, blocks: list[Block], conditions: Conditions) -> list[tuple[Block, list[Block]]]:

@@ -8,10 +8,10 @@ import polars as pl
 
 from compliance.basics.errors import InputError, Problem, suggest
 from compliance.basics.findings import Finding
-from compliance.basics.origin import ROW, SOURCE, InputFile, Origin
+from compliance.basics.origin import InputFile
 from compliance.config.inputs import InputSettings
 from compliance.config.problems import setting_problem
-from compliance.inputs.assembly import Assembled
+from compliance.inputs.assembly import Assembled, nothing_read
 from compliance.inputs.checks.causes import by_cause
 from compliance.inputs.checks.spelling import misspelt_groups, similar_names
 from compliance.inputs.checks.validation import Known, in_known_case, known_names, sparing_unread_cells, validate
@@ -27,7 +27,6 @@ from compliance.inputs.folder.resemblance import Catalogue
 from compliance.inputs.folder.shelf import Shelf
 from compliance.inputs.forms import as_tables, read_table, with_companions
 from compliance.inputs.grid import Grid
-from compliance.inputs.parsing.cells import dtype_of
 from compliance.inputs.reuse import Kept
 from compliance.inputs.shapes.tags import TAGS, reading_of, tags_for
 from compliance.inputs.shapes.unused_tags import unused_tags
@@ -75,7 +74,7 @@ def read_inputs(
     for table in needed.values():
         reading.read_one(table, shelf)
     catalogue = Catalogue(needed, conditions, registry)
-    accounts = account_for(files, shelf, catalogue, methods, others, reading.grids, reading.read)
+    accounts = account_for(shelf, catalogue, methods, others, reading.grids, reading.read)
 
     absent = reading.absent()
     reading.check_together(absent)
@@ -90,14 +89,15 @@ def read_inputs(
     kept.forget_unused()
 
     used = dict.fromkeys(grid.file for grids in reading.grids.values() for grid in grids)
+    findings = [finding for each in reading.read.values() for finding in each.findings]
+    findings += of_forms
+    findings += unused_tags(each.origin for each in reading.read.values())
+    findings += accounts.findings
     return Inputs(
         tables=tables,
         files=[*map(shelf.file, used), *accounts.listing],
         readers=list(shelf.used_readers.values()),
-        findings=[finding for each in reading.read.values() for finding in each.findings]
-        + of_forms
-        + unused_tags(each.origin for each in reading.read.values())
-        + accounts.findings,
+        findings=findings,
         accounts=accounts,
         # A broken workbook fails for every table that looks into it, and is reported once.
         problems=list(dict.fromkeys(problems + form_problems)),
@@ -202,13 +202,14 @@ class _Reading:
         """The tables with no problem, in the forms that methods ask for, and what that last step found."""
         failed = {*self.faults, *absent}
         sound = {
-            name: self.read.get(name) or _nothing(table, self.conditions)
+            name: self.read.get(name) or nothing_read(table, self.conditions.timezone)
             for name, table in self.needed.items()
             if name not in failed
         }
         try:
             tables, findings = as_tables(sound, self.conditions)
         except InputError as error:
+            # A table of sizes that was refused leaves the pipes without their bores, which is no fault of theirs.
             lacks_a_companion = any(name not in wanted for name in failed)
             problems = [] if lacks_a_companion else by_cause(error.problems)
             return {}, [], problems
@@ -249,9 +250,3 @@ def _conditions_for(table: InputTable, conditions: Conditions) -> Conditions:
         # The project's conventions, such as a decimal comma, describe its own files and not a carried table.
         return replace(conditions, inputs=_AS_THE_TRAIL_WRITES)
     return conditions
-
-
-def _nothing(table: InputTable, conditions: Conditions) -> Assembled:
-    frame = pl.DataFrame(schema={column.name: dtype_of(column, conditions.timezone) for column in table.columns})
-    origin = Origin([], pl.DataFrame(schema={SOURCE: pl.Int64, ROW: pl.Int64}))
-    return Assembled(table, frame, origin, problems=[], findings=[])

@@ -11,7 +11,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from compliance.basics.errors import Problem
-from compliance.config.document import FILE
+from compliance.config.problems import as_setting_problem
 from compliance.engine.early_stop import STOPS_EARLY
 from compliance.inputs.folder.excerpts import Excerpt, cells_around, header_rows
 from compliance.tables import OUTAGES
@@ -83,9 +83,9 @@ def evidence_of(item: Problem | FindingRow, instruments: Instruments | None) -> 
 
 def _of_a_problem(problem: Problem, instruments: Instruments | None) -> Evidence:
     section = _section_in(problem.mend)
-    if problem.file == FILE and section is None:
-        # Such a problem begins with the setting's name.
-        section = _section_in(f"[{problem.message.partition(': ')[0]}]") or ""
+    of_a_setting = as_setting_problem(problem)
+    if of_a_setting and section is None:
+        section = _section_in(f"[{of_a_setting.setting}]") or ""
     evidence = Evidence(days=problem.days, lacks=problem.lacks, section=section)
     if problem.code == STOPS_EARLY and problem.days:
         evidence = replace(evidence, whole_through=problem.days[0] - timedelta(days=1))

@@ -59,7 +59,7 @@ def test_a_table_is_read_back_from_each_format(rows, is_zipped):
 @given(st.lists(st.text("btnfrpsăx0 -", min_size=1, max_size=4), min_size=2, max_size=4))
 def test_a_windows_path_is_read_as_it_was_typed(parts):
     text = '[inputs.flows]\nfiles = "' + "\\".join(parts) + '"'
-    assert Document.read(InputFile(FILE, text.encode()), {}).data["inputs"]["flows"]["files"] == "/".join(parts)
+    assert Document.read(InputFile(FILE, text.encode()), {}).data["inputs"]["flows"]["files"] == "\\".join(parts)
 
 
 ROWS = [["time", "node", "p"], ["2026-11-01 07:00", "Mediaş", 40.5], ["2026-11-01 08:00", "B", 41]]

@@ -156,7 +156,7 @@ def test_an_implausible_number_is_told_its_cause():
     assert "decimal_mark" in problem.mend
 
 
-@pytest.mark.parametrize("cell", ["<0.01", "< 0,001", "n.d.", "urme", "Traces", "<LOD"])
+@pytest.mark.parametrize("cell", ["<0.01", "< 0,001", "n.d.", "urme", "Traces", "<LOD", "N/D", "absent", "SLD"])
 def test_a_component_below_the_detection_limit_is_zero(cell):
     read = load(tables.COMPOSITIONS, f"gas;component;mole_percent\nG;methane;100\nG;helium;{cell}\n")
     assert read.tables["compositions"].frame["mole_percent"].to_list() == [100, 0]

@@ -5,6 +5,7 @@ import pytest
 from compliance.basics.errors import InputError
 from compliance.basics.origin import InputFile
 from compliance.config.document import FILE, Document, parse_override
+from compliance.config.inputs import InputSettings
 from compliance.config.sections import GasSettings
 
 OPERATOR = '[operator]\r\nname = "{}"\r\ntimezone = "{}"\r\n'
@@ -68,8 +69,9 @@ def test_a_name_in_doubt_is_asked_about(content):
     ],
 )
 def test_backslashes_in_paths(written, meant):
-    assert read(f"[inputs.flows]\nfiles = {written}\n").data["inputs"]["flows"]["files"] == meant
-    assert read("", [f"inputs.flows.files={written}"]).data["inputs"]["flows"]["files"] == meant
+    for document in (read(f"[inputs.flows]\nfiles = {written}\n"), read("", [f"inputs.flows.files={written}"])):
+        files = document.section(InputSettings, "inputs").of("flows").files
+        assert files == (meant if isinstance(meant, list) else [meant])
 
 
 def test_escapes_keep_their_meaning_outside_paths():

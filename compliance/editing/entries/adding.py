@@ -13,7 +13,7 @@ from compliance.basics.errors import ComplianceError, InputError
 from compliance.basics.origin import ROW
 from compliance.basics.units import split_name
 from compliance.editing import saving
-from compliance.editing.entries.file import Change, EntryFile, read_entries
+from compliance.editing.entries.file import FIRST_ROW, Change, EntryFile, read_entries
 from compliance.editing.entries.typed import Measure
 from compliance.inputs.assembly import Assembled
 from compliance.inputs.checks.validation import known_names, validate
@@ -102,7 +102,9 @@ def _with_new_rows(
     mark = "."
     if file.entries:
         read = _read(file, table, overview)
-        places_by_key = {key: read.origin.cells[ROW][position] - 2 for key, position in _positions(read).items()}
+        places_by_key = {
+            key: read.origin.cells[ROW][position] - FIRST_ROW for key, position in _positions(read).items()
+        }
         mark = read.origin.parts[0].detected.get("decimal_mark") or mark
     elif file.separator != ",":
         file = replace(file, separator=",")

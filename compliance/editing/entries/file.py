@@ -17,6 +17,8 @@ from compliance.inputs.entered import FILES, RUNS_AS_A_FORMULA, entered_grid
 from compliance.inputs.grid import Grid
 from compliance.trail.encoding import as_json, sha256
 
+FIRST_ROW = 2
+"""The number of the first entry's row in a file as it is written here, below the headings."""
 _NEGATIVE_NUMBER = r"-[\d.,]+"
 _DIGITS_OF_AN_ID = 16
 
@@ -43,7 +45,7 @@ class EntryFile:
     entries: tuple[Entry, ...] = ()
 
     def with_rows(self, rows: Sequence[Mapping[str, str]]) -> "EntryFile":
-        entries = (Entry(number, cells) for number, cells in enumerate(rows, start=2))
+        entries = (Entry(number, cells) for number, cells in enumerate(rows, start=FIRST_ROW))
         return replace(self, entries=tuple(entries))
 
     def content(self) -> bytes:

@@ -139,13 +139,16 @@ def _others_that_stay(
             raise ChoiceError(message, "pattern")
         if lacks_headings:
             unlike.append(other)
-        elif (
-            is_read and FileSource(**saving.content_for(other)).model_dump() != FileSource(**saving.entry).model_dump()
-        ):
+        elif is_read and _differ(saving.content_for(other), saving.entry):
             changing.append(other)
     if changing and for_others is None:
         raise OthersWouldChangeError([other.label for other in changing])
     return unlike + changing if for_others == "as-before" else unlike
+
+
+def _differ(entry: dict[str, Any], other: dict[str, Any]) -> bool:
+    """With their defaults filled in."""
+    return FileSource(**entry).model_dump() != FileSource(**other).model_dump()
 
 
 def _headings_needed(saving: _Saving) -> list[str]:

@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date
 from typing import Literal
 
 from compliance.basics.errors import Problem
 from compliance.editing.mapping.seen import Seen
+from compliance.inputs.assembly import Assembled
 from compliance.inputs.folder import unread
 from compliance.inputs.folder.overview import Overview
 from compliance.inputs.folder.patterns import series_of
 from compliance.inputs.folder.receipt import NOT_READ, Line
-from compliance.plugin.input_tables import InputTable
+from compliance.plugin.input_tables import InputTable, dating_keys
 
 State = Literal["found", "faulty", "empty", "missing", "optional", "unchecked"]
 
@@ -55,10 +56,18 @@ def table_standing(table: InputTable, overview: Overview | None, problems: Seque
         may_be_empty = table.optional or table.may_be_empty
         return TableStanding(table, "empty" if may_be_empty else "missing", labels, alike)
     state: State = "faulty" if {problem.file for problem in problems} & set(labels) else "found"
-    dating = [each.name for each in read.table.columns if each.kind in ("date", "time") and each.name in read.table.key]
-    ends = [read.frame[dating[0]].min(), read.frame[dating[0]].max()] if dating else []
-    days = [each.date() if isinstance(each, datetime) else each for each in ends if isinstance(each, date)]
-    return TableStanding(table, state, labels, alike, len(read.frame), (days[0], days[1]) if days else None)
+    return TableStanding(table, state, labels, alike, len(read.frame), _first_and_last_day(read))
+
+
+def _first_and_last_day(read: Assembled) -> tuple[date, date] | None:
+    """None for a register, and for a log none of whose dates could be read."""
+    dating = dating_keys(read.table)
+    if not dating:
+        return None
+    days = read.frame[dating[0].name].dt.date()
+    first = days.min()
+    last = days.max()
+    return (first, last) if isinstance(first, date) and isinstance(last, date) else None
 
 
 def file_standings(seen: Seen, receipt: Sequence[Line], problems: Sequence[Problem]) -> list[FileStanding]:

@@ -77,10 +77,13 @@ def change_settings(folder: Path, changes: Changes, *, seen: str) -> None:
     """Raises ConflictError unless the file is still the version `seen`. The values are not validated."""
     with saving.EDITING:
         file = SettingsFile.read(folder)
-        is_as_seen = file.version == seen
-        text = changed_text(file.text, changes) if is_as_seen else ""
-        is_changed = is_as_seen and text != file.text
-        file.save(file.encoded(text) if is_changed else file.content, seen=seen)
+        content = file.content
+        # Another version need not even be sound TOML. It is left for `save` to refuse.
+        if file.version == seen:
+            text = changed_text(file.text, changes)
+            if text != file.text:
+                content = file.encoded(text)
+        file.save(content, seen=seen)
 
 
 def changed_text(text: str, changes: Changes) -> str:

@@ -53,7 +53,7 @@ def read_pipes(table: InputTable, grids: list[Grid], conditions: Conditions) -> 
     except InputError as error:
         # A register of pipes may give the outer diameter and the wall in place of the inner diameter.
         if not _sound_headers(with_wall, grids, conditions):
-            raise _nearer_error(error, with_wall, grids, conditions) from None
+            raise _nearer_error(error, table, with_wall, grids, conditions) from None
     else:
         # A method may ask for the bore as an optional column, and then the table is read without it.
         if any(INNER in part.headings for part in read.origin.parts):
@@ -78,10 +78,14 @@ def _sound_headers(table: InputTable, grids: list[Grid], conditions: Conditions)
     return [(grid, header) for grid, header in _headers(table, grids, conditions) if not header.match.problems]
 
 
-def _nearer_error(error: InputError, with_wall: InputTable, grids: list[Grid], conditions: Conditions) -> InputError:
+def _nearer_error(
+    error: InputError, table: InputTable, with_wall: InputTable, grids: list[Grid], conditions: Conditions
+) -> InputError:
     """Beside an outer diameter it is the wall that is missing, and not the bore."""
-    for _, header in _headers(with_wall, grids, conditions):
-        if OUTER.name in header.match.headings and any(INNER in problem.message for problem in error.problems):
+    lacks_a_column = any(problem.code == "missing-column" for problem in error.problems)
+    for grid, header in _headers(with_wall, grids, conditions):
+        has_bore = INNER in find_header(table, grid, conditions).match.headings
+        if lacks_a_column and OUTER.name in header.match.headings and not has_bore:
             return InputError(header.match.problems)
     return error
 

@@ -13,7 +13,7 @@ from compliance.inputs.folder.shelf import Shelf
 from compliance.inputs.folder.survey import Survey
 from compliance.inputs.folder.unread import NO_HEADER, REFUSED, Unread, as_listing, findings_of, from_listing
 from compliance.inputs.grid import Grid
-from compliance.inputs.sources import LISTING, Files
+from compliance.inputs.sources import LISTING
 from compliance.plugin.methods import Method
 
 HIDDEN_SHEET_READ = Rule(
@@ -35,7 +35,6 @@ class Accounts:
 
 
 def account_for(
-    files: Files,
     shelf: Shelf,
     catalogue: Catalogue,
     methods: Sequence[Method],
@@ -45,11 +44,12 @@ def account_for(
 ) -> Accounts:
     """`grids` are those that were handed to each table, and `read` the tables that could be put together."""
     covered = coverages(grids, read)
+    files = shelf.files
     if files.has(LISTING):
         unread = from_listing(files.read(LISTING))
     else:
         used = {*others, *(each.grid.file for each in covered.values())}
-        unread = Survey(files, shelf, catalogue, methods, covered.keys(), used).unread()
+        unread = Survey(shelf, catalogue, methods, covered.keys(), used).unread()
 
     findings = list(findings_of(unread))
     shares: list[tuple[Grid, list[Share]]] = []

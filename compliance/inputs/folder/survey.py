@@ -32,7 +32,7 @@ from compliance.inputs.folder.patterns import (
 from compliance.inputs.folder.resemblance import Catalogue, Likeness
 from compliance.inputs.folder.shelf import Shelf
 from compliance.inputs.folder.unread import Unread
-from compliance.inputs.sources import LISTING, Files
+from compliance.inputs.sources import LISTING
 from compliance.inputs.words.wildcards import fits
 from compliance.plugin.methods import Method
 
@@ -60,7 +60,6 @@ _BYTES_OF_IMPORT_NOTES = 4096
 
 @dataclass
 class Survey:
-    files: Files
     shelf: Shelf
     catalogue: Catalogue
     chosen: Sequence[Method]
@@ -74,7 +73,7 @@ class Survey:
     _closed_folders: dict[str, str] = field(default_factory=dict)
 
     def unread(self) -> list[Unread]:
-        names = self.files.walk(self._enters)
+        names = self.shelf.files.walk(self._enters)
         imported = self._imported(names)
         found: list[Unread] = []
         for name in names:
@@ -87,9 +86,9 @@ class Survey:
     def _enters(self, folder: str) -> bool:
         reason = self._reason_by_name(f"{folder}/")
         with suppress(OSError):
-            if reason is None and self.files.has(f"{folder}/{FILE}"):
+            if reason is None and self.shelf.files.has(f"{folder}/{FILE}"):
                 reason = unread.OTHER_PROJECT
-            if reason is None and self.files.has(f"{folder}/pyvenv.cfg"):
+            if reason is None and self.shelf.files.has(f"{folder}/pyvenv.cfg"):
                 reason = unread.OF_THE_SYSTEM
         # Where the settings read some of a folder's files, the others must be accounted for.
         if reason is None or any(name.startswith(f"{folder}/") for name in self.used):
@@ -98,7 +97,7 @@ class Survey:
         return False
 
     def _reason_by_name(self, name: str) -> str | None:
-        return reason_by_name(name, self.catalogue.conditions.inputs.ignore)
+        return reason_by_name(name, self.shelf.settings.ignore)
 
     def _imported(self, names: Sequence[str]) -> set[str]:
         """The first line of an import's notes names the files that it turned into tables."""
@@ -106,7 +105,7 @@ class Survey:
         for name in names:
             if re.fullmatch(_IMPORT_NOTES, name):
                 with suppress(OSError):
-                    start, _ = self.files.peek(name, _BYTES_OF_IMPORT_NOTES)
+                    start, _ = self.shelf.files.peek(name, _BYTES_OF_IMPORT_NOTES)
                     if line := re.match(r"Imported from (.*)\.\r?\n", start.decode(errors="replace")):
                         sources.update(line[1].split(", "))
         return {name for name in names if PurePosixPath(name).name in sources}
@@ -131,14 +130,14 @@ class Survey:
         for sheet in opened.sheets:
             if label_of(name, sheet.name) in self.taken:
                 continue
-            if is_ignored(self.catalogue.conditions.inputs.ignore, name, sheet.name):
+            if self.shelf.ignores(name, sheet.name):
                 yield Glimpse(sheet.name, sheet.hidden)
             else:
                 yield glimpse_of(opened, sheet)
 
     def _glimpses(self, name: str) -> list[Glimpse]:
         try:
-            _, size = self.files.peek(name, 0)
+            _, size = self.shelf.files.peek(name, 0)
         except OSError:
             return [Glimpse(is_broken=True)]
         if name in self.shelf.broken:
@@ -161,7 +160,7 @@ class Survey:
         elif has_looked_enough and size:
             return []
         else:
-            found = glimpses(name, self.files, self.catalogue.registry)
+            found = glimpses(name, self.shelf.files, self.shelf.registry)
         self._files_opened += 1
         if any(each.sheet for each in found):
             self._bytes_opened += size
@@ -169,10 +168,10 @@ class Survey:
 
     def _table_named(self, file: str, sheet: str | None) -> str | None:
         """The table that takes a file or sheet of this name."""
-        if told := tables_told(self.catalogue.conditions.inputs, file, sheet):
+        if told := tables_told(self.shelf.settings, file, sheet):
             return told[0]
         for table in self.catalogue.tables:
-            patterns = self.catalogue.conditions.inputs.of(table).files
+            patterns = self.shelf.settings.of(table).files
             if sheet and is_named_for(table, sheet):
                 return table
             if file_is_named_for(table, file) or any(fits(file, pattern) for pattern in patterns):
@@ -181,11 +180,11 @@ class Survey:
 
     def _judged(self, file: str, glimpse: Glimpse) -> Unread:
         sheet = glimpse.sheet
-        if is_ignored(self.catalogue.conditions.inputs.ignore, file, sheet):
+        if self.shelf.ignores(file, sheet):
             return Unread(file, sheet, unread.IGNORED, self._table_named(file, sheet))
         if glimpse.top and not sheet and self.catalogue.is_a_result(file, glimpse.top):
             return Unread(file, None, unread.OWN)
-        told = tables_told(self.catalogue.conditions.inputs, file, sheet)
+        told = tables_told(self.shelf.settings, file, sheet)
         if told and self.catalogue.wanted.keys().isdisjoint(told):
             return self._not_needed(file, sheet, told[0])
         named = self._table_named(file, sheet) if self.shelf.refused else None
@@ -215,9 +214,10 @@ class Survey:
         if is_an_empty_template(top) or (likeness and is_unfilled(likeness.table, top, self.catalogue.conditions)):
             return unread.UNFILLED
         is_a_lone_header = len(top.cells) == 1 and not any(map(is_number, top.cells.drop(ROW).row(0)))
-        if is_a_lone_header and (glimpse.sheet or has_a_reader(file, self.catalogue.registry)):
+        if is_a_lone_header and (glimpse.sheet or has_a_reader(file, self.shelf.registry)):
             return unread.UNFILLED
-        is_one_column = top.cells.null_count().row(0).count(len(top.cells)) >= top.cells.width - 2
+        filled_columns = [column for column in top.cells.drop(ROW) if column.is_not_null().any()]
+        is_one_column = len(filled_columns) <= 1
         may_be_notes = is_one_column if glimpse.sheet else ending_of(file) in _MAY_BE_NOTES
         # A sheet of notes is known by its own name, and not by its workbook's.
         resembled = self.catalogue.nearest("", glimpse.sheet, top) if glimpse.sheet else likeness
@@ -235,12 +235,12 @@ class Survey:
         return Unread(file, sheet, unread.NOT_NEEDED, table, ", ".join(method.name for method in able) or None)
 
     def _reason_missed(self, file: str, glimpse: Glimpse, table: str | None) -> str:
-        source = self.catalogue.conditions.inputs.of(table or "")
+        source = self.shelf.settings.of(table or "")
         if glimpse.is_broken:
             return unread.BROKEN
         if source.files and not any(fits(file, pattern) for pattern in source.files):
             return unread.NOT_AMONG_FILES
-        if not has_a_reader(file, self.catalogue.registry):
+        if not has_a_reader(file, self.shelf.registry):
             return unread.NO_READER
         if glimpse.sheet and source.sheet and not fits(glimpse.sheet, source.sheet):
             return unread.NOT_THE_SHEET

@@ -7,9 +7,8 @@ import numpy as np
 import polars as pl
 
 from compliance.basics.citations import Source
-from compliance.basics.origin import ROW, SOURCE, Origin, written
-from compliance.inputs.assembly import Assembled
-from compliance.inputs.parsing.cells import dtype_of
+from compliance.basics.origin import Origin, written
+from compliance.inputs.assembly import nothing_read
 from compliance.inputs.readings import table_of_readings
 from compliance.plugin.input_tables import InputTable
 from compliance.steps.table import Table
@@ -31,9 +30,7 @@ def derived_table(declared: InputTable, labels: pl.DataFrame, source: Table, row
 
 def empty_table(declared: InputTable, timezone: str) -> Table:
     """It has no file, so the trail does not store it."""
-    frame = pl.DataFrame(schema={column.name: dtype_of(column, timezone) for column in declared.columns})
-    origin = Origin([], pl.DataFrame(schema={SOURCE: pl.Int64, ROW: pl.Int64}))
-    return table_of_readings(Assembled(declared, frame, origin, problems=[], findings=[]))
+    return table_of_readings(nothing_read(declared, timezone))
 
 
 def add_label(table: Table, column: pl.Series, meaning: str) -> None:

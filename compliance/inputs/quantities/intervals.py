@@ -112,7 +112,7 @@ def _files_of_ends(rows: pl.DataFrame, conditions: Conditions, signs: tuple[str,
     `signs` are the edges that must fit: one interval `before` the first time, and the `last` time.
     """
     open_rows = rows.filter(pl.col(MARKS_END).is_null(), _STEP < clock.DAY)
-    meters = open_rows.group_by(_IN_FILE).agg(before=_TIME.min() - _STEP.first(), last=_TIME.max(), count=pl.len())
+    meters = open_rows.group_by(_IN_FILE).agg(before=_TIME.min() - _STEP.first(), last=_TIME.max())
     edges = [pl.col(name) for name in signs]
     of_gas_days = pl.all_horizontal(clock.is_day_start(edge, conditions) for edge in edges)
     of_dates = pl.all_horizontal(clock.is_midnight(edge) for edge in edges)
