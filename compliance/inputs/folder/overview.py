@@ -28,6 +28,3 @@ class Overview:
     def covered(self) -> dict[str, Coverage]:
         """By the grids' labels."""
         return coverages(self.grids, self.read)
-
-    def tables_of(self, label: str) -> list[str]:
-        return [table for table, grids in self.grids.items() if any(grid.label == label for grid in grids)]
