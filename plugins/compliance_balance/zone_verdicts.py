@@ -69,10 +69,10 @@ class _Judge:
     def error(self, zones: list[int], days: _Days, widening: float = 1) -> float:
         """What the instruments and the steady formula may do to the zones' sum over those days."""
         chosen = np.zeros(self.unaccounted.shape)
-        chosen[np.ix_(np.flatnonzero(days), zones)] = 1
+        chosen[_cells(days, zones)] = 1
         of_instruments = self.spread.interval_of_sum(chosen.ravel()) if self.spread else 0
         # The formula's errors on successive days cancel, so a month has no more of them than a day.
-        held = self.linepack[np.ix_(np.flatnonzero(days), zones)].sum(axis=1).max()
+        held = self.linepack[_cells(days, zones)].sum(axis=1).max()
         of_formula = held * self.run.settings.zones.linepack_tolerance_percent / 100
         return float(np.hypot(widening * of_instruments, of_formula))
 
@@ -145,7 +145,7 @@ class _Judge:
             days = self.shared_days(excess, other)
             if not self.adjoin(excess.zone, other) or not days.any() or self.is_told[days, other].any():
                 continue
-            own, theirs = self.unaccounted[np.ix_(np.flatnonzero(days), [excess.zone, other])].sum(axis=0)
+            own, theirs = self.unaccounted[_cells(days, [excess.zone, other])].sum(axis=0)
             larger = max(abs(own), abs(theirs))
             explained = min(self.error([excess.zone, other], days), _CANCELS_AT_MOST * larger)
             # Where the neighbour has gaps, the days that both have must hold the imbalance.
@@ -209,6 +209,11 @@ class _Judge:
             count=excess.days_beyond,
             advice=self.advice(excess),
         )
+
+
+def _cells(days: _Days, zones: list[int]) -> tuple[NDArray[np.intp], ...]:
+    """The index of those days of those zones, in one of the judge's arrays."""
+    return np.ix_(np.flatnonzero(days), np.array(zones, np.intp))
 
 
 def _spell(daily: Array) -> _Days:
