@@ -9,11 +9,12 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 import polars as pl
 
 from compliance.basics.errors import InputError
+from compliance.basics.units import split_name
 from compliance.config.models import model_in
 from compliance.config.problems import setting_problem
 from compliance.config.project import Config
 from compliance.engine.scope import Scope
-from compliance.plugin.settings import Settings, unit_of_value
+from compliance.plugin.settings import Settings, unit_of_setting, unit_of_value
 from compliance.steps.base import GivenByRow
 from compliance.steps.table import Table
 
@@ -44,8 +45,18 @@ def settings_table(run: Scope, config: Config, method: str, name: str, setting: 
             if any(isinstance(given.value, list | dict | Settings) for given in givens):
                 raise ValueError(f"{setting}.{column} is no number, text or date, so it cannot be a column of {name}")
             unit = unit_of_value(model, column)
-            table.add(column, GivenByRow(givens, unit.name if unit else "1", column_field.description or column))
+            step = GivenByRow(givens, unit.name if unit else "1", column_field.description or column)
+            table.add(_column_name(model, column), step)
     return table
+
+
+def _column_name(model: type[Settings], field: str) -> str:
+    """A column's name must end with its unit, so the difference `tolerance_c` becomes `tolerance_delta_k`."""
+    unit = unit_of_value(model, field)
+    if unit is None or unit == unit_of_setting(model, field):
+        return field
+    stem, _ = split_name(field)
+    return f"{stem}_{unit.suffix}"
 
 
 def _labels(model: type[Settings], entries: Sequence[Settings], key: Sequence[str]) -> pl.DataFrame:
