@@ -59,6 +59,15 @@ def test_a_log_gives_a_gas_for_each_point_and_day(lines):
 
 
 @pytest.mark.parametrize(
+    ("second", "hexane"),
+    [("100,n.d.", 0.1), ("100,urme", 0.1), ("100,<0.01", 0.1), ("100,", 0.2), ("99.8,n.d.", 0.2), ("n.d.,n.d.", 0.2)],
+)
+def test_a_component_that_was_not_detected_is_zero_in_the_days_mean(second, hexane):
+    lines = ["time,point,CH4,nC6", "2026-11-01 08:00,A,99.8,0.2", f"2026-11-01 20:00,A,{second}"]
+    assert gases(load(lines, TABLE))["A 2026-11-01"]["n_hexane"] == hexane
+
+
+@pytest.mark.parametrize(
     "lines",
     [
         ["gas,methane,ethane,nitrogen", "G,95,3.5,1.5", "H,100,,"],

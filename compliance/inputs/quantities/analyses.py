@@ -14,7 +14,7 @@ from compliance.inputs.header.layout import Block, find_header
 from compliance.inputs.notes import UNREAD_SHEET
 from compliance.inputs.parsing.cells import Parser, dtype_of
 from compliance.inputs.quantities import clock, notes
-from compliance.inputs.quantities.analysis_blocks import AMOUNT, cut_analyses
+from compliance.inputs.quantities.analysis_blocks import ABSENT, AMOUNT, cut_analyses
 from compliance.inputs.quantities.analysis_layouts import find_layout, is_plain_and_filled
 from compliance.inputs.quantities.declarations import has, with_columns
 from compliance.inputs.quantities.derived import METERING, add_label, derived_table
@@ -98,10 +98,11 @@ def _typed(block: Block, siblings: list[Block], conditions: Conditions) -> Assem
         is_empty = block.cells[written(column.name)].is_null() & has_amount
         block.refuse(is_empty, "empty-cell", column.name, f"{column.meaning.lower()} is empty", "Fill the cell.")
     frame = _as_percent(_with_gases(frame, conditions), block)
+    frame = _with_absent_as_zero(frame, block)
     _report_empty_cells(frame, block)
     _report_subtotals(frame, block)
     # A cell that could not be read keeps its row, so that the table does not seem empty too.
-    has_amount = has_amount | bool(block.problems)
+    has_amount = frame[AMOUNT].is_not_null() | bool(block.problems)
 
     named_by = found[-1].name
     origin = Origin(block.parts, block.cells.filter(has_amount))
@@ -152,6 +153,20 @@ def _as_percent(frame: pl.DataFrame, block: Block) -> pl.DataFrame:
             part.headings[AMOUNT] = replace(part.headings[AMOUNT], unit="1", scale=100)
     block.findings.append(Finding(notes.FRACTIONS, block.grid.label, {"file": block.grid.label}))
     return frame.with_columns(pl.when(is_unstated).then(pl.col(AMOUNT) * 100).otherwise(AMOUNT).alias(AMOUNT))
+
+
+def _with_absent_as_zero(frame: pl.DataFrame, block: Block) -> pl.DataFrame:
+    """A component that only some of a day's analyses detect is 0 in the others, or its mean would be too high.
+
+    `n.d.` may also mean "not determined", so it counts only in an analysis whose other components make up the whole.
+    """
+    amount = pl.col(AMOUNT)
+    is_whole = amount.sum().over("analysis") >= 100 - _ROUNDING_PERCENT
+    is_detected_that_day = amount.is_not_null().any().over("gas", _COMPONENT.name)
+    is_zero = block.cells[ABSENT].is_not_null() & frame.select(is_whole & is_detected_that_day).to_series()
+    text = pl.when(is_zero).then(ABSENT).otherwise(written(AMOUNT))
+    block.cells = block.cells.with_columns(text.alias(written(AMOUNT))).drop(ABSENT)
+    return frame.with_columns(frame[AMOUNT].set(is_zero, 0))
 
 
 def _report_empty_cells(frame: pl.DataFrame, block: Block) -> None:

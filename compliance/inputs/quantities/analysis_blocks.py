@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from compliance.basics.detection import LEFT_EMPTY_IN_A_LOG
+from compliance.basics.detection import ABSENT_FROM_AN_ANALYSIS
 from compliance.basics.errors import InputError, Problem
 from compliance.basics.findings import Finding
 from compliance.basics.origin import ROW, SOURCE, Heading, Part, written
@@ -19,6 +19,8 @@ from compliance.inputs.words.vocabulary import SURELY_TOTAL, TABLE_NAMES, normal
 from compliance.physics.component_names import identify
 
 AMOUNT = "mole_percent"
+ABSENT = "_absent"
+"""The column that holds a cell such as `n.d.`, whose amount is left empty."""
 _TO_PERCENT: dict[words.Basis, tuple[str | None, float]] = {
     "percent": ("%", 1),
     "volume": ("%", 1),
@@ -182,7 +184,9 @@ def _cells(block: Block, layout: Layout, strip: _Strip) -> pl.DataFrame:
     headings = {**match.headings, AMOUNT: replace(strip.heading, unit=unit, scale=scale)}
     columns = {written(name): pl.col(str(heading.position)) for name, heading in headings.items()}
     amount = columns[written(AMOUNT)]
-    columns[written(AMOUNT)] = pl.when(~amount.str.contains(LEFT_EMPTY_IN_A_LOG)).then(amount.str.strip_chars_end("% "))
+    is_absent = amount.str.contains(ABSENT_FROM_AN_ANALYSIS)
+    columns[written(AMOUNT)] = pl.when(~is_absent).then(amount.str.strip_chars_end("% "))
+    columns[ABSENT] = pl.when(is_absent).then(amount)
     labels = dict(strip.labels)
     if "name" not in headings and "name" not in labels and _is_named_sheet(grid):
         labels["name"] = str(grid.sheet)
