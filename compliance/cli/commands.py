@@ -184,7 +184,7 @@ def show(
 
 @app.command()
 def explain(
-    path: audit_commands.Target,
+    path: Annotated[Path, Argument(metavar="DIR", help="A project folder, a report PDF or a submission archive.")],
     figure: Annotated[str, Argument(metavar="TABLE.COLUMN")],
     keys: Annotated[list[str] | None, Argument(metavar="KEY=VALUE...", help="The row, as gas_day=2026-11-09.")] = None,
     run: RunNumber = None,
