@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo serve test test-all lint docs pictures setup bench bench-solver bench-cross-check bench-workbench
+.PHONY: demo serve test test-slow test-all lint docs pictures setup bench bench-solver bench-cross-check bench-workbench
 
 demo: setup
 	rm -rf reports/demo
@@ -13,15 +13,18 @@ serve: setup
 	$(BIN)/compliance serve reports/demo $(ARGS)
 
 # There is a worker for each core, so the threads of BLAS and Polars would only wait for one.
-# test-all leaves Polars its threads, as users have them: a result must not depend on their order.
-test test-all: export OPENBLAS_NUM_THREADS = 1
+# The slow tests leave Polars its threads, as users have them: a result must not depend on their order.
+test test-slow: export OPENBLAS_NUM_THREADS = 1
 test: export POLARS_MAX_THREADS = 1
 # Many tests start Python anew, and it should compile no file twice.
-test test-all: export PYTHONDONTWRITEBYTECODE =
+test test-slow: export PYTHONDONTWRITEBYTECODE =
 test: SELECTION = -m "not slow"
-test test-all: setup
+test-slow: SELECTION = -m slow
+test test-slow: setup
 	$(BIN)/python -m compileall -q compliance plugins
 	$(BIN)/pytest -q -n auto --dist worksteal $(SELECTION)
+
+test-all: test test-slow
 
 lint: setup
 	$(BIN)/ruff check .
