@@ -50,7 +50,7 @@ class Conformance:
         shutil.copytree(cls.project, folder, ignore=shutil.ignore_patterns("audit.sqlite*", "reports"))
         with also_loading(cls.plugin) if cls.plugin else nullcontext():
             findings = Project(folder).run(cls.month, reports=()).findings
-            # These are the mistakes that did not stop the run: those of a plugin for API 1, and misnamed columns.
+            # The mistakes that did not stop the run are those of a plugin for an earlier API.
             for message in findings.filter(code=PLUGIN_MISTAKE.code)["message"]:
                 warnings.warn(message, stacklevel=1)
             yield Project(folder)

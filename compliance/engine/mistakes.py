@@ -20,6 +20,8 @@ from compliance.plugin.methods import Method
 from compliance.tables import SHARED
 
 STRICT_FROM_API = 2
+_NAMES_STRICT_FROM_API = 4
+"""Plugins for earlier ones were released before misnamed columns were looked for."""
 PLUGIN_MISTAKE = Rule(
     "plugin-mistake",
     "warning",
@@ -28,28 +30,23 @@ PLUGIN_MISTAKE = Rule(
 )
 
 
-def report_mistakes(offer: Any, mistakes: Iterable[str], workspace: Workspace) -> None:
+def report_mistakes(
+    offer: Any, mistakes: Iterable[str], workspace: Workspace, *, strict_from_api: int = STRICT_FROM_API
+) -> None:
     distinct = list(dict.fromkeys(mistakes))
     plugin = workspace.registry.owner(offer)
-    if distinct and plugin.api >= STRICT_FROM_API:
+    if distinct and plugin.api >= strict_from_api:
         raise PluginError("\n  ".join([f"{workspace.registry.describe(offer)} has mistakes:", *distinct]))
     for mistake in distinct:
-        _warn(offer, mistake, workspace)
+        values = {"plugin": str(plugin), "part": offer.name, "mistake": mistake}
+        workspace.add_finding(Finding(PLUGIN_MISTAKE, offer.name, values))
 
 
-def _warn(offer: Any, mistake: str, workspace: Workspace) -> None:
-    values = {"plugin": str(workspace.registry.owner(offer)), "part": offer.name, "mistake": mistake}
-    workspace.add_finding(Finding(PLUGIN_MISTAKE, offer.name, values))
-
-
-def warn_of_misnamed_columns(method: Method, workspace: Workspace) -> None:
-    """Released plugins of every API ran with such a column, so it stops none."""
-    for table in workspace.tables.values():
-        if workspace.makers[table.name] is method:
-            for name, values in table.columns.items():
-                mistake = misnamed(name, values.unit.name) if values.unit else None
-                if mistake:
-                    _warn(method, mistake, workspace)
+def report_misnamed_columns(method: Method, workspace: Workspace) -> None:
+    tables = [table for table in workspace.tables.values() if workspace.makers[table.name] is method]
+    units = [(name, values.unit.name) for table in tables for name, values in table.columns.items() if values.unit]
+    mistakes = [misnamed(name, unit) for name, unit in units]
+    report_mistakes(method, filter(None, mistakes), workspace, strict_from_api=_NAMES_STRICT_FROM_API)
 
 
 def misnamed(name: str, unit: str) -> str | None:

@@ -17,7 +17,7 @@ from compliance.engine.early_stop import explain_early_stop, say_provisional
 from compliance.engine.history import say_history
 from compliance.engine.inspection import run_checks
 from compliance.engine.method_run import Run
-from compliance.engine.mistakes import input_mistakes, report_mistakes, result_mistakes, warn_of_misnamed_columns
+from compliance.engine.mistakes import input_mistakes, report_misnamed_columns, report_mistakes, result_mistakes
 from compliance.engine.ordering import in_running_order
 from compliance.engine.refusals import add_problems, refuse_if_need_be
 from compliance.engine.results import check_results
@@ -202,7 +202,7 @@ def _run_method(method: Method, workspace: Workspace) -> None:
         method.compute(Run(method, workspace))
         check_results(method, workspace)
     report_mistakes(method, result_mistakes(method, workspace), workspace)
-    warn_of_misnamed_columns(method, workspace)
+    report_misnamed_columns(method, workspace)
     # Later methods may read these tables, and may not add to them.
     for table in workspace.tables.values():
         table.closed = True

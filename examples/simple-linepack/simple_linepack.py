@@ -5,7 +5,7 @@ from pydantic import Field
 
 from compliance import Array, Method, ResultTable, Run, Settings, Source, constant, formula, hookimpl, tables
 
-COMPLIANCE_API = 3
+COMPLIANCE_API = 4
 RULE = Source("Tutorial", "A made-up company rule for line-pack")
 P_S = constant("p_s", 1.01325, "bara", "Standard pressure")
 T_S = constant("T_s", 288.15, "K", "Standard temperature")

@@ -99,11 +99,19 @@ def test_a_name_that_promises_another_multiple_of_the_unit(name, unit, is_mistak
     assert bool(misnamed(name, unit)) == is_mistake
 
 
-def test_a_misnamed_column_is_a_warning_for_any_plugin(small, install):
-    def weigh(run):
-        run.table("totals", pl.DataFrame({"month": [run.calendar.month]})).record("m_kg", [1], unit="g", meaning="Mass")
+def weigh_in_grams(run):
+    run.table("totals", pl.DataFrame({"month": [run.calendar.month]})).record("m_kg", [1], unit="g", meaning="Mass")
 
-    install(replace(SOUND, compute=weigh), COMPLIANCE_API=3)
+
+def test_a_misnamed_column_stops_a_new_plugin(small, install):
+    install(replace(SOUND, compute=weigh_in_grams), COMPLIANCE_API=4)
+    small.add("compliance.toml", "[methods.sound]")
+    with pytest.raises(PluginError, match="m_kg holds g"):
+        small.compute()
+
+
+def test_a_misnamed_column_is_a_warning_for_a_released_plugin(small, install):
+    install(replace(SOUND, compute=weigh_in_grams), COMPLIANCE_API=3)
     small.add("compliance.toml", "[methods.sound]")
     small.compute()
     assert "m_kg holds g, which is not converted to the kg of its name" in small.message("plugin-mistake")

@@ -5,7 +5,7 @@ from compliance import Method, ResultTable, Section, hookimpl, tables
 from .calculation import compute
 from .declarations import ACTIVITIES, PREVIOUS, ConsumptionSettings
 
-COMPLIANCE_API = 3
+COMPLIANCE_API = 4
 _SUMS = ("volume_sm3", "energy_mwh", "value_ron")
 
 METHOD = Method(
