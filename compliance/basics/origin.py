@@ -141,6 +141,8 @@ class LeftToOthers:
     tags: Sequence[str] = ()
     columns: dict[int, Finding] = field(default_factory=dict)
     """By position, each with the warning to give if none does."""
+    tags_needing_columns: Sequence[str] = ()
+    """Those of `tags` that `quantities` would read from an export with a column for each tag, and not from this one."""
 
 
 @dataclass(frozen=True)

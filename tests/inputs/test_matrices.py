@@ -314,6 +314,13 @@ def test_a_tag_that_no_table_reads_is_named():
     assert read(PRESSURES, text, beside={"tags.csv": tags.format("ignore")}) == TWO_NODES[:1]
 
 
+@pytest.mark.parametrize(("unit", "advice"), [("kWh/Sm3", "a column for each tag"), ("MWh", "needs a tag of volumes")])
+def test_a_points_other_tag_in_a_row_of_its_own_gets_advice_that_can_be_followed(unit, advice):
+    tags = {"tags.csv": f"tag,unit,point,direction\nV1,Sm3,Tuzla,entry\nH1,{unit},Tuzla,entry\n"}
+    [warning] = warnings_in(load(VOLUMES, "gas_day,tag,value\n2026-11-01,V1,10\n2026-11-01,H1,10.5\n", beside=tags))
+    assert "1 tag, H1" in warning and advice in warning
+
+
 def test_tags_give_a_points_volume_and_calorific_value():
     tags = {"tags.csv": "tag,unit,point,direction\nV1,Sm3,Tuzla,intrare\nH1,kWh/Sm3,Tuzla,intrare\nV2,Sm3,Iași,exit\n"}
     rows = read(VOLUMES, "gas_day,V1,V2,H1\n2026-11-01,10,30,10.5\n", beside=tags)

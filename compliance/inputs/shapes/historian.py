@@ -95,7 +95,9 @@ def cut_tag_rows(page: Page) -> Block | None:
     if not parts:
         return None
     report_unknown_tags(block, [text for text in texts if text not in tags])
-    left = LeftToOthers([tag.name for text, tag in tags.items() if text not in parts and not tag.is_ignored])
+    unread = {text: tag for text, tag in tags.items() if text not in parts and not tag.is_ignored}
+    needing_columns = [tag.name for text, tag in unread.items() if _is_calorific_value(tag, in_file(text, tag))]
+    left = LeftToOthers([tag.name for tag in unread.values()], tags_needing_columns=needing_columns)
     block.account.columns_used[whole.headings[_TAG.name].position] = "tag"
     _account_for_other_rows(block, tags, list(parts))
     time = {page.time.name: whole.headings[page.time.name]}
@@ -138,6 +140,12 @@ def _headings_of(
         labels[each.name] = label or tag.refuse("empty-cell", each.name, "the tag needs it", "Fill the cell.")
     headings = {name: label.heading(name) for name, label in labels.items()}
     return headings | {reading.name: measured(context, reading, at, units, tag)}
+
+
+def _is_calorific_value(tag: Tag, in_file: list[Statement]) -> bool:
+    """The trail gives a record one row of its file, so such a value is read only from the row of its volume."""
+    units = tag.units or [unit for _, stated in in_file for unit in stated]
+    return any(unit.kind == "calorific value" for unit in units)
 
 
 def _account_for_other_rows(block: Block, tags: dict[str, Tag], read: list[str]) -> None:

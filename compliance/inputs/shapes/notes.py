@@ -41,8 +41,18 @@ UNREAD_MATRIX_COLUMN = Rule(
 TAGS_OF_NO_TABLE = Rule(
     "input-tags-not-used",
     "warning",
-    "Tags in {file} were not read, since the file is not read for a table that holds what they measure. No figure "
-    "counts the readings of {count:tag,|tags, among them} {tag}. Name the file under files for that table, or write "
+    "Tags in {file} were not read, since no table that the file is read for takes them. No figure counts the "
+    "readings of {count:tag,|tags, among them} {tag}. If they are for another table, name the file under files for "
+    "that one too. A metering point needs a tag of volumes, and not of flows or energies. To do without them, write "
     "ignore as their unit in the table tags.",
     title="Tags not read",
+)
+TAGS_NEEDING_COLUMNS = Rule(
+    "input-tags-need-columns",
+    "warning",
+    "Calorific values in {file} were not read, since the file has a row for each reading. No figure counts the "
+    "readings of {count:tag,|tags, among them} {tag}. Move such tags and those of the volumes to an export with a "
+    "column for each tag, and read the quantities from that file. To do without them, write ignore as their unit in "
+    "the table tags.",
+    title="Calorific values not read",
 )

@@ -16,8 +16,11 @@ def unused_tags(origins: Iterable[Origin]) -> list[Finding]:
     findings = []
     for label, (first, *others) in by_grid.items():
         unread = set(first.tags).intersection(*(other.tags for other in others))
-        if tags := [tag for tag in first.tags if tag in unread]:
-            findings.append(Finding(notes.TAGS_OF_NO_TABLE, label, {"file": label, "count": len(tags), "tag": tags[0]}))
+        needing_columns = [tag for tag in first.tags_needing_columns if tag in unread]
+        of_no_table = [tag for tag in first.tags if tag in unread and tag not in needing_columns]
+        for rule, tags in ((notes.TAGS_OF_NO_TABLE, of_no_table), (notes.TAGS_NEEDING_COLUMNS, needing_columns)):
+            if tags:
+                findings.append(Finding(rule, label, {"file": label, "count": len(tags), "tag": tags[0]}))
         positions = set(first.columns).intersection(*(other.columns for other in others))
         findings += [first.columns[position] for position in sorted(positions)[: notes.MOST_COLUMNS_NAMED]]
     return findings
