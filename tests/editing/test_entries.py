@@ -67,6 +67,14 @@ def test_the_settings_for_the_operators_files_neither_hide_nor_misread_ours(smal
     assert small.read("manual.csv") == theirs
 
 
+def test_a_semicolon_in_every_reason_is_not_taken_for_the_separator(small):
+    reason = "Gauge failed; dial read"
+    add = adder(small)
+    add(3, 44, reason=reason)
+    add(4, 44, reason=reason)
+    assert check(small).frames["substitutes"]["reason"].to_list() == [reason, reason]
+
+
 def test_rows_are_added_in_the_form_in_which_excel_saved_the_file(small):
     add = adder(small)
     (small.folder / OURS).parent.mkdir()

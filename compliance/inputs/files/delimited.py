@@ -215,7 +215,18 @@ def _likely_separator(lines: list[str]) -> str:
         most_alike = max(lines_by_width.values(), default=0)
         return most_alike * _WEIGHT_OF_COMMAS if separator == "," else most_alike
 
-    return max(_SEPARATORS, key=agreement)
+    likeliest = max(_SEPARATORS, key=agreement)
+    return "," if _is_text_between_commas(likeliest, lines) else likeliest
+
+
+def _is_text_between_commas(mark: str, lines: list[str]) -> bool:
+    """A remark such as `gauge failed; dial read` may stand in every row of a file whose separator is the comma.
+
+    The first line then lacks the mark, and commas split all lines alike, into more cells than the mark does.
+    """
+    by_commas = set(_widths(lines, ","))
+    by_mark = _widths(lines, mark)
+    return len(by_commas) == 1 and by_mark[0] == 1 and min(by_commas) > max(by_mark)
 
 
 def _suits_quick_reader(text: str, separator: str) -> bool:
