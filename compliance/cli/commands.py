@@ -92,7 +92,7 @@ def init(
     ] = False,
 ) -> None:
     """Start a project folder with commented settings and empty tables."""
-    compliance.init(folder, method, workbook=workbook, gauge=not absolute)
+    compliance.init(folder, method, workbook=workbook, gauge=not absolute, language=speech.current().code)
     output.say(f"Started {folder}. Fill in compliance.toml and the tables, then: compliance check DIR --month YYYY-MM")
     if not absolute:
         output.say("The tables' headings are in barg and °C. For values in bara and K, start with --absolute.")

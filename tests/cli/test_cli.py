@@ -86,6 +86,14 @@ def test_a_starter_folder_says_what_is_left_to_do_and_then_runs(cli, small, tmp_
     assert cli("check", folder, "--month", MONTH).status == 0
 
 
+def test_a_romanian_starter_has_romanian_comments_and_reports(cli, tmp_path):
+    cli("--language", "ro", "init", tmp_path / "new")
+    cli("--language", "en", "add-method", tmp_path / "new", "pipe-sizing")
+    text = (tmp_path / "new/compliance.toml").read_text("utf-8")
+    assert tomllib.loads(text)["report"] == {"language": "ro"}
+    assert "# Masa molară" in text and "[methods.pipe-sizing]" in text and " the " not in text
+
+
 def test_a_table_is_aligned_wrapped_and_free_of_control_characters(small, cli):
     small.change("pipes.csv", "P2,", "\x1b[2J{long},")
     small.compute()

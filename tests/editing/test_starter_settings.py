@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from compliance.editing.settings.comments import commented
 from compliance.editing.settings.sections import GAS, OPERATOR, REPORT, SIGNING, offers_of
 from compliance.plugin.registry import Registry
+from compliance.reporting.language import Language
 
 
 def uncommented(lines):
@@ -33,7 +34,7 @@ def sections():
     registry = Registry()
     models = {section.path: section.model for section in (OPERATOR, GAS, REPORT, SIGNING)}
     models |= {path: offer.settings for path, offer in offers_of(registry).items()}
-    return {path: (model, list(commented(path, model, registry))) for path, model in models.items()}
+    return {path: (model, list(commented(path, model, registry, Language("en")))) for path, model in models.items()}
 
 
 def test_every_commented_setting_is_of_the_right_kind(sections):

@@ -8,18 +8,24 @@ from compliance.editing.settings.fields import Field, fields_of
 from compliance.editing.settings.text import as_key, as_toml
 from compliance.plugin.registry import Registry
 from compliance.plugin.settings import Settings
+from compliance.reporting.language import Language
 
 _WIDTH_OF_A_LINE = 120
 
 
-def commented(path: KeyPath, model: type[Settings], registry: Registry) -> Iterator[str]:
+def language_of_comments(code: str, registry: Registry) -> Language:
+    plugins = sorted(registry.plugins, key=lambda plugin: not plugin.built_in)
+    return Language(code, [plugin.package for plugin in plugins if plugin.package])
+
+
+def commented(path: KeyPath, model: type[Settings], registry: Registry, language: Language) -> Iterator[str]:
     """The lines below the heading of the section at `path`."""
     defaults = model.model_construct().model_dump(mode="json", exclude_none=True, warnings=False)
     for (name, declared), field in zip(model.model_fields.items(), fields_of(model, registry), strict=True):
-        for line in (declared.description or "").splitlines():
+        for line in language.stored(declared.description or "").splitlines():
             yield f"# {line}"
         if field.kind in ("section", "rows"):
-            yield from _pointer(path, field)
+            yield from _pointer(path, field, language)
         elif name in defaults:
             yield f"# {field.name} = {as_toml(defaults[name])}"
         elif field.required and field.kind not in ("list", "named"):
@@ -29,12 +35,12 @@ def commented(path: KeyPath, model: type[Settings], registry: Registry) -> Itera
             yield f"# {field.name} = {_blank(field)}".rstrip()
 
 
-def _pointer(path: KeyPath, field: Field) -> list[str]:
+def _pointer(path: KeyPath, field: Field, language: Language) -> list[str]:
     """In words, since a heading that was uncommented here would take in the settings below it."""
     key = as_key((*path, field.name))
     heading = f"[{key}]" if field.kind == "section" else f"[[{key}]]"
     names = ", ".join(each.name for each in field.inner)
-    text = f"Add it at the end of this file, under the heading {heading}. Its settings: {names}"
+    text = language.message(f"Add it at the end of this file, under the heading {heading}. Its settings: {names}")
     return wrap(text, _WIDTH_OF_A_LINE, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False)
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from compliance.basics.errors import ComplianceError, InputError
 from compliance.config.keys import KeyPath
-from compliance.editing.settings.comments import commented
+from compliance.editing.settings.comments import commented, language_of_comments
 from compliance.editing.settings.months import MonthSettings
-from compliance.editing.settings.sections import CHECKS, METHODS, offers_of, tables_read
+from compliance.editing.settings.sections import CHECKS, METHODS, REPORT, offers_of, tables_read
 from compliance.editing.settings.text import Editor, value_at
 from compliance.plugin.checks import InputCheck
 from compliance.plugin.methods import Method
@@ -57,6 +57,7 @@ def with_offer(
     elif unread := sorted(set(offer.tables) - tables_read(settings, registry)):
         raise ComplianceError(f"{offer.name} checks the table {unread[0]}. First add a method that reads it.")
     text = settings.text
+    language = language_of_comments("ro" if settings.section(REPORT.path).get("language") == "ro" else "en", registry)
     for each in added:
         path = (group, each.name)
         now = MonthSettings(text, settings.month)
@@ -65,7 +66,7 @@ def with_offer(
             text = now.changed({path: {}}, from_this_month=True)
         else:
             editor = Editor(text)
-            editor.add_section(path, list(commented(path, each.settings, registry)))
+            editor.add_section(path, list(commented(path, each.settings, registry, language)))
             text = editor.text
     _refuse_unmet_needs(settings, text, registry)
     return text, added
@@ -93,7 +94,11 @@ def without_offer(settings: MonthSettings, path: KeyPath, registry: Registry, *,
     offer = offers_of(registry).get(path)
     if offer is None or from_this_month:
         return text
-    return _without_lines(text, list(commented(path, offer.settings, registry)))
+    # The project's language may have changed since the section was added.
+    for code in ("en", "ro"):
+        comments = commented(path, offer.settings, registry, language_of_comments(code, registry))
+        text = _without_lines(text, list(comments))
+    return text
 
 
 def _without_lines(text: str, lines: list[str]) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from compliance.config.keys import FILE, KeyPath
 from compliance.editing import saving
 from compliance.editing.settings.applying import Faults, is_about
-from compliance.editing.settings.comments import commented
+from compliance.editing.settings.comments import commented, language_of_comments
 from compliance.editing.settings.fields import Field, fields_of
 from compliance.editing.settings.file import changed_text
 from compliance.editing.settings.form import Reading, Texts, texts_of
@@ -18,11 +18,11 @@ from compliance.editing.settings.text import as_key
 from compliance.plugin.methods import Method
 from compliance.plugin.registry import Registry
 
-_PREFACE = """\
-# A setting's unit is the end of its name. Any unit of the same kind will do: _barg or _kpaa for _bara, _c for _k.
-# Fill in the settings that are not commented out. The others show their defaults, where they have one.
-# To use one of those, remove its #. If it shows no value, write yours: a number as 12.5, a text between the quotes.
-"""
+_PREFACE = (
+    "A setting's unit is the end of its name. Any unit of the same kind will do: _barg or _kpaa for _bara, _c for _k.",
+    "Fill in the settings that are not commented out. The others show their defaults, where they have one.",
+    "To use one of those, remove its #. If it shows no value, write yours: a number as 12.5, a text between the quotes.",
+)
 GAS_GIVEN_BY = {
     "properties": ("molar_mass_kg_kmol", "critical_pressure_bara", "critical_temperature_k"),
     "composition": ("composition",),
@@ -36,13 +36,16 @@ _ASKED = {
 }
 
 
-def starter_text(methods: Sequence[Method], registry: Registry) -> str:
+def starter_text(methods: Sequence[Method], registry: Registry, code: str = "en") -> str:
+    """`code` is the language of the comments and of the reports."""
+    language = language_of_comments(code, registry)
     models = {section.path: section.model for section in (OPERATOR, GAS, REPORT, SIGNING)}
     models |= {(METHODS, method.name): method.settings for method in methods}
-    lines = []
+    lines = [f"# {language.message(line)}" for line in _PREFACE]
     for path, model in models.items():
-        lines += ["", f"[{as_key(path)}]", *commented(path, model, registry)]
-    return _PREFACE + "\n".join(lines) + "\n"
+        lines += ["", f"[{as_key(path)}]", *commented(path, model, registry, language)]
+    text = "\n".join(lines) + "\n"
+    return text if code == "en" else changed_text(text, {(*REPORT.path, "language"): code})
 
 
 def first_fields(registry: Registry) -> dict[str, Field]:
@@ -72,7 +75,8 @@ def start(folder: Path, typed: Texts, gas_given_by: str, methods: Sequence[Metho
         faults.typed[GAS.name] = "Fields of another choice are filled in. Choose that one, or empty them."
     if not methods:
         faults.typed[METHODS] = "Choose at least one method."
-    text = changed_text(starter_text(with_suppliers(methods, [], registry), registry), changes)
+    code = "ro" if typed.get("language") == "ro" else "en"
+    text = changed_text(starter_text(with_suppliers(methods, [], registry), registry, code), changes)
     for problem in MonthSettings(text, "2000-01").problems(registry):
         for section in _ASKED:
             if is_about(problem, section):
