@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from compliance.trail.diff import Diff
 
 _RESULTS_SHOWN = 40
+_DIGITS_OF_A_VALUE = 10
 _HEADINGS = {
     "cells": "Cells that changed: {count}",
     "settings": "Settings that changed: {count}",
@@ -18,6 +19,7 @@ _HEADINGS = {
     "results": "Results that changed: {count}",
 }
 _CSV_COLUMNS = ("kind", "table", "key", "column", "before", "after", "difference", "unit", "file", "row")
+_CSV_COLUMNS_OF_NUMBERS = ("before_unit", "after_unit", "before_value", "after_value", "value_unit")
 
 
 class DiffFormat(StrEnum):
@@ -56,9 +58,28 @@ def _print_changes(name: str, frame: "pl.DataFrame") -> None:
         output.write_text("The largest move in each column:")
         output.write_table(_largest_moves(frame), "table")
         output.write_text("Use --format csv for all of them.")
+    elif name == "cells":
+        output.write_table(_cells_with_units(frame), "table")
     else:
         output.write_table(frame, "table")
     print()
+
+
+def _cells_with_units(cells: "pl.DataFrame") -> "pl.DataFrame":
+    """A text in another unit than its column's names that unit, and `read_as` gives the values in the column's."""
+    import polars as pl
+
+    is_converted = pl.any_horizontal(pl.col("before_unit", "after_unit") != pl.col("value_unit"))
+    texts = {}
+    values = []
+    for side in ("before", "after"):
+        with_its_unit = pl.format("{} [{}]", side, f"{side}_unit")
+        texts[side] = pl.coalesce(pl.when(is_converted).then(with_its_unit), side)
+        value = pl.col(f"{side}_value").round_sig_figs(_DIGITS_OF_A_VALUE).cast(pl.String)
+        values.append(value.str.strip_suffix(".0").fill_null("-"))
+    read_as = pl.when(is_converted).then(pl.format("{} -> {} {}", *values, "value_unit"))
+    shown = cells.select("table", "key", "column", **texts, read_as=read_as, file="file", row="row")
+    return shown if shown["read_as"].count() else shown.drop("read_as")
 
 
 def _largest_moves(results: "pl.DataFrame") -> "pl.DataFrame":
@@ -74,7 +95,7 @@ def _as_one_table(frames: "dict[str, pl.DataFrame]") -> "pl.DataFrame":
     marked = [
         frame.rename({"name": "key"}, strict=False).with_columns(kind=pl.lit(name)) for name, frame in frames.items()
     ]
-    return pl.concat(marked, how="diagonal").select(_CSV_COLUMNS)
+    return pl.concat(marked, how="diagonal").select(*_CSV_COLUMNS, *_CSV_COLUMNS_OF_NUMBERS)
 
 
 def _remarks(left_out: "pl.DataFrame") -> list[str]:

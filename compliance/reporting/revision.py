@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from compliance.reporting.changed_numbers import numbers_of
 from compliance.reporting.labels import Labels
 from compliance.reporting.language import Language
 from compliance.trail.diff import NOT_COMPARED, OTHER_MONTHS, compare_runs
@@ -12,6 +13,8 @@ from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
 
 _SHOWN = 30
+_NAME_OF_AN_UNCERTAINTY = r"(^|_)(uncertainty|interval)(_|$)"
+"""Such columns move a little whenever their figures do, so they come after all the figures."""
 
 
 def revision_context(record: Record, language: Language) -> dict[str, Any] | None:
@@ -22,14 +25,16 @@ def revision_context(record: Record, language: Language) -> dict[str, Any] | Non
     row_counts = {name: about["rows"] for name, about in record.tables.items()}
     # Tables of one row are the month's own figures, so the smaller a table, the sooner it is shown.
     table_size = pl.col("table").replace_strict(row_counts, default=0)
-    moved = diff.results.sort(table_size, maintain_order=True).head(_SHOWN)
+    is_an_uncertainty = pl.col("column").str.contains(_NAME_OF_AN_UNCERTAINTY)
+    moved = diff.results.sort(is_an_uncertainty, table_size, maintain_order=True).head(_SHOWN)
     labels = Labels(record, language)
+    tables = original.tables | record.tables
     return {
         **about_the_original(record, original),
         "most_shown": _SHOWN,
         "figures": [_figure(change, record, language, labels) for change in moved.to_dicts()],
         "figure_count": len(diff.results),
-        "cells": [_in_words(cell, language) for cell in diff.cells.head(_SHOWN).to_dicts()],
+        "cells": [_cell(cell, tables, language) for cell in diff.cells.head(_SHOWN).to_dicts()],
         "cell_count": len(diff.cells),
         "others": pl.concat([diff.settings, _with_short_hashes(diff.software)]).head(_SHOWN).to_dicts(),
         "other_months": _left_out(diff.left_out.filter(reason=OTHER_MONTHS), language),
@@ -66,6 +71,16 @@ def _in_words(change: dict[str, Any], language: Language) -> dict[str, Any]:
     present = language.words("present")
     sides = {side: present for side in ("before", "after") if change[side]}
     return {**change, **sides, "column": language.words("Whole row")}
+
+
+def _cell(change: dict[str, Any], tables: dict[str, Any], language: Language) -> dict[str, Any]:
+    cell = _in_words(change, language)
+    cell |= {"meaning": cell["column"], "unit": "", "written": ""}
+    if column := tables[change["table"]]["columns"].get(change["column"]):
+        cell["meaning"] = language.stored(column["meaning"]) or change["column"]
+    if change["value_unit"]:
+        cell |= vars(numbers_of(change, language))
+    return cell
 
 
 def _figure(change: dict[str, Any], record: Record, language: Language, labels: Labels) -> dict[str, Any]:

@@ -31,7 +31,11 @@ class Diff:
     """
 
     cells: pl.DataFrame
-    """The input cells that changed: `table`, `key`, `column`, `before`, `after`, and the cell's `file` and `row`."""
+    """The input cells that changed: `table`, `key`, `column`, `before`, `after`, and the cell's `file` and `row`.
+
+    A number's `before` and `after` are as the file has them, in `before_unit` and `after_unit`. These may not be the
+    unit that `column` names. `before_value` and `after_value` are the numbers that the runs read, in `value_unit`.
+    """
     settings: pl.DataFrame
     """The settings that changed, and the month if it did: the dotted `name`, `before` and `after`."""
     software: pl.DataFrame

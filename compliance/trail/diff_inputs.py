@@ -27,7 +27,13 @@ from compliance.trail.encoding import encode
 from compliance.trail.record import Record
 
 CELLS = pl.Schema(
-    {**dict.fromkeys(("table", "key", "column", "before", "after", "file"), pl.String()), "row": pl.Int64()}
+    {
+        **dict.fromkeys(("table", "key", "column", "before", "after", "file"), pl.String()),
+        "row": pl.Int64(),
+        **dict.fromkeys(("before_unit", "after_unit"), pl.String()),
+        **dict.fromkeys(("before_value", "after_value"), pl.Float64()),
+        "value_unit": pl.String(),
+    }
 )
 BEARS = "_bears"
 """Beside a changed cell: whether it bears on the month of either run."""
@@ -107,13 +113,38 @@ def changed_cells(table: Compared, old: RunInputs, new: RunInputs, *, month_only
         if rows.is_empty():
             continue
         files = [_by_part([part["file"] for part in side.parts(name)], end) for side, end in ((new, ""), (old, BEFORE))]
-        yield rows.select(
+        cells = rows.select(
             **place_of(table, column),
             **(_as_written(table, column) if _has_texts(table, column, rows) else before_and_after(column)),
             file=pl.coalesce(files),
             row=pl.coalesce(ROW, ROW + BEFORE).cast(pl.Int64),
+            **_units_and_values(table, column, rows, old, new),
             **{BEARS: _bears(name, old, new) if month_only else pl.lit(True)},
         )
+        yield pl.concat([pl.DataFrame(schema=CELLS), cells], how="diagonal")
+
+
+def _units_and_values(
+    table: Compared, column: str, rows: pl.DataFrame, old: RunInputs, new: RunInputs
+) -> dict[str, pl.Expr]:
+    """Of a column of numbers: the unit of each side's text, and its value in the column's own unit."""
+    unit = table.unit(column)
+    if not unit:
+        return {}
+    found = {"value_unit": pl.lit(unit)}
+    for side, inputs, end in (("before", old, BEFORE), ("after", new, "")):
+        value = pl.col(column + end).cast(pl.Float64)
+        unit_of_text = pl.lit(unit)
+        if _has_texts(table, column, rows):
+            text = pl.col(written(column) + end)
+            units = [part["headings"].get(column, {}).get("unit") or unit for part in inputs.parts(table.name)]
+            # As in `_as_written`: one text gives way to the values, which then carry their unit.
+            is_one_text = pl.col(written(column)) == pl.col(written(column) + BEFORE)
+            unit_in_the_file = pl.when(text.is_null()).then(pl.lit(unit)).otherwise(_by_part(units, end))
+            unit_of_text = pl.when(is_one_text).then(None).otherwise(unit_in_the_file)
+        found[f"{side}_unit"] = pl.when(value.is_not_null()).then(unit_of_text)
+        found[f"{side}_value"] = value
+    return found
 
 
 def _has_texts(table: Compared, column: str, rows: pl.DataFrame) -> bool:

@@ -10,6 +10,8 @@ import polars as pl
 import pytest
 
 from compliance.basics.errors import PluginError
+from compliance.reporting.changed_numbers import ChangedNumber, numbers_of
+from compliance.reporting.language import Language
 from compliance.trail.diff_rows import WHOLE_ROW, Compared, changed_rows
 from projects import MONTH
 from years import DECEMBER, add_december
@@ -44,6 +46,17 @@ def test_one_corrected_cell_is_not_lost_among_decembers_rows(submitted, cli, lon
     as_csv = cli("diff", submitted.folder, 1, 2, "--format", "csv", "--all")
     kinds = Counter(row["kind"] for row in csv.DictReader(io.StringIO(as_csv.out)))
     assert kinds == {"cells": 218, "results": len(as_json["results"])} and not as_csv.err
+
+
+def test_a_cell_in_another_unit_is_never_shown_without_it(small, cli):
+    small.compute()
+    small.change("pipes.csv", "length_km", "length_m")
+    small.change("pipes.csv", "P1,A,B,50,", "P1,A,B,51000,")
+    small.change("pipes.csv", "P2,B,C,20,", "P2,B,C,20000,")
+    assert cells(small, "before", "before_unit", "after", "after_unit") == [("50", "km", "51000", "m")]
+    shown = numbers_of(small.diff(1, 2).cells.row(0, named=True), Language("en"))
+    assert shown == ChangedNumber("50", "51", "km", "50 [km] → 51000 [m]")
+    assert "50 [km]  51000 [m]  50 -> 51 km" in cli("diff", small.folder, 1, 2).out
 
 
 def test_rows_outside_the_month_bear_on_it_where_a_figure_uses_them(small):

@@ -147,7 +147,8 @@ def test_differences_are_listed_a_page_at_a_time(prepared):
     assert "Choose two different runs" in words(visitor.post("/audit/differences", first="1", second="1"))
     assert "There is no run 9" in words(visitor.post("/audit/differences", first="1", second="9"))
     # One reading on each of 31 days.
-    assert "Input cells 31 Settings 0" in words(visitor.post("/audit/differences", first="1", second="2"))
+    cells = words(visitor.post("/audit/differences", first="1", second="2"))
+    assert "Input cells 31 Settings 0" in cells and "50 bara 51 bara" in cells
     results = visitor.get("/audit/differences", first=1, second=2, part="results", page=2)
     assert "Page 2 of" in words(results)
     assert results.text.count('<th scope="row">') == 100

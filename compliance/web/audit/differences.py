@@ -12,6 +12,7 @@ from starlette.responses import Response
 from compliance.audit.history import damage_named
 from compliance.basics.errors import ComplianceError
 from compliance.basics.units import unit_label
+from compliance.reporting.changed_numbers import numbers_of
 from compliance.trail import store
 from compliance.trail.diff import Diff
 from compliance.trail.record import Record
@@ -74,6 +75,7 @@ def page(visit: Visit) -> Response:
         counts=counts,
         table=table,
         unit_label=unit_label,
+        numbers_of=numbers_of,
         changes=paged_rows(shown, whole_number(visit.query("page")), _ROWS_ON_A_PAGE),
     )
 
