@@ -70,9 +70,8 @@ def _lines_of_figures(tiles: list["Tile"]) -> Iterator[str]:
 
 def _number_of(tile: "Tile") -> str:
     """It ends in the mark of an estimate or in a space, so that the digits stay in line."""
-    number = tile.figure.removesuffix(tile.unit.strip()).strip()
     # A Windows log file has no place for the report's minus sign, and would show its code before the digits.
-    number = number.replace("−", "-")
+    number = tile.number.replace("−", "-")
     return number if number.endswith("*") else f"{number} "
 
 

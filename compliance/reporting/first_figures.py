@@ -103,7 +103,7 @@ class _LineWriter:
 
     def _digits_printed(self, tile: Tile, now: float, before: float) -> int | None:
         """None if the tile does not print the stored number, as when a template has scaled it by hand."""
-        printed = tile.figure.removesuffix(tile.unit.strip()).strip().removesuffix(ESTIMATE_MARK)
+        printed = tile.number.removesuffix(ESTIMATE_MARK)
         _, _, decimals = printed.partition(self.language.decimal_mark)
         if printed != self.language.number(now, len(decimals)):
             return None

@@ -15,6 +15,7 @@ from compliance.reporting.first_figures import Figures, Line, figures_of
 from compliance.reporting.headlines import Readings, readings_of
 from compliance.reporting.language import Language
 from compliance.reporting.outline import Chapter
+from compliance.reporting.submitted_figures import Submitted, submitted_figures
 from compliance.reporting.tiles import Headline, read_headline
 from compliance.trail.record import Record
 from compliance.trail.signoff import SignOff
@@ -24,6 +25,7 @@ _FREE_LINES = 29
 """What the title, the headings, the comparison's words and the signatures leave of the page."""
 _LINES_OF_A_LETTERHEAD = 6
 _LINES_OF_A_PROVISIONAL_MARK = 2
+_LINES_OF_A_REVISION = 2
 _LINES_OF_THE_ANNEXES = 7
 """In the contents, with its heading."""
 _MOST_FIGURES = 15
@@ -59,6 +61,8 @@ class Attention:
 @dataclass(frozen=True)
 class FirstPage:
     figures: Figures
+    submitted: Submitted | None
+    """Of a revision."""
     lines: list[Line]
     further_lines: list[Line]
     """Those that stand on the next page."""
@@ -77,7 +81,9 @@ def first_page_of(context: Mapping[str, Any], record: Record, language: Language
     """`context` is that of the whole report, with its sections and parts rendered."""
     headlines = [read_headline(section, record) for section in context["sections"]]
     tiles = [tile for headline in headlines for tile in headline.tiles]
-    figures = figures_of(record, [tile for tile in tiles if tile.kind == "figure"], language)
+    figure_tiles = [tile for tile in tiles if tile.kind == "figure"]
+    figures = figures_of(record, figure_tiles, language)
+    submitted = submitted_figures(record, figure_tiles, language.code)
     lines, further_lines = _shared_among_methods(figures.lines)
     free_forms = [headline for headline in headlines if headline.rest]
     readings = readings_of(record, tiles, language)
@@ -87,12 +93,14 @@ def first_page_of(context: Mapping[str, Any], record: Record, language: Language
         room -= 1
     if figures.is_compared:
         room -= 1
+    if submitted:
+        room -= _lines_of_a_revision(submitted, figures)
     room -= sum(_lines(headline.rest.striptags()) + 1 for headline in free_forms)
     room -= _lines(" ".join(tile.label for tile in (readings.verdict, *readings.remarks)))
     attention = _attention(_kinds(record, context["sign_off"], language, outline), room)
     room -= sum(map(_lines_of_a_kind, attention.told))
     has_contents = not attention.rest and room >= len(headlines) + _LINES_OF_THE_ANNEXES
-    return FirstPage(figures, lines, further_lines, free_forms, readings, attention, has_contents)
+    return FirstPage(figures, submitted, lines, further_lines, free_forms, readings, attention, has_contents)
 
 
 def _shared_among_methods(lines: Sequence[Line]) -> tuple[list[Line], list[Line]]:
@@ -106,6 +114,14 @@ def _shared_among_methods(lines: Sequence[Line]) -> tuple[list[Line], list[Line]
 
 def _lines(text: str) -> int:
     return math.ceil(len(text) / _CHARACTERS_IN_A_LINE)
+
+
+def _lines_of_a_revision(submitted: Submitted, figures: Figures) -> int:
+    lines = _LINES_OF_A_REVISION + _lines("; ".join(f"{tile.label} {tile.figure}" for tile in submitted.dropped))
+    if figures.is_compared:
+        # Beside both the submitted figure and last month's, about every second label takes two lines.
+        lines += min(len(figures.lines), _MOST_FIGURES) // 2
+    return lines
 
 
 def _lines_of_the_frame(context: Mapping[str, Any], record: Record) -> int:

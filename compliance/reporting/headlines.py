@@ -3,7 +3,7 @@
 They are read from the same templates, so the terminal, the workbench and the report agree.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,9 +18,11 @@ from compliance.reporting.overrides import overrides_of
 from compliance.reporting.sections import SectionWriter
 from compliance.reporting.tiles import Tile, read_headline
 from compliance.reporting.translations import language_of
+from compliance.trail.bearing import PERIODS
 from compliance.trail.record import Record
 from compliance.trail.years import SUMMARY
 
+CANNOT_SHOW = "Its plugin cannot show its figures: read the report."
 _TILE_WITHOUT_A_FIGURE = Markup('<div class="tile"><div class="label">{}</div></div>')
 _WORST_FIRST = ("faulty", "sound")
 """A method that could not judge says nothing against one that could."""
@@ -67,11 +69,23 @@ def readings_of(record: Record, tiles: Sequence[Tile], language: Language) -> Re
     if SUMMARY in record.manifest:
         words = language.words("A summary checks no readings")
         detail = language.words("Each month's own report says whether they stood up.")
+    elif not remarks and not any(map(_holds_readings, record.tables.values())):
+        words = language.words("There are no readings to cross-check")
+        detail = language.words("This run uses no series of readings, such as hourly pressures or daily volumes.")
     else:
         words = language.words("The readings were not cross-checked")
         detail = language.words("No method of this run tests them against each other, so a fault could go unseen.")
     html = {"value": str(escape(words)), "label": str(escape(detail))}
     return Readings(Tile("", detail, words, kind="verdict", standing="unknown", html=html), remarks)
+
+
+def _holds_readings(table: Mapping[str, Any]) -> bool:
+    """Whether it is an input whose rows are each of a time or a day. A booking or an outage is of a period instead."""
+    if table["role"] != "input" or not table["rows"]:
+        return False
+    dated = {name for name, kind in table["types"].items() if kind in ("date", "time")}
+    starts_of_periods = {start for start, _end in PERIODS}
+    return not dated.isdisjoint({"time", "gas_day", *table["key"]} - starts_of_periods)
 
 
 def _rank(verdict: Tile) -> int:
@@ -103,7 +117,7 @@ def _headline_sections(
             sections.append(writer.section(method.name, method.title))
         except PluginError:
             # A PDF that exists can still be signed, whatever has become of the plugin since.
-            tile = _TILE_WITHOUT_A_FIGURE.format(language.words("Its plugin cannot show its figures: read the report."))
+            tile = _TILE_WITHOUT_A_FIGURE.format(language.words(CANNOT_SHOW))
             sections.append(
                 {"name": method.name, "title": language.of(method.name).words(method.title), "headline": tile}
             )

@@ -35,6 +35,11 @@ class Tile:
     html: dict[str, str] = field(default_factory=lambda: dict.fromkeys(("label", "value", "unit"), ""))
     """The markup of each part, for the report alone. The workbench shows none of a plugin's markup."""
 
+    @property
+    def number(self) -> str:
+        """The printed figure without its unit."""
+        return self.figure.removesuffix(self.unit.strip()).strip()
+
     def markup(self, part: str) -> Markup:
         return Markup(self.html[part].strip())
 

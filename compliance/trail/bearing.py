@@ -13,7 +13,7 @@ from compliance.physics.gas import Mask
 from compliance.trail.encoding import TIME_FORMAT
 from compliance.trail.record import Record, Step
 
-_PERIODS = (("start", "end"), ("first_day", "last_day"), ("valid_from", "valid_to"))
+PERIODS = (("start", "end"), ("first_day", "last_day"), ("valid_from", "valid_to"))
 _DATED = ("date", "time")
 _LINKS = ("lookup", "aggregate", "rows")
 _POSITION = "_position"
@@ -122,7 +122,7 @@ def _span_columns(types: Mapping[str, str], key: list[str]) -> tuple[str | None,
         return "gas_day", "gas_day"
     if "time" in types:
         return "time", "time"
-    for begins, ends in _PERIODS:
+    for begins, ends in PERIODS:
         if begins in types:
             return begins, ends if ends in types else None
     # Such as the day of a survey, which stands until the next.

@@ -88,6 +88,30 @@ def test_a_first_month_says_what_it_lacks_and_names_no_login(months):
     assert "computer account" not in text
 
 
+def test_with_no_price_the_losses_show_no_cost(small):
+    small.add("compliance.toml", "[methods.leak-loss]")
+    small.write(
+        "leaks.csv", "event,start,end,hole_diameter_mm,pressure_barg,temperature_c", "L1,2026-11-03 08:00,,2,40,10"
+    )
+    small.compute()
+    losses = page_of(small, 1).partition("Energy lost")[2].partition("Largest leaks")[0]
+    assert "Volume lost per defect" in losses and "Cost" not in losses and "EUR" not in losses
+
+
+def test_a_run_without_readings_warns_of_no_fault_in_them(tmp_path):
+    project = compliance.Project(tmp_path)
+    gas = "molar_mass_kg_kmol = 16.6\ncritical_pressure_bara = 46\ncritical_temperature_k = 192"
+    (tmp_path / "compliance.toml").write_text(
+        f'[operator]\nname = "Made up"\ntimezone = "UTC"\n[gas]\n{gas}\n[methods.pipe-sizing]\n'
+    )
+    (tmp_path / "lines.csv").write_text(
+        "line,diameter_mm,length_km,inlet_pressure_bara,outlet_pressure_bara\nL,500,50,50,40\n"
+    )
+    project.run(MONTH, reports=())
+    text = first_page(page_of(project, 1))
+    assert "There are no readings to cross-check" in text and "unseen" not in text
+
+
 def test_annex_d_lists_what_may_hold_data_and_counts_the_rest(months):
     annex = page_of(months, 1).partition('<section id="provenance">')[2]
     assert re.findall(r"<tr><td>(.*?)</td>", annex) == ["bulletin.pdf", ".old.csv"]

@@ -1,5 +1,6 @@
 import hashlib
 import json
+import re
 import subprocess
 import zipfile
 from pathlib import Path
@@ -138,7 +139,7 @@ def test_a_submitted_month_is_only_revised(submitted, cli):
     )
     assert submitted.runs().select("status", "revision").rows() == [("submitted", 0), ("draft", 1)]
     diff = submitted.diff(1, 2)
-    assert diff.cells.rows() == [
+    assert diff.cells.select("table", "key", "column", "before", "after", "file", "row").rows() == [
         ("pressures", "time=2026-11-01T07:00:00+02:00 node=A", "pressure_bara", "50", "50.5", "pressures.csv", 2)
     ]
     assert (
@@ -149,6 +150,9 @@ def test_a_submitted_month_is_only_revised(submitted, cli):
     assert diff.results.filter(column="opening_linepack_sm3")["difference"].item() == now - was
     html = submitted.report_file("report.html", 2).read_text("utf-8")
     assert all(each in html for each in ("Revision 1", "REF-1", "Gauge A misread", f"{was:,.0f}", f"{now:,.0f}"))
+    page_1 = " ".join(re.sub(r"<[^>]*>", " ", html.partition('id="revision"')[0]).split())
+    assert f"Opening line-pack {was:,.0f} {now:,.0f} Sm³ Closing line-pack the same" in page_1
+    assert "This revision of run 1 changes" in page_1 and "The others are as submitted" in page_1
     assert "50.5" in cli("diff", submitted.folder, 1, 2).out
 
 
