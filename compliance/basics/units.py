@@ -216,4 +216,4 @@ def unit_label(name: str | None) -> str:
     """A unit as it is printed beside a number."""
     if name in (None, "1"):
         return ""
-    return re.sub(r"(?<=m)[23]", lambda power: "²" if power[0] == "2" else "³", str(name))
+    return re.sub(r"(?<=m)[23]|(?<=/s)2", lambda power: "²" if power[0] == "2" else "³", str(name))

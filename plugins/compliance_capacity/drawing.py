@@ -19,6 +19,10 @@ THOUSAND = 1e3
 _LEAST_LABELLED_NM3_H = 500
 """A smaller flow would be printed as 0."""
 _OPERATING_POINTS_SHOWN = 4
+_MAP_MM = 78
+_SMALL_MAP_MM = 68
+"""A few nodes need less height, and a lower map leaves less of the page before it empty."""
+_MOST_NODES_OF_A_SMALL_MAP = 12
 
 
 def solved_network(
@@ -46,6 +50,7 @@ def solved_network(
         nodes=pressures.with_columns(label=pl.Series(node_labels)),
         marks=marks.with_columns(symbol=pl.lit("ring"), legend=pl.lit(report.text("bottleneck"))),
         unit="bara",
+        height_mm=_SMALL_MAP_MM if len(nodes) <= _MOST_NODES_OF_A_SMALL_MAP else _MAP_MM,
     )
 
 
