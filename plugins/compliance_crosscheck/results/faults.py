@@ -161,4 +161,7 @@ def _mend(suspect: Suspect, misreading: Misreading | None) -> list[Filled]:
         said.append(Say.CORRECT_VOLUMES)
     elif misreading.is_used.any():
         said.append(Say.COPY_SUBSTITUTES)
+        if suspect.place is Place.GAUGE:
+            # The starter's substitutes.csv is in barg, where a copied value would be one atmosphere too high.
+            said.append(Say.CONVERT_PRESSURES)
     return [each.filled() for each in said]

@@ -133,6 +133,7 @@ class Say(StrEnum):
     COPY_SUBSTITUTES = (
         "Accept the proposed values in the workbench, or copy their rows from check_substitutes.csv to substitutes.csv."
     )
+    CONVERT_PRESSURES = "Those rows are in bara: convert them if your file is in barg."
     CORRECT_VOLUMES = (
         "If it is confirmed, correct the quantities: the table `check_volumes` proposes a volume for each day."
     )

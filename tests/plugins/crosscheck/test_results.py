@@ -134,7 +134,9 @@ def test_copying_the_proposed_rows_mends_the_prescribed_figures(line, sound, cli
     assert len(rows) == 4, "three gas days, and the closing day"
 
     (line.folder / "substitutes.csv").write_text("\n".join([heading, rows[0]]))
-    assert "Substitutes stand in for its readings on 1 gas day, and not" in warnings(line.run())[0]
+    message = warnings(line.run())[0]
+    assert "Substitutes stand in for its readings on 1 gas day, and not" in message
+    assert "Those rows are in bara" in message
     assert len(line.project.show("check_substitutes")) == 3
 
     (line.folder / "substitutes.csv").write_text("\n".join([heading, *rows]))
