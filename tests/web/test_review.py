@@ -69,6 +69,7 @@ def test_a_table_is_filtered_and_paged(visitor):
     assert "Page 2 of 2 Rows: 60." in words(visitor.get(table, page="9"))
     one = visitor.get(table, **{"key.pipe": "P2", "key.gas_day": "2026-11-03"})
     assert "Rows: 1." in words(one)
+    assert "[z_at_max]" in words(one) and "[linepack_sm3]" not in words(one)
     findings = visitor.get(f"{RUN}/tables/findings", **{"key.severity": "warning"})
     assert "Warning Value entered by the operator linepack-substitute Node A" in words(findings)
     assert "3 Nov 2026 · P2" in words(visitor.get(link(one, f"{linepack_of(45, 40, 20, 400):,.0f}")))

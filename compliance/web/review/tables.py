@@ -1,5 +1,6 @@
 """A run's tables, and the trail of any figure in them."""
 
+from collections import Counter
 from datetime import date, datetime
 from typing import Any
 from urllib.parse import urlencode
@@ -56,8 +57,22 @@ def table(page: Reviewing) -> Response:
     numbers = [each.column for each in columns if about["types"][each.column] in FigureColumn.TYPES]
     digits = {column: digits_for(row[column] for row in paged.items) for column in numbers}
     return page.render(
-        "table.html", tab="tables", name=name, paged=paged, filters=filters, columns=columns, digits=digits
+        "table.html",
+        tab="tables",
+        name=name,
+        paged=paged,
+        filters=filters,
+        columns=columns,
+        headings=_headings(page, columns),
+        digits=digits,
     )
+
+
+def _headings(page: Reviewing, columns: list[FigureColumn]) -> dict[str, str]:
+    """One formula may give several columns, such as Z at three pressures. Their names then tell them apart."""
+    labels = {each.column: page.label(each) for each in columns}
+    uses = Counter(labels.values())
+    return {name: label if uses[label] == 1 else f"{label} [{name}]" for name, label in labels.items()}
 
 
 def _table_named(page: Reviewing, name: str) -> str:
