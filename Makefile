@@ -18,11 +18,11 @@ test test-slow: export OPENBLAS_NUM_THREADS = 1
 test: export POLARS_MAX_THREADS = 1
 # Many tests start Python anew, and it should compile no file twice.
 test test-slow: export PYTHONDONTWRITEBYTECODE =
-test: SELECTION = -m "not slow"
-test-slow: SELECTION = -m slow
+test: OPTIONS = -m "not slow" -p one_core
+test-slow: OPTIONS = -m slow
 test test-slow: setup
 	$(BIN)/python -m compileall -q compliance plugins
-	$(BIN)/pytest -q -n auto --dist worksteal $(SELECTION)
+	$(BIN)/pytest -q -n auto --dist worksteal $(OPTIONS)
 
 test-all: test test-slow
 

@@ -310,12 +310,14 @@ def test_governing_formulas_are_those_named_or_else_the_last_three(demo_folder):
     assert any("AGA" in term.meaning for term in gas_held.terms)
 
 
+@pytest.mark.slow
 def test_the_demos_pages_and_their_trail_have_no_english(demo_in_romanian, demo_folder):
     pages = demo_in_romanian.html({}, "screen") + demo_in_romanian.html({}, "print")
     with store.reading(demo_folder) as trail:
         assert english_in(texts_of_page(pages), kept=names_and_own_texts(Record(trail, 1))) == {}
 
 
+@pytest.mark.slow
 def test_every_text_is_translated_with_its_placeholders(demo_in_romanian):
     assert untranslated() == {}
     assert demo_in_romanian.language.untranslated == set()
