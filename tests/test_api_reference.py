@@ -89,6 +89,7 @@ def test_the_links_of_the_contents_lead_to_their_own_headings():
 NO_EXAMPLE = "needs an example in tools/api_examples that uses it and shows some output"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "old", "new", "fault"),
     [

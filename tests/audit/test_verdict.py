@@ -46,6 +46,7 @@ def test_the_last_line_gives_the_state(drafted, prepared, submitted, trust):
         assert ("A PDF alone cannot know of a later rejection, withdrawal" in str(found)) == (path.suffix == ".pdf")
 
 
+@pytest.mark.slow
 def test_a_reviewed_run_and_its_rejection(prepared, keys, trust):
     prepared.sign("reviewer", keys.key("reviewer"))
     assert verified(prepared.folder, trust).state == "reviewed"
@@ -88,6 +89,7 @@ def test_an_unsigned_pdf_never_passes(drafted, prepared, trust):
         assert "is not signed, so it proves nothing" in faults_of(path, trust, [draft])
 
 
+@pytest.mark.slow
 def test_a_file_against_a_copy(prepared, submitted, old, trust):
     earlier = prepared.report_file("report.pdf")
     later = submitted.report_file("report.pdf")

@@ -61,6 +61,7 @@ def test_tampering_with_the_trail_is_named(submitted, keys, statements, expected
     assert expected in faults(submitted.folder, keys)
 
 
+@pytest.mark.slow
 def test_a_deleted_run(small, keys):
     for _ in range(3):
         small.compute()

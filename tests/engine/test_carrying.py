@@ -48,6 +48,7 @@ def test_a_month_that_was_not_submitted_is_a_warning_and_replays(tallied):
     assert compliance.replay(tallied.folder).outcome == "identical"
 
 
+@pytest.mark.slow
 def test_a_submitted_month_is_carried_whatever_the_projects_decimal_mark(tallied, keys):
     tallied.add("compliance.toml", "[inputs]", 'decimal_mark = ","')
     tallied.run("2026-10", reports=())

@@ -27,6 +27,7 @@ def inspect(inspection):
 LENGTHS = InputCheck("lengths", "Lengths of pipes", ["pipes"], inspect, Limits)
 
 
+@pytest.mark.slow
 def test_a_check_runs_only_where_it_is_named_and_is_in_the_trail(small, install):
     romanian = '"Pipe {pipe} is {length_km:.0f} km long." = "Conducta {pipe} are {length_km:.0f} km."'
     install(LENGTHS, files={"ro.toml": romanian})

@@ -347,6 +347,7 @@ def test_a_copy_of_a_register_and_names_that_differ_in_case_are_warned_of(small)
     assert {"input-several-registers", "input-similar-names"} <= set(small.check(MONTH)["code"])
 
 
+@pytest.mark.slow
 def test_a_percent_format_is_not_read_as_a_hundredth(demo_copy):
     book = openpyxl.Workbook()
     for row in (["point", "direction", "margin_percent"], ["Border", "exit", 0.05]):

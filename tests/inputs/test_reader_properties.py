@@ -128,6 +128,7 @@ def test_a_damaged_file_gives_a_table_or_a_clear_error(content, changes):
         assert all(problem.file and problem.mend for problem in error.problems)
 
 
+@pytest.mark.slow
 @seeded
 @given(which=st.integers(0, 3), changes=edits)
 def test_so_does_a_damaged_import(shared, which, changes):

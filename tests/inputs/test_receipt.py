@@ -291,6 +291,7 @@ def test_many_daily_files_take_few_lines_and_their_overlap_is_explained(folder):
     assert "(28) was not read" in warning and '"old/export *.csv"' in warning
 
 
+@pytest.mark.slow
 def test_the_receipt_is_printed_stored_reported_and_replayed(small, cli):
     small.compute()
     small.write("letter.docx", "Dear Sir")

@@ -257,6 +257,7 @@ def test_the_commands_read_each_file_of_a_range_once(tmp_path, counts, cli, comm
     assert counts["read"] == {f"{name}.csv": 1 for name in TABLES}
 
 
+@pytest.mark.slow
 def test_a_file_that_changes_during_a_range_is_stored_as_it_was_used(tmp_path, monkeypatch):
     monkeypatch.setattr(compressed, "LEAST_BYTES", 1000)
     project = aged(two_months(tmp_path / "project"))

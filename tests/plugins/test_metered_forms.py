@@ -71,6 +71,7 @@ def test_the_trail_says_where_the_rollover_was_set(small, overrides, origin):
     assert origin in " ".join(setting.notes)
 
 
+@pytest.mark.slow
 def test_a_change_of_one_interval_shows_in_the_difference_of_runs(small):
     write_form(small, "hourly")
     small.compute()

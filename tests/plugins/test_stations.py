@@ -296,6 +296,7 @@ def test_units_that_are_not_clear_are_refused(unequal, file, lines, column):
     assert {problem.column for problem in unequal.problems()} == {column}
 
 
+@pytest.mark.slow
 def test_fuel_is_drawn_at_the_inlet_and_can_be_explained(line):
     line.write("stations.csv", f"{STATIONS},driver_efficiency_percent", "CS,2,1,4000,0.5,0.5,80,32")
     turn_on(line, "network-flow", "gte-capacity")

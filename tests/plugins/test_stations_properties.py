@@ -15,6 +15,7 @@ def project(small):
     return small
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [5, 115, 123])
 def test_adding_a_station_or_looping_a_pipe_never_lowers_a_capacity(project, seed):
     grid = random_grid(seed, stations=seed % 3)

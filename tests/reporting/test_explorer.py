@@ -33,6 +33,7 @@ def visit():
         assert complaints == []
 
 
+@pytest.mark.slow
 def test_from_a_headline_figure_to_its_source_cell_by_keyboard(small, visit):
     small.change("pipes.csv", "P1,", "<img src=x onerror=alert(1)>,")
     page = visit(small.run(MONTH, reports=["html"]).reports)

@@ -130,6 +130,7 @@ def test_totals_of_months_of_unlike_length_are_compared_by_the_day(months):
     assert f"Opening line-pack {HELD:,.0f} Sm³ {HELD:,.0f} Line-pack at" in so_far
 
 
+@pytest.mark.slow
 def test_nothing_done_after_a_run_changes_its_page(months, tmp_path):
     project = months.copy_to(tmp_path / "later")
     before = page_of(project, 2)

@@ -87,6 +87,7 @@ def hold_open(monkeypatch, name):
     monkeypatch.setattr(Path, "replace", refuse)
 
 
+@pytest.mark.slow
 def test_a_pdf_lists_what_was_made_and_is_made_again_with_any_other_format(small, quick, install, keys):
     install(ReportFormat("note", "A note", lambda report: {"note.txt": report.month}))
     small.run(MONTH, reports=["pdf"])
@@ -100,6 +101,7 @@ def test_a_pdf_lists_what_was_made_and_is_made_again_with_any_other_format(small
     assert contents(small)["report.pdf"].startswith(first["report.pdf"])
 
 
+@pytest.mark.slow
 def test_after_an_answer_the_folder_has_the_pdf_that_can_be_taken_back(warned, keys):
     warned.report(formats=["html"], language="ro")
     warned.acknowledge("Relief valve tested")
@@ -110,6 +112,7 @@ def test_after_an_answer_the_folder_has_the_pdf_that_can_be_taken_back(warned, k
     assert warned.runs()["status"].item() == "prepared"
 
 
+@pytest.mark.slow
 def test_no_command_overwrites_a_signature_that_the_trail_lacks(warned, keys, cli):
     sign_where_it_lies(warned, "preparer", keys)
     before = contents(warned)

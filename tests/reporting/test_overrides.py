@@ -66,6 +66,7 @@ def speaker(name):
     return Method(name, "Our title", compute, [], section=Section(f"plugin_{name}"))
 
 
+@pytest.mark.slow
 def test_one_plugins_translations_do_not_relabel_anothers_section(small, install):
     before = small.html(overrides={"report.language": "ro"})
     section = "{% block body %}[{{ t('Gas day') }}|{{ t('Our word') }}]{% endblock %}"

@@ -124,6 +124,7 @@ def test_a_reports_charts_and_equations_can_be_searched(small, language, file, c
     assert all("Report-Sans" in name or "SourceSansPro" in name for name in font_names(pdf))
 
 
+@pytest.mark.slow
 def test_every_text_of_a_chart_is_text_in_the_pdf(report, lay_out_alone):
     names = ["Brașov", "<b>&amp;</text>", "$x^2$"]
 
@@ -174,6 +175,7 @@ def test_an_equation_has_its_plain_text_for_screen_readers():
     assert 'role="math" aria-label="x = a &lt; b"' in html
 
 
+@pytest.mark.slow
 def test_a_box_is_found_with_both_its_corners_and_no_temporary_file_stays(lay_out_alone, tmp_path, monkeypatch):
     scratch = tmp_path / "scratch"
     scratch.mkdir()

@@ -113,6 +113,7 @@ def test_a_budget_too_small_for_the_results_leaves_the_other_sheets_their_headin
     assert all(row <= sheet.max_row for sheet, row in rows_referred_to(book))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["{=1+1}", "<r>x & y</r>", "mailto:pipe"])
 def test_a_name_stays_text_and_a_run_always_gives_the_same_workbook(small, name):
     small.change("pipes.csv", "P1,", f"{name},")

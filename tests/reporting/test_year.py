@@ -115,6 +115,7 @@ def whole(built_once, _eleven, tmp_path):
     return SmallProject.opened(built).copy_to(tmp_path / "whole")
 
 
+@pytest.mark.slow
 def test_a_range_of_months_and_a_year_with_none_approved(small, cli):
     write_readings(small, date(2026, 1, 1), date(2026, 4, 1))
     assert cli("run", small.folder, "--month", "2026-03..2026-01").status == 2
@@ -211,6 +212,7 @@ def test_a_month_that_is_left_out_is_named_and_is_no_zero(eleven, status):
     assert eleven.row("linepack_year")["month_count"] == 11
 
 
+@pytest.mark.slow
 def test_a_revised_month_dates_the_summary_and_its_revision_shows_the_breaks(whole):
     first = whole.run_summary(GAS_YEAR, reports=()).number
     note_step(whole, "submission", first, reference="YEAR-1")
@@ -239,6 +241,7 @@ def test_a_revised_month_dates_the_summary_and_its_revision_shows_the_breaks(who
         assert page.language.untranslated == set()
 
 
+@pytest.mark.slow
 def test_an_approved_run_that_a_submission_has_overtaken_does_not_stand(eleven):
     submitted = approved(eleven, MONTHS[-1], submit=False)
     write_readings(eleven, date(2028, 9, 1), date(2028, 10, 1), raised=1)
@@ -297,6 +300,7 @@ def test_a_trail_of_the_first_release_takes_a_summary(tmp_path):
     assert compliance.verify(tmp_path, [kept / "issuer.pem"]).faults == []
 
 
+@pytest.mark.slow
 def test_nothing_of_a_summary_is_carried_into_a_month_or_taken_for_its_input(whole):
     before = whole.run("2028-10", reports=()).number
     note_step(whole, "submission", whole.run_summary(GAS_YEAR, reports=["csv"]).number, reference="YEAR-1")

@@ -167,6 +167,7 @@ def test_a_folder_before_and_after_submission(prepared, keys, cli, tmp_path, mon
     assert prepared.runs()["status"].item() == "submitted"
 
 
+@pytest.mark.slow
 def test_approving_in_a_viewer_and_preserving_in_one_step(prepared, keys, authority, cli, tmp_path):
     returned = tmp_path / "returned.pdf"
     director = authority.signer(authority.issue("Director"))
@@ -183,6 +184,7 @@ def test_approving_in_a_viewer_and_preserving_in_one_step(prepared, keys, author
     assert found.passed and str(found).count("A later trusted time stamp proves that it existed") == 2
 
 
+@pytest.mark.slow
 def test_a_stamp_added_after_submission_answers_a_later_revocation(prepared, keys, authority):
     director = authority.issue("Director")
     prepared.sign("approver", authority.key_file(director))
@@ -195,6 +197,7 @@ def test_a_stamp_added_after_submission_answers_a_later_revocation(prepared, key
     assert "no trusted time stamp proves" in str(compliance.verify(archive, trust, revocation=authority.crl_files()))
 
 
+@pytest.mark.slow
 def test_a_report_of_format_1(authority, tmp_path):
     with zipfile.ZipFile(FORMAT_1 / "project.zip") as packed:
         packed.extractall(tmp_path / "old")
@@ -208,6 +211,7 @@ def test_a_report_of_format_1(authority, tmp_path):
         assert found.passed and "the archive time stamp of" in str(found), str(found)
 
 
+@pytest.mark.slow
 def test_nothing_is_added_if_it_cannot_be_done(draft, authority, tmp_path):
     path = tmp_path / "report.pdf"
     ana = authority.issue("Ana")

@@ -86,6 +86,7 @@ def test_taking_back_asks_too(prepared, keys, cli, typing):
     assert statuses(prepared) == ["prepared"]
 
 
+@pytest.mark.slow
 def test_submit_warns_of_a_newer_run_that_could_take_its_place(approved, keys, cli, typing):
     approved.run(MONTH, reports=(), through="2026-11-09")
     approved.compute()
@@ -107,6 +108,7 @@ def test_a_clock_that_is_behind_does_not_close_the_month(approved, monkeypatch):
     assert statuses(approved) == ["approved"]
 
 
+@pytest.mark.slow
 def test_a_withdrawn_run_goes_no_further(approved, keys, cli, typing):
     with pytest.raises(SigningError, match="compliance withdraw"):
         approved.reject("Too late", keys.key("reviewer"))
@@ -152,6 +154,7 @@ def test_an_edited_signature_entry_stops_the_steps_and_not_the_list_of_runs(prep
         assert finished.status == 1 and "Entry 2" in finished.out + finished.err
 
 
+@pytest.mark.slow
 def test_the_manuals_commands_that_exclude_each_other(prepared, keys, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("COMPLIANCE_KEY_PASSPHRASE", PASSPHRASE)
     signed = tmp_path / "signed.pdf"

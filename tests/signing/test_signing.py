@@ -168,6 +168,7 @@ def test_diff_sees_a_changed_cell_on_which_no_figure_rests(small, monkeypatch):
     ]
 
 
+@pytest.mark.slow
 def test_an_opening_that_differs_from_the_submitted_closing(submitted):
     for name in ("pressures.csv", "temperatures.csv", "quantities.csv"):
         header, *rows = submitted.read(name).splitlines()

@@ -47,6 +47,7 @@ def assert_verified(path, *trust):
     assert verification.passed, str(verification)
 
 
+@pytest.mark.slow
 def test_a_half_signed_run_of_format_1_is_finished_with_a_key(tmp_path, keys):
     project = unpacked("half-signed-1", tmp_path)
     issuer = FORMATS / "half-signed-1" / "issuer.pem"
@@ -77,6 +78,7 @@ def test_the_archive_of_format_1_holds_the_bytes_that_the_release_gave_it(tmp_pa
     assert sha256(content) == "2350c665fbb094d78ae5c82e01ed909f47daf37fc2b744f53cbe7011a0f6eb60"
 
 
+@pytest.mark.slow
 def test_the_migration_to_format_2_is_undone_if_its_step_is_killed(tmp_path, keys, monkeypatch):
     project = unpacked("half-signed-1", tmp_path)
     before = format_and_entries(project)

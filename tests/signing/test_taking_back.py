@@ -189,6 +189,7 @@ def test_no_changed_byte_is_taken(prepared, pdf, approved_pdf):
             refusal(prepared, "approver", bytes(changed))
 
 
+@pytest.mark.slow
 def test_the_rules_of_sign_off_hold(prepared, pdf, approved_pdf, keys):
     same_key = signed_in_a_viewer(pdf, "approver", keys.pair("preparer"))
     assert "each role needs its own" in refusal(prepared, "approver", same_key)
@@ -240,6 +241,7 @@ def test_a_signers_clock_that_is_days_ahead(prepared, pdf, keys):
     assert "still to come by this computer's clock" in refusal(prepared, "approver", signed)
 
 
+@pytest.mark.slow
 def test_an_archive_time_stamp_is_kept_if_it_is_sound(prepared, approved_pdf, keys):
     server = signer_of(*keys.pair("stamper"), [])
     stamper = PdfTimeStamper(DummyTimeStamper(server.signing_cert, server.signing_key))

@@ -76,6 +76,7 @@ def test_rows_outside_the_month_bear_on_it_where_a_figure_uses_them(small):
     assert sorted(cells(small, "after")) == [("3000001",), ("41",), ("46",), ("51",)]
 
 
+@pytest.mark.slow
 def test_events_and_bookings_bear_on_the_months_that_they_touch(small):
     small.add("compliance.toml", "[methods.leak-loss]", "[methods.gte-capacity]")
     small.write("points.csv", "point,direction,technical_nm3_h", "X,exit,9000")
@@ -94,6 +95,7 @@ def test_events_and_bookings_bear_on_the_months_that_they_touch(small):
     }
 
 
+@pytest.mark.slow
 def test_next_months_analyses_are_counted_with_their_results(small):
     def analyses(day, methane):
         shares = {"methane": methane, "ethane": 100 - methane}

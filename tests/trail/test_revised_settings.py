@@ -97,6 +97,7 @@ def test_to_ignore_a_file_counts_only_if_the_submitted_run_read_it(submitted):
     assert 'inputs.ignore: [] → ["pressures.csv"]' in message
 
 
+@pytest.mark.slow
 def test_an_opening_with_another_gas_names_the_cause(submitted):
     add_december(submitted)
     submitted.add(FILE, "[from.2026-12]", "gas.critical_temperature_k = 200", "methods.anre-linepack.spike_bar = 2")

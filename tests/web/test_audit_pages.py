@@ -64,6 +64,7 @@ def test_an_archive_is_verified_and_replayed_in_an_empty_folder(submitted, keys,
     assert [*empty.iterdir(), *scratch.iterdir()] == []
 
 
+@pytest.mark.slow
 def test_a_pass_is_not_green_unless_the_report_is_approved_and_stands(prepared, keys):
     visitor = auditor(prepared.folder)
     trust = upload("trust", keys.ca)

@@ -44,6 +44,7 @@ def visitor(small, monkeypatch):
     return Visitor(small.folder)
 
 
+@pytest.mark.slow
 def test_a_choice_finds_next_months_file_and_leaves_the_others_alone(visitor):
     page = bring(
         visitor, **{"Export noiembrie.csv": export("Când,Unde,P (bar)", "2026-12-02 07:00,A,40"), "a.exe": b"x"}

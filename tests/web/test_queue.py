@@ -136,6 +136,7 @@ def test_no_time_is_entered_by_a_stand_in_for_the_operators_clock(small):
     assert not (small.folder / FILES["outages"]).exists()
 
 
+@pytest.mark.slow
 def test_a_reason_answers_only_the_warnings_that_were_seen_and_is_offered_again(small, no_reports):
     small.write("substitutes.csv", "gas_day,item,pressure_bara,reason", "2026-11-03,B,44,Dial")
     visitor = Visitor(small.folder)

@@ -56,6 +56,7 @@ def test_a_sound_month_has_no_warning_and_its_interval_covers_the_truth(month, t
     assert_linepack_is_right(month, project)
 
 
+@pytest.mark.slow
 def test_what_the_operator_has_recorded_is_no_fault(tmp_path):
     events = (Outage("CE", 2.2, until=5.3), ReportedLeak("BC", 6.25, size=5, until=10), Gap("D", 8.1, until=8.8))
     month = Month(RING, events)
