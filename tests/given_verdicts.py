@@ -138,7 +138,7 @@ class Line:
             meter_bias=Fitted(np.array([1e-3, -1e-3]), np.full(2, 1e-3)),
             reach=Reach(np.full(3, 2e4), np.full(2, 0.004), np.full(1, 0.01), np.full(3, 0.2)),
             scatter={"gauges": 1.0, "meters": 1.2, "temperatures": 1.0},
-            replay=SimpleNamespace(friction_losses=first - second),
+            replay=SimpleNamespace(pressures=pressures, friction_losses=first - second),
             replays=3,
         )
         return replace(verdict, **self.changes)

@@ -40,7 +40,13 @@ CROSS_CHECK = Method(
     results=results.TABLES,
     section=Section(__name__, context=context),
     place=30,
-    weighty=("check-unmetered-loss", "check-meter-fault", "check-gauge-fault", "check-unmetered-gain"),
+    weighty=(
+        "check-unmetered-loss",
+        "check-meter-fault",
+        "check-wrong-substitute",
+        "check-gauge-fault",
+        "check-unmetered-gain",
+    ),
     governing=("check_hours.linepack_kg", "check_days.steady_error_sm3"),
 )
 

@@ -10,7 +10,7 @@ from compliance import Report
 from .charts import fault_chart, linepack_chart
 from .gathering.findings import DAYS_LEFT_OUT, GAUGES_OFF_LINE, VOLUMES_GUESSED
 from .map import suspects_map
-from .results.wording import MORE_FAULTS, ODD_FRICTION, SCATTER
+from .results.wording import MORE_FAULTS, ODD_FRICTION, SCATTER, WRONG_SUBSTITUTE
 from .section_faults import Fault, faults_of
 from .section_reach import ReachLine, reach_lines
 
@@ -23,7 +23,7 @@ _CROWDED_ABOVE_FAULTS = 3
 _LINEPACK_CHART_MM = 50
 
 _CODE = pl.col("code")
-_CAVEATS = (MORE_FAULTS.code, ODD_FRICTION.code, DAYS_LEFT_OUT.code)
+_CAVEATS = (MORE_FAULTS.code, ODD_FRICTION.code, WRONG_SUBSTITUTE.code, DAYS_LEFT_OUT.code)
 """The findings that qualify the verdict."""
 _BLIND_SPOTS = (GAUGES_OFF_LINE.code, VOLUMES_GUESSED.code, SCATTER.code)
 

@@ -14,6 +14,7 @@ from .instruments import write_instruments
 from .misreadings import trace_misreadings
 from .notes import note_scatter, note_unchecked, warn_of_friction
 from .proposals import write_substitutes, write_volumes
+from .substitutes import judge_substitutes, warn_of_substitutes
 from .suspects import write_suspects
 from .tables import TABLES
 from .traces import write_flows, write_pressures
@@ -38,7 +39,9 @@ def write(run: Run, gathered: Gathered, verdict: Verdict) -> None:
     write_volumes(case)
     write_instruments(case, days.table)
 
-    warn_of_faults(case, suspects, effects, misreadings)
+    judged = judge_substitutes(case)
+    warn_of_faults(case, suspects, effects, misreadings, judged)
+    warn_of_substitutes(case, days.table, judged)
     warn_of_friction(case)
     note_unchecked(case)
     note_scatter(case)

@@ -53,7 +53,7 @@ def mended_pressures(case: Case, gauge: int) -> Array:
     A corrected reading is the better of the two, since a model that has only daily volumes misses the hours' swings.
     """
     pressures = case.evidence.gauges.readings[:, gauge].copy()
-    for suspect in _likeliest_at(case, Place.GAUGE, gauge):
+    for suspect in likeliest_at(case, Place.GAUGE, gauge):
         if tells_nothing(suspect):
             pressures[faulty_rows(case, suspect)] = np.nan
         else:
@@ -63,10 +63,10 @@ def mended_pressures(case: Case, gauge: int) -> Array:
 
 def mended_flows(case: Case, pipe_meter: int) -> Array:
     """In kg/s: the readings less their faults."""
-    excess = sum(sizes(case, suspect) for suspect in _likeliest_at(case, Place.PIPE_METER, pipe_meter))
+    excess = sum(sizes(case, suspect) for suspect in likeliest_at(case, Place.PIPE_METER, pipe_meter))
     flows: Array = case.evidence.pipe_meters.flows[:, pipe_meter] * (1 - excess)
     return flows
 
 
-def _likeliest_at(case: Case, place: Place, number: int) -> list[Suspect]:
+def likeliest_at(case: Case, place: Place, number: int) -> list[Suspect]:
     return [best for best, *_rivals in case.verdict.faults if (best.place, best.number) == (place, number)]

@@ -4,6 +4,7 @@ The figures are those of the stored tables, so that a warning and its table agre
 """
 
 import math
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -22,27 +23,34 @@ _RIVALS = {Place.GAUGE: Say.OR_GAUGE, Place.METER: Say.OR_METER, Place.PIPE_METE
 _LOSSES = (Place.NODE, Place.PIPE)
 
 
-def warn_of_faults(case: Case, suspects: Table, effects: Table, misreadings: dict[int, Misreading]) -> None:
+def warn_of_faults(
+    case: Case, suspects: Table, effects: Table, misreadings: dict[int, Misreading], judged: pl.DataFrame
+) -> None:
+    """`judged` has the substitute pressures, from `judge_substitutes`."""
     likeliest = suspects.frame.filter(rank=1).to_dicts()
     for row, rivals in zip(likeliest, case.verdict.faults, strict=True):
         suspect = rivals[0]
         days = effects.frame.filter(fault=row["fault"])
         misreading = misreadings.get(row["fault"])
-        effect = _through_linepack(case, days, misreading) if misreading else _through_flows(suspect, row, days)
+        if misreading:
+            effect = [*_substitutes(case, suspect, misreading, judged), *_through_linepack(case, days, misreading)]
+        else:
+            effect = _through_flows(suspect, row, days)
         more = [*_course(case, suspect), *effect, *_rivals(case, rivals), *_mend(suspect, misreading)]
         rule, values = _headline(suspect, row)
+        when = period(row["first_day"], row["last_day"])
         about = f"{row['item_type']} {{item}}"
-        case.run.flag(rule, about, item=row["item"], period=[_period(row)], more=more, **values)
+        case.run.flag(rule, about, item=row["item"], period=[when], more=more, **values)
     if case.verdict.has_more_faults:
         case.run.flag(wording.MORE_FAULTS, "network", count=len(likeliest))
 
 
-def _way(error: float) -> str:
+def way_of(error: float) -> str:
     return Say.TOO_HIGH.value if error > 0 else Say.TOO_LOW.value
 
 
 def _headline(suspect: Suspect, row: dict[str, Any]) -> tuple[Rule, dict[str, Any]]:
-    way = _way(suspect.size)
+    way = way_of(suspect.size)
     match suspect.place:
         case Place.GAUGE:
             return wording.GAUGE_FAULT, {"size": abs(row["size_bar"]), "way": way}
@@ -52,18 +60,18 @@ def _headline(suspect: Suspect, row: dict[str, Any]) -> tuple[Rule, dict[str, An
             return wording.PIPE_METER_FAULT, {"size": abs(row["size_percent"]), "way": way}
         case Place.NODE | Place.PIPE:
             rule = wording.LOSS if suspect.size > 0 else wording.GAIN
-            return rule, {"size": _roughly(row["size_sm3_d"])}
+            return rule, {"size": roughly(row["size_sm3_d"])}
 
 
-def _roughly(volume: float) -> float:
+def roughly(volume: float) -> float:
     """Its size, to three digits. An estimate has no more."""
     return float(f"{abs(volume):.3g}")
 
 
-def _period(row: dict[str, Any]) -> Filled:
-    if row["first_day"] == row["last_day"]:
-        return Say.ON_DAY.filled(first=row["first_day"])
-    return Say.FROM_TO.filled(first=row["first_day"], last=row["last_day"])
+def period(first: date, last: date) -> Filled:
+    if first == last:
+        return Say.ON_DAY.filled(first=first)
+    return Say.FROM_TO.filled(first=first, last=last)
 
 
 def _course(case: Case, suspect: Suspect) -> list[Filled]:
@@ -92,20 +100,34 @@ def _is_on_and_off(case: Case, suspect: Suspect) -> bool:
     return bool(is_sound[suspect.first_row : suspect.last_row + 1].any())
 
 
+def _substitutes(case: Case, suspect: Suspect, misreading: Misreading, judged: pl.DataFrame) -> list[Filled]:
+    """A fault is dealt with only if substitutes replace all its readings, and they agree with the best estimate."""
+    mended_days = case.starts.filter(misreading.is_mended)
+    if mended_days.is_empty():
+        return []
+    pressures = judged.filter(pl.col("gas_day").is_in(mended_days.implode()), item=case.item(suspect))
+    is_gauge = suspect.place is Place.GAUGE
+    said = [Say.PARTLY_DEALT_WITH.filled(count=len(mended_days))] if misreading.is_used.any() else []
+    if is_gauge and pressures["is_wrong"].any():
+        return [*said, Say.NOT_DEALT_WITH.filled()]
+    if said:
+        return said
+    is_confirmed = is_gauge and pressures["is_checked"].all()
+    return [(Say.DEALT_WITH if is_confirmed else Say.REPLACED_UNCHECKED).filled()]
+
+
 def _through_linepack(case: Case, days: pl.DataFrame, misreading: Misreading) -> list[Filled]:
-    mended = int(misreading.is_mended.sum())
-    if mended and not misreading.is_used.any():
-        return [Say.DEALT_WITH.filled()]
-    said = [Say.PARTLY_DEALT_WITH.filled(count=mended)] if mended else []
+    if misreading.is_mended.any() and not misreading.is_used.any():
+        return []
     if days["unaccounted_sm3"].has_nulls():
-        return [*said, Say.EFFECT_UNKNOWN.filled()]
+        return [Say.EFFECT_UNKNOWN.filled()]
     errors = np.append(days["linepack_error_sm3"], days["closing_error_sm3"][-1])
     if not errors.any():
-        return [*said, Say.NO_EFFECT.filled()]
-    return [*said, _greatest_error(case, errors), *_worst_day(days), _in_all(days)]
+        return [Say.NO_EFFECT.filled()]
+    return [greatest_error(case, errors), *_worst_day(days), _in_all(days)]
 
 
-def _greatest_error(case: Case, errors: Array) -> Filled:
+def greatest_error(case: Case, errors: Array) -> Filled:
     day = int(np.abs(errors).argmax())
     gas_days = case.starts
     # The month's end has no row, and is measured by its last day.
@@ -113,7 +135,7 @@ def _greatest_error(case: Case, errors: Array) -> Filled:
     linepack = case.run.result("linepack_system").frame.filter(gas_day=row_day)["linepack_sm3"].item()
     percent = round(100 * abs(float(errors[day])) / linepack, 3)
     return Say.LINEPACK_ERROR.filled(
-        volume=_roughly(errors[day]), way=_way(errors[day]), percent=percent, day=gas_days[day]
+        volume=roughly(errors[day]), way=way_of(errors[day]), percent=percent, day=gas_days[day]
     )
 
 
@@ -121,7 +143,7 @@ def _worst_day(days: pl.DataFrame) -> list[Filled]:
     worst = days.sort(pl.col("unaccounted_sm3").abs(), maintain_order=True).row(-1, named=True)
     if worst["unaccounted_percent"] is None:
         return []
-    return [Say.WORST_DAY.filled(volume=_roughly(worst["unaccounted_sm3"]), percent=abs(worst["unaccounted_percent"]))]
+    return [Say.WORST_DAY.filled(volume=roughly(worst["unaccounted_sm3"]), percent=abs(worst["unaccounted_percent"]))]
 
 
 def _in_all(days: pl.DataFrame) -> Filled:
@@ -131,14 +153,14 @@ def _in_all(days: pl.DataFrame) -> Filled:
     entries = float(days["entries_sm3"].sum())
     # If a day's entries are missing, their sum is not known, and nor is a share of it.
     if days["entries_sm3"].has_nulls() or entries == 0:
-        return Say.NO_ENTRIES.filled(volume=math.copysign(_roughly(total), total))
+        return Say.NO_ENTRIES.filled(volume=math.copysign(roughly(total), total))
     sentence = Say.ADDS if total > 0 else Say.TAKES
-    return sentence.filled(volume=_roughly(total), percent=100 * abs(total) / entries)
+    return sentence.filled(volume=roughly(total), percent=100 * abs(total) / entries)
 
 
 def _through_flows(suspect: Suspect, row: dict[str, Any], days: pl.DataFrame) -> list[Filled]:
     if suspect.place is Place.METER:
-        return [Say.DAILY.filled(volume=_roughly(row["size_sm3_d"])), _in_all(days)]
+        return [Say.DAILY.filled(volume=roughly(row["size_sm3_d"])), _in_all(days)]
     return [_in_all(days)]
 
 
@@ -163,5 +185,5 @@ def _mend(suspect: Suspect, misreading: Misreading | None) -> list[Filled]:
         said.append(Say.COPY_SUBSTITUTES)
         if suspect.place is Place.GAUGE:
             # The starter's substitutes.csv is in barg, where a copied value would be one atmosphere too high.
-            said.append(Say.CONVERT_PRESSURES)
+            said.append(Say.ROWS_IN_BARA)
     return [each.filled() for each in said]

@@ -18,7 +18,7 @@ from ..verdict import Place, Suspect
 from . import courses
 from .case import Case
 
-_GROSS = 0.1
+GROSS = 0.1
 """Slopes do not hold for a pressure that is wrong by more than this share."""
 _ROUNDING = 1e-4
 
@@ -82,7 +82,7 @@ class _Tracer:
         self._days = days
         self._readings = case.run.input(log.table)
         self._sensitivities = Sensitivities(self._readings, log.column)
-        self._slopes = self._system_slopes()
+        self._slopes = system_slopes(self._sensitivities, days)
         self._blamed_readings = np.zeros(len(self._readings), bool)
         self._blamed_pipes = np.zeros(case.verdict.pipe_linepack.shape, bool)
 
@@ -109,21 +109,6 @@ class _Tracer:
             is_used = is_used | is_open
         return Misreading(errors, is_used, is_mended)
 
-    def _system_slopes(self) -> Any:
-        """A row for each day's start and the month's end. None if the prescribed method gives no slopes."""
-        # Imported here, since most months have no fault to follow.
-        from scipy import sparse
-
-        try:
-            opening = self._sensitivities.of(self._days, "prescribed_linepack_sm3").tocsr()
-            change = self._sensitivities.of(self._days, "prescribed_change_sm3").tocsr()
-        except NotDifferentiableError:
-            return None
-        closing = opening[[-1]] + change[[-1]]
-        # Where only the opening rests on a reading, the sum is zero but for rounding.
-        closing = closing.multiply(abs(closing) > _ROUNDING * abs(opening[[-1]]))
-        return sparse.vstack([opening, closing]).tocsc()
-
     def _has_substitute(self, suspect: Suspect) -> Mask:
         entered = self._case.run.input("substitutes").frame.drop_nulls(self._log.column)
         days = entered.filter(item=self._case.item(suspect))["gas_day"]
@@ -144,24 +129,14 @@ class _Tracer:
 
         errors = np.zeros(len(frame))
         errors[rows] = _errors(case, suspect, values[rows], instants[is_faulty])
-        is_gross = (suspect.place is Place.GAUGE) & (np.abs(errors) > _GROSS * (values - errors))
+        is_gross = (suspect.place is Place.GAUGE) & (np.abs(errors) > GROSS * (values - errors))
         return _Faulty(rows, errors, is_gross)
 
     def _beyond_the_best(self, faulty: _Faulty, is_gross: Mask) -> Array:
         """The prescribed line-pack less the best estimate: in the pipes that the readings reach, where those are known."""
-        of_system = self._system_difference(is_gross)
+        of_system = system_difference(self._days, is_gross)
         of_pipes = self._pipe_differences(faulty)
         return of_system if of_pipes is None else np.append(of_pipes, of_system[-1])
-
-    def _system_difference(self, is_gross: Mask) -> Array:
-        """Less the difference that the two have on other days."""
-        apart = self._days.frame.select(
-            opening=pl.col("prescribed_linepack_sm3") - pl.col("linepack_sm3"),
-            change=pl.col("prescribed_change_sm3") - pl.col("linepack_change_sm3"),
-        ).to_numpy()
-        differences = np.append(apart[:, 0], apart[-1].sum())
-        usual = differences[~is_gross & ~np.isnan(differences)]
-        return differences - np.median(usual) if len(usual) else differences
 
     def _pipe_differences(self, faulty: _Faulty) -> Array | None:
         """For each day's start."""
@@ -179,6 +154,33 @@ class _Tracer:
         apart[self._blamed_pipes[at]] = 0
         self._blamed_pipes[at] = True
         return np.bincount(at[0], apart, minlength=len(case.days)).astype(float)
+
+
+def system_slopes(sensitivities: Sensitivities, days: Table) -> Any:
+    """A row for each day's start and the month's end. None if the prescribed method gives no slopes."""
+    # Imported here, since most months have no fault to follow.
+    from scipy import sparse
+
+    try:
+        opening = sensitivities.of(days, "prescribed_linepack_sm3").tocsr()
+        change = sensitivities.of(days, "prescribed_change_sm3").tocsr()
+    except NotDifferentiableError:
+        return None
+    closing = opening[[-1]] + change[[-1]]
+    # Where only the opening rests on a reading, the sum is zero but for rounding.
+    closing = closing.multiply(abs(closing) > _ROUNDING * abs(opening[[-1]]))
+    return sparse.vstack([opening, closing]).tocsc()
+
+
+def system_difference(days: Table, is_gross: Mask) -> Array:
+    """The prescribed line-pack less the best estimate, and less the difference that the two have on other days."""
+    apart = days.frame.select(
+        opening=pl.col("prescribed_linepack_sm3") - pl.col("linepack_sm3"),
+        change=pl.col("prescribed_change_sm3") - pl.col("linepack_change_sm3"),
+    ).to_numpy()
+    differences = np.append(apart[:, 0], apart[-1].sum())
+    usual = differences[~is_gross & ~np.isnan(differences)]
+    return differences - np.median(usual) if len(usual) else differences
 
 
 def _errors(case: Case, suspect: Suspect, readings: Array, instants: Index) -> Array:

@@ -46,6 +46,14 @@ GAIN = Rule(
     MODEL,
     title="Gas enters unmetered",
 )
+WRONG_SUBSTITUTE = Rule(
+    "check-wrong-substitute",
+    "warning",
+    "By the best estimate, the substitute pressure at {item} is up to {size:.2f} bar {way:words} on "
+    "{count:gas day|gas days}, {period:sentences}. {more:sentences}",
+    MODEL,
+    title="Substitute looks wrong",
+)
 MORE_FAULTS = Rule(
     "check-more-faults",
     "warning",
@@ -123,6 +131,15 @@ class Say(StrEnum):
     DEALT_WITH = "Its effect on the submitted figures is dealt with: substitutes stand in for its readings."
     PARTLY_DEALT_WITH = "Substitutes stand in for its readings on {count:gas day|gas days}, and not on the others."
 
+    BARA_AS_BARG = "That is about one atmosphere, as if a value in bara were entered as barg."
+    BARG_AS_BARA = "That is about one atmosphere, as if a value in barg were entered as bara."
+    CLOSING_ERROR = "The closing line-pack is {volume:.0f} Sm³ {way:words}."
+    CORRECT_SUBSTITUTES = "Check the value, unit, node and day in substitutes.csv, correct them, and run again."
+    NOT_DEALT_WITH = (
+        "Its substitutes disagree with the best estimate, as another warning says, so the figures are not mended."
+    )
+    REPLACED_UNCHECKED = "Substitutes stand in for its readings, but the cross-check cannot confirm their values."
+
     OR_GAUGE = "The readings could also be explained by a fault of the gauge at {items}."
     OR_METER = "The readings could also be explained by a fault of the meter of {items}."
     OR_LOSS = "The readings could also be explained by an unmetered loss at {items}."
@@ -133,7 +150,7 @@ class Say(StrEnum):
     COPY_SUBSTITUTES = (
         "Accept the proposed values in the workbench, or copy their rows from check_substitutes.csv to substitutes.csv."
     )
-    CONVERT_PRESSURES = "Those rows are in bara: convert them if your file is in barg."
+    ROWS_IN_BARA = "Those rows are in bara."
     CORRECT_VOLUMES = (
         "If it is confirmed, correct the quantities: the table `check_volumes` proposes a volume for each day."
     )

@@ -148,6 +148,27 @@ def test_copying_the_proposed_rows_mends_the_prescribed_figures(line, sound, cli
     assert not column(line.project, "check_days", "gauge_faults_sm3").any()
 
 
+def test_substitutes_are_held_against_the_best_estimate(line, sound):
+    """B is faulty, and has bara entered as barg. A and C are sound: A has a dial's reading, and C a slip of 2 bar."""
+    line.spoil_gauge("B", 0.8, first_row=90)
+    line.write()
+    bara = true_pressures(line.days)[::24]
+    barg = bara - 1.01325
+    rows = [(2, "A", barg[1, 0] + 0.2), (3, "C", barg[2, 2] - 2), (5, "B", bara[4, 1]), (6, "B", bara[5, 1])]
+    text = "".join(f"2026-11-0{day},{node},{value},Made up\n" for day, node, value in rows)
+    (line.folder / "substitutes.csv").write_text("gas_day,item,pressure_barg,reason\n" + text)
+    gauge, at_b, at_c = warnings(line.run(write=False))
+
+    assert "the figures are not mended" in gauge
+    assert "dealt with" not in gauge
+    assert "at B is up to 1.01 bar too high on 2 gas days, from 2026-11-05 to 2026-11-06" in at_b
+    assert "in bara were entered as barg" in at_b
+    assert "at C is up to 2.00 bar too low on 1 gas day, on 2026-11-03" in at_c
+    assert "atmosphere" not in at_c
+    stated = float(at_c.split("line-pack up to ")[1].split(" Sm³")[0].replace(",", ""))
+    assert -stated == pytest.approx(damage(line, sound, "linepack_system", "linepack_sm3")[2], rel=0.02)
+
+
 def test_dead_gauges_are_beyond_slopes_and_overlaps_count_once(line, sound):
     line.spoil_gauge("B", -50, 40, 59, shape=Shape.DEAD)
     line.spoil_gauge("C", -45, 40, 59, shape=Shape.DEAD)
