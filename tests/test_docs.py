@@ -89,6 +89,7 @@ def test_the_commands_of_sign_off_and_verification_run(small, keys, cli, monkeyp
     small.write("substitutes.csv", "gas_day,item,pressure_bara,reason", "2026-11-09,A,51,Gauge replaced")
     small.compute()
     places = {"my-network": small.folder, "issuer.pem": keys.ca, "report.pdf": small.report_file("report.pdf")}
+    places["submission.zip"] = small.report_file("submission.zip")
     # A token has a test of its own.
     places |= {
         "preparer.p12": keys.key("preparer").path,

@@ -176,6 +176,8 @@ def reading(folder: Path) -> Iterator[Trail]:
             "Give a report's PDF or archive to `compliance verify`, `replay` or `explain`. "
             "To see its tables, unpack the archive: each is a CSV file."
         )
+    if not folder.exists():
+        raise TrailError(f"{folder} does not exist. Check the name, and the folder that you are in.")
     path = folder / FILE
     if not path.is_file():
         raise TrailError(_NO_RUNS.format(folder=folder))

@@ -79,7 +79,7 @@ def test_a_revision_names_each_setting_and_replays_without_the_trail(submitted, 
     submitted.change(FILE, "16.62", "17.1")
     submitted.add(FILE, 'fill = "linear"', "[report]", 'language = "ro"')
     checked = cli("check", submitted.folder, "--month", MONTH)
-    assert checked.status == 0 and f"warning [{CODE}]" in checked.err
+    assert checked.status == 0 and f"avertisment [{CODE}]" in checked.err
     result = submitted.run(MONTH, reports=["pdf", "html"], reason="New analysis")
     (message,) = messages(result.findings, CODE)
     assert ': gas.molar_mass_kg_kmol: 16.62 → 17.1; methods.anre-linepack.fill: "none" → "linear". ' in message
