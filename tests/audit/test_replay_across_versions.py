@@ -12,6 +12,7 @@ from compliance.trail.manifest import PackedRun
 from projects import MONTH
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("severity", "upgraded", "outcome"),
     [("warning", True, "identical"), ("error", True, "different"), ("warning", False, "different")],
@@ -36,6 +37,7 @@ def test_what_only_a_later_version_says_is_listed_and_changes_no_result(small, i
         assert replayed.additions == ("the table more", "warning [new-doubt] A new doubt.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("upgraded", "outcome"), [(True, "identical"), (False, "different")])
 def test_a_later_model_and_other_words_are_listed_and_change_no_result(small, install, upgraded, outcome):
     def version(models, words):

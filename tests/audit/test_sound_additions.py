@@ -42,6 +42,7 @@ def regulator(tmp_path_factory):
     return Authority(tmp_path_factory.mktemp("regulator"))
 
 
+@pytest.mark.slow
 def test_validation_data_and_an_archive_time_stamp_pass(sent, keys, trust):
     pdf = sent.report_file("report.pdf")
     pdf.write_bytes(preserved(pdf.read_bytes(), keys))

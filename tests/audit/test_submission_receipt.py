@@ -46,6 +46,7 @@ def test_the_receipt_must_match_its_own_entry(submitted, trust, edit, expected):
     assert expected in faults_of(archive, trust)
 
 
+@pytest.mark.slow
 def test_only_the_trail_or_a_copy_tells_another_reference_in_format_1(old, trust, tmp_path):
     archive = old.report_file("submission.zip")
     kept = shutil.copy(archive, tmp_path)

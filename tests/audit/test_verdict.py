@@ -100,6 +100,7 @@ def test_a_file_against_a_copy(prepared, submitted, old, trust):
     assert "is the report of another run" in faults_of(later, trust, [old.report_file("report.pdf")])
 
 
+@pytest.mark.slow
 def test_one_run_signed_twice_over_is_told_apart(prepared, submitted, keys, trust):
     prepared.sign("approver", keys.key("reviewer"))
     other = submitted.report_file("report.pdf")

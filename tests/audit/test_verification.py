@@ -84,6 +84,7 @@ def test_a_chain_rebuilt_after_signing(submitted, keys):
     assert "the trail was rebuilt or replaced" in faults(submitted.folder, keys)
 
 
+@pytest.mark.slow
 def test_a_trail_cut_short_is_caught_against_a_pdf_kept_elsewhere(submitted, keys, tmp_path):
     kept = shutil.copy(submitted.report_file("report.pdf"), tmp_path)
     assert compliance.verify(submitted.folder, [keys.ca], [kept]).passed
@@ -113,6 +114,7 @@ def test_swapped_and_edited_report_files(submitted, keys):
     assert "run-2/linepack_system.csv differs from the trail" in found
 
 
+@pytest.mark.slow
 def test_a_pdf_changed_after_signing(old, keys, tmp_path):
     signed = old.report_file("report.pdf").read_bytes()
     path = tmp_path / "changed.pdf"

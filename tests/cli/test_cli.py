@@ -10,6 +10,7 @@ from compliance.cli.findings import with_thousands_marked
 from projects import MONTH, linepack_of
 
 
+@pytest.mark.slow
 def test_the_monthly_routine(cli, small):
     assert cli("check", small.folder, "--month", MONTH).status == 0
     assert not (small.folder / "audit.sqlite").exists()

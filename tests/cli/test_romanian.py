@@ -57,6 +57,7 @@ def test_settings_in_a_windows_encoding_name_their_language(small):
     assert speech.current().code == "ro"
 
 
+@pytest.mark.slow
 def test_a_month_in_romanian_with_its_data_as_it_is(cli, small):
     small.add("compliance.toml", "[report]", 'language = "ro"')
     checked = cli("check", small.folder, "--month", MONTH)

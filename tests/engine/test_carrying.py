@@ -68,6 +68,7 @@ def test_a_carried_table_that_is_needed_says_to_submit(small, install):
     assert "submit the month before" in problem.mend
 
 
+@pytest.mark.slow
 def test_line_pack_notes_that_it_was_not_compared_only_if_the_month_before_was_run(tallied):
     tallied.write("compliance.toml", SETTINGS)
     tallied.compute()

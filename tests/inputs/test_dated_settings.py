@@ -214,6 +214,7 @@ def test_a_fault_that_a_method_finds_names_the_line(small):
     assert f"(line {FIRST_ADDED_LINE + 1}, under [from.2026-11])" in problem.message
 
 
+@pytest.mark.slow
 def test_a_later_months_plugin_is_not_needed_to_replay(small, install):
     small.add(FILE, "[from.2026-12.methods.tariff]")
     (message,) = messages(small.compute().findings, "dated-setting-fault")
@@ -251,6 +252,7 @@ def test_a_dated_rollover_is_explained_by_its_entry(small):
     assert "setting (compliance.toml, [from.2026-11]" in str(tree)
 
 
+@pytest.mark.slow
 def test_a_range_reads_each_month_with_its_own_settings(small, cli):
     add_december(small)
     small.change("pressures.csv", "pressure_bara", "pressure_barg")

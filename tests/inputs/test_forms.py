@@ -268,6 +268,7 @@ def test_names_match_across_cedillas_and_case(small):
     assert_as_clean(small)
 
 
+@pytest.mark.slow
 def test_a_pipe_holds_line_pack_only_while_in_service(small):
     header = "pipe,from_node,to_node,length_km,diameter_mm,in_service_from,out_of_service_from"
     small.write(

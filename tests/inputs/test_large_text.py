@@ -35,6 +35,7 @@ def test_rows_keep_their_numbers_across_pieces(monkeypatch):
     assert rows[5:] == [(9 + 5 * turn, "2026-11-02 07:00", "B", "1") for turn in range(20)]
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(
     rows=st.lists(st.lists(st.sampled_from(CELLS * 12 + ODD_CELLS), max_size=3), min_size=10, max_size=30),

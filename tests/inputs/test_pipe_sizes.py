@@ -91,6 +91,7 @@ def test_a_mapping_does_not_make_a_bore_of_another_diameter():
     assert "wall_thickness_mm" in refusal(PIPES, pipes("Diametru exterior (mm)", "610")).message
 
 
+@pytest.mark.slow
 def test_a_run_explains_the_bore_down_to_its_cell(small):
     small.write("pipes.csv", "pipe,from_node,to_node,length_km,Diametru", "P1,A,B,50,DN 500", "P2,B,C,20,416x8")
     small.write("pipe_sizes.csv", "nominal_diameter,wall_thickness_mm", "20 in,4")

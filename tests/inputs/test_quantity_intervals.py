@@ -49,6 +49,7 @@ def test_each_form_gives_gas_days_of_their_own_length(headings, first, hours):
     assert not warnings(inputs)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(st.sampled_from([15, 30, 60, 120, 720]), st.randoms(use_true_random=True))
 def test_volume_and_energy_are_kept_in_any_order_of_rows(minutes, random):

@@ -28,6 +28,7 @@ def in_json(small):
     return small
 
 
+@pytest.mark.slow
 def test_a_plugins_format_is_read_converted_traced_and_replayed(in_json, install):
     install(JSON)
     # A number that the file holds as a number has no decimal mark to doubt.
@@ -53,6 +54,7 @@ def test_a_bad_cell_is_refused_by_the_cores_rules(in_json, install):
     assert (problem.code, problem.file, problem.row) == ("impossible-value", "pipes.json [Pipes]", 3)
 
 
+@pytest.mark.slow
 def test_a_built_in_ending_is_taken_over_only_by_a_setting(small, install):
     def read(file):
         values = {"A": 58.0, "B": 45.0, "C": 40.0}

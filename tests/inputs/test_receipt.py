@@ -343,6 +343,7 @@ def test_a_file_whose_name_states_a_zone_is_not_advised_to_be_renamed(small):
     assert "give it the table's name" not in problem.mend
 
 
+@pytest.mark.slow
 def test_a_copy_of_the_reports_is_no_unread_data(small):
     small.run("2026-11", reports=["csv"])
     (small.folder / "reports").rename(small.folder / "rapoarte vechi")

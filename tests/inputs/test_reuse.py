@@ -198,6 +198,7 @@ def test_a_later_month_gives_what_it_gives_alone_and_reads_nothing_again(tmp_pat
     )
 
 
+@pytest.mark.slow
 def test_the_rows_that_one_month_cites_are_not_stored_with_the_next(tmp_path, monkeypatch):
     monkeypatch.setattr(manifest, "WHOLE_UP_TO_ROWS", 10)
     project = aged(two_months(tmp_path / "project"))
@@ -234,6 +235,7 @@ def test_whatever_changes_between_runs_each_gives_what_it_gives_alone(tmp_path_f
         assert inputs_of(project, month, kept, through) == inputs_of(project, month, None, through)
 
 
+@pytest.mark.slow
 def test_after_one_small_file_has_changed_only_that_is_read(tmp_path, counts):
     project = aged(two_months(tmp_path / "project"))
     with project.keeping_inputs():

@@ -3,6 +3,8 @@
 import json
 import re
 
+import pytest
+
 from projects import DAYS
 from texts import ROOT
 
@@ -11,6 +13,7 @@ def blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / "extending.md").read_text("utf-8"), re.S)
 
 
+@pytest.mark.slow
 def test_the_four_examples_work_together(small, install):
     module = install(files={"templates/declaration.html": blocks("html")[0]})
     exec("\n".join(blocks("python")), vars(module))

@@ -142,6 +142,7 @@ def test_an_earlier_or_damaged_copy_of_what_the_trail_has_is_replaced(submitted)
         assert not submitted.report().notices and path.read_bytes() == signed
 
 
+@pytest.mark.slow
 def test_a_pdf_that_is_held_open_leaves_every_file_as_it_was(warned, monkeypatch):
     before = contents(warned)
     with monkeypatch.context() as patched:
@@ -160,6 +161,7 @@ def test_a_file_that_is_held_open_does_no_harm_if_it_is_right(prepared, keys, mo
     assert not prepared.sign("approver", keys.key("approver")).notices
 
 
+@pytest.mark.slow
 def test_a_pdf_that_cannot_be_made_again_keeps_the_files_that_it_lists(warned, quick):
     quick.append(PdfUnavailableError("No PDF was written"))
     with pytest.raises(SigningError, match="Do not have that file signed"):
@@ -168,6 +170,7 @@ def test_a_pdf_that_cannot_be_made_again_keeps_the_files_that_it_lists(warned, q
     assert lists_all_beside_it(warned)
 
 
+@pytest.mark.slow
 def test_a_rejection_shows_even_if_the_pdf_is_held_open(warned, keys, monkeypatch):
     hold_open(monkeypatch, "report.pdf")
     with pytest.raises(ComplianceError, match="rejection of run 1 is stored"):
@@ -175,6 +178,7 @@ def test_a_rejection_shows_even_if_the_pdf_is_held_open(warned, keys, monkeypatc
     assert b"Gauge B looks stuck" in contents(warned)["report.html"]
 
 
+@pytest.mark.slow
 def test_a_withdrawal_stays_in_the_html_and_reaches_a_translation(prepared, keys, quick):
     prepared.sign("approver", keys.key("approver"))
     prepared.report(formats=["html", "pdf"], language="ro")

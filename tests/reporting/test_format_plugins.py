@@ -18,6 +18,7 @@ def write(report):
 PORTAL = ReportFormat("portal", "A made-up portal's file", write)
 
 
+@pytest.mark.slow
 def test_a_format_is_written_when_it_is_asked_for(small, install, cli):
     install(PORTAL, files={"ro.toml": '"Opening stock" = "Stoc inițial"'})
     small.run(MONTH, reports=["xlsx"])

@@ -17,6 +17,7 @@ def styled(small):
     return small
 
 
+@pytest.mark.slow
 def test_parts_and_blocks_are_replaced_and_the_rest_stays(styled, install, tmp_path):
     parts = {
         "templates/title.html": "{{ original }}<p>Form 7 for {{ report.month }}</p>",

@@ -229,6 +229,7 @@ def test_a_write_clears_only_its_own_stale_files(tmp_path):
     assert set(tmp_path.iterdir()) == {being_written, foreign, tmp_path / "report.html"}
 
 
+@pytest.mark.slow
 def test_the_html_is_one_file_rendered_from_the_trail_alone(small):
     html = by_name(small.run(MONTH, reports=["html"]).reports)["report.html"]
     first = html.read_text("utf-8")
@@ -353,6 +354,7 @@ def test_users_text_stays_text(small):
     assert "=1+1" in small.show("linepack_pipes")["pipe"]
 
 
+@pytest.mark.slow
 def test_without_pango_the_run_and_html_complete(small, tmp_path, monkeypatch):
     (tmp_path / "weasyprint.py").write_text("raise OSError(\"cannot load library 'libpango-1.0-0'\")")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))

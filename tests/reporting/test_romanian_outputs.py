@@ -71,6 +71,7 @@ def test_a_signatures_reason_is_romanian_and_still_states_the_trails_head():
     assert head_stated_in(SimpleNamespace(sig_object={"/Reason": reason})) == (3, "a" * 64)
 
 
+@pytest.mark.slow
 def test_english_is_found_where_one_translation_is_lost(small):
     small.compute()
     with store.reading(small.folder) as trail:

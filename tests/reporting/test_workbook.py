@@ -63,6 +63,7 @@ def test_changing_a_pressure_changes_the_months_total(small, tmp_path):
     assert column(values["pipes"], "pipe")[0].value.startswith("=1+1 <&_x")
 
 
+@pytest.mark.slow
 def test_a_full_sheet_is_trimmed_with_a_note_and_no_formula_reads_past_it(small, monkeypatch):
     monkeypatch.setattr(sheets, "LAST_ROW", 40)
     small.run(MONTH, reports=["xlsx"])

@@ -253,6 +253,7 @@ def test_an_approved_run_that_a_submission_has_overtaken_does_not_stand(eleven):
     assert codes_of(result) == ["summary-later-run"] and f"later run {draft}" in result.findings["message"][0]
 
 
+@pytest.mark.slow
 def test_a_method_that_some_months_lack_leaves_the_year_without_its_sum(eleven):
     eleven.add("compliance.toml", "[methods.gas-balance]")
     eleven.add("quantities.csv", *(f"2028-09-{day:02d},X,exit,1,10" for day in range(1, 31)))

@@ -114,6 +114,7 @@ def test_a_preserved_and_renewed_report_outlives_its_certificates(old_report, is
     assert by_pyhanko(old_report, roots) == "OK"
 
 
+@pytest.mark.slow
 def test_a_renewal_needs_new_data_on_the_last_stamp(old_report, issuer):
     preserved_on(-390, old_report, issuer, valid_until=900)
     with pytest.raises(SigningError, match=r"certificate of TSA until 900 \(data in the PDF is stale"):
@@ -237,6 +238,7 @@ def test_nothing_is_added_if_it_cannot_be_done(draft, authority, tmp_path):
     assert "was revoked" in refusal(sound, revocation=authority.crl_files())
 
 
+@pytest.mark.slow
 def test_validation_data_alone_into_another_file(draft, authority, tmp_path):
     path = tmp_path / "report.pdf"
     path.write_bytes(signed(draft, authority.signer(authority.issue("Ana")), stamper=Stamper(authority)))

@@ -86,6 +86,7 @@ def test_tables_comments_late_lengths_and_freed_leftovers_pass(report):
     assert faults(appended(pdf, rows=[(report.unused, FREE)]) + b"\r\n") == []
 
 
+@pytest.mark.slow
 def test_a_report_with_popplers_numbering_is_taken_back_and_finished(report, prepared, keys):
     """Poppler gives an object a higher generation without freeing it first, which pyHanko's strict mode refuses."""
     renumbered = appended(report.adding(b"1"), [(report.unused, 1, b"2")])

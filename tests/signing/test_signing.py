@@ -105,6 +105,7 @@ def test_a_key_on_a_token(prepared, keys, tmp_path, monkeypatch, cli, role):
     assert compliance.verify(prepared.folder, [keys.ca]).passed
 
 
+@pytest.mark.slow
 def test_a_time_stamp_from_a_local_server(prepared, keys):
     with time_stamp_server(keys.pair("stamper")) as server:
         url = server.url
@@ -156,6 +157,7 @@ def test_a_submitted_month_is_only_revised(submitted, cli):
     assert "50.5" in cli("diff", submitted.folder, 1, 2).out
 
 
+@pytest.mark.slow
 def test_diff_sees_a_changed_cell_on_which_no_figure_rests(small, monkeypatch):
     monkeypatch.setattr("compliance.trail.manifest.WHOLE_UP_TO_ROWS", 50)
     small.add("pressures.csv", "2026-10-15 07:00,A,50", "2026-10-16 07:00,A,50")

@@ -94,6 +94,7 @@ def test_the_migration_to_format_2_is_undone_if_its_step_is_killed(tmp_path, key
     assert (before[0], version) == (1, 2) and entries[:-1] == before[1]
 
 
+@pytest.mark.slow
 def test_a_project_of_format_2_verifies_and_its_half_signed_run_is_finished_in_a_viewer(tmp_path, keys):
     project = unpacked("format-2", tmp_path)
     issuer = FORMATS / "format-2" / "issuer.pem"

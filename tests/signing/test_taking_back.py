@@ -75,6 +75,7 @@ def rewritten(pdf):
     return written(copy_into_new_writer(PdfFileReader(io.BytesIO(pdf))))
 
 
+@pytest.mark.slow
 def test_prepared_here_approved_by_pyhankos_command_submitted_and_verified_from_the_archive(
     prepared, keys, cli, tmp_path
 ):
@@ -101,6 +102,7 @@ def test_prepared_here_approved_by_pyhankos_command_submitted_and_verified_from_
         assert {name: hashlib.sha256(packed.read(name)).hexdigest() for name in listed} == listed
 
 
+@pytest.mark.slow
 def test_the_folders_own_pdf_signed_in_place_while_a_later_run_exists(prepared, pdf, keys):
     path = prepared.report_file("report.pdf")
     path.write_bytes(signed_in_a_viewer(pdf, "approver", keys.pair("approver"), pades=False))
@@ -117,6 +119,7 @@ def test_the_folders_own_pdf_signed_in_place_while_a_later_run_exists(prepared, 
     assert "the trail has this very file" in refusal(prepared, "approver", path)
 
 
+@pytest.mark.slow
 def test_two_new_signatures_are_recorded_in_order(prepared, pdf, keys):
     reviewed = signed_in_a_viewer(pdf, "reviewer", keys.pair("reviewer"))
     both = signed_in_a_viewer(reviewed, "approver", keys.pair("approver"))
@@ -204,6 +207,7 @@ def test_the_rules_of_sign_off_hold(prepared, pdf, approved_pdf, keys):
     assert "was rejected" in refusal(prepared, "approver", approved_pdf)
 
 
+@pytest.mark.slow
 def test_a_certificate_that_is_unfit_or_out_of_date(prepared, pdf, tmp_path):
     authority = Authority(tmp_path)
 

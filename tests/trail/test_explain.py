@@ -36,6 +36,7 @@ def test_a_total_is_a_short_tree_with_its_sum_folded(demo_folder):
     assert len(opened.children) == 8 and any(node.source for node in opened.walk())
 
 
+@pytest.mark.slow
 def test_every_column_explains_and_every_formula_recomputes_from_the_trail(demo_folder):
     recomputed = 0
     with store.reading(demo_folder) as trail:

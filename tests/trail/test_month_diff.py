@@ -48,6 +48,7 @@ def test_one_corrected_cell_is_not_lost_among_decembers_rows(submitted, cli, lon
     assert kinds == {"cells": 218, "results": len(as_json["results"])} and not as_csv.err
 
 
+@pytest.mark.slow
 def test_a_cell_in_another_unit_is_never_shown_without_it(small, cli):
     small.compute()
     small.change("pipes.csv", "length_km", "length_m")
@@ -59,6 +60,7 @@ def test_a_cell_in_another_unit_is_never_shown_without_it(small, cli):
     assert "50 [km]  51000 [m]  50 -> 51 km" in cli("diff", small.folder, 1, 2).out
 
 
+@pytest.mark.slow
 def test_rows_outside_the_month_bear_on_it_where_a_figure_uses_them(small):
     add_december(small)
     small.add("compliance.toml", 'fill = "linear"')
@@ -121,6 +123,7 @@ def test_files_that_were_renamed_split_or_sorted_change_no_cell(small_run):
     assert cells(small_run) == []
 
 
+@pytest.mark.slow
 def test_the_same_files_under_each_others_names_are_a_change(small):
     small.add("compliance.toml", "[inputs.pipes]", 'files = "pipes.csv"', "[methods.leak-loss]")
     header = "event,start,end,hole_diameter_mm,pressure_barg,temperature_c,length_km,diameter_mm"
@@ -141,6 +144,7 @@ def test_a_new_unit_changes_cells_and_a_new_atmosphere_does_not(small_run):
     assert cells(small_run) == [("50", "50.5")]
 
 
+@pytest.mark.slow
 def test_rows_that_cannot_be_read_again_are_counted_and_not_called_removed(small, long_tables, monkeypatch, cli):
     add_december(small)
     small.compute()

@@ -33,6 +33,7 @@ def test_plain_sql_reads_values_steps_and_inputs(small_run):
     assert body["settings"]["methods"]["anre-linepack"]["friction"] == "hofer"
 
 
+@pytest.mark.slow
 def test_entries_are_chained_and_files_stored_once(small_run):
     small_run.compute()
     small_run.change("pressures.csv", "11-09 07:00,A,50", "11-09 07:00,A,51")
@@ -51,6 +52,7 @@ def runs_with_rows(project, table):
     return [run for (run,) in sql(project, f"SELECT DISTINCT run FROM {table}")]
 
 
+@pytest.mark.slow
 def test_a_rerun_stores_only_its_results_and_what_changed(small_run):
     small_run.compute()
     small_run.change("pressures.csv", "11-09 07:00,A,50", "11-09 07:00,A,51")

@@ -44,6 +44,7 @@ def scratch(tmp_path, monkeypatch):
     return folder
 
 
+@pytest.mark.slow
 def test_an_archive_is_verified_and_replayed_in_an_empty_folder(submitted, keys, tmp_path, scratch):
     empty = tmp_path / "empty"
     empty.mkdir()
@@ -155,6 +156,7 @@ def test_differences_are_listed_a_page_at_a_time(prepared):
     assert results.text.count('<th scope="row">') == 100
 
 
+@pytest.mark.slow
 def test_a_trail_of_the_first_format_is_read_and_left_as_it_is(tmp_path):
     with zipfile.ZipFile(FORMAT_1 / "project.zip") as archive:
         archive.extractall(tmp_path)

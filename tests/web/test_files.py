@@ -102,6 +102,7 @@ def test_a_refusal_keeps_what_was_chosen_and_saves_nothing(small, visitor):
     assert "# Someone else's edit." in small.read("compliance.toml")
 
 
+@pytest.mark.slow
 def test_a_sheet_is_chosen_or_ignored_and_either_can_be_taken_back(small, visitor):
     content = io.BytesIO()
     with xlsxwriter.Workbook(content) as book:

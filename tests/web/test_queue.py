@@ -109,6 +109,7 @@ def test_a_node_with_no_gauge_leads_to_its_meter_and_a_volume_to_its_file(small)
     assert [problem.days for problem in visitor.bench.checks[MONTH].problems] == [(DAYS[8],)]
 
 
+@pytest.mark.slow
 def test_a_row_that_a_method_refuses_is_taken_out_again(small):
     small.write("pressures.csv", "time,node,pressure_bara", *(f"{day} 07:00,A,50" for day in DAYS))
     small.add("pipes.csv", "P3,X,Y,5,400,0.05,Z,30,60")

@@ -97,6 +97,7 @@ def test_readings_show_their_cells_a_gap_and_its_substitute(visitor):
     assert "Rows: 32." in words(answer)
 
 
+@pytest.mark.slow
 def test_all_readings_of_a_long_table_come_from_a_job_or_a_matching_check(small, monkeypatch):
     monkeypatch.setattr("compliance.trail.manifest.WHOLE_UP_TO_ROWS", 80)
     small.add("pressures.csv", *(f"{day} {row}" for day in DAYS[:30] for row in ("13:00,A,50.2", "19:00,A,50.5")))

@@ -85,6 +85,7 @@ def test_one_account_with_two_keys_is_not_two_signers(prepared, key_files):
     assert status(prepared) == "reviewed"
 
 
+@pytest.mark.slow
 def test_a_run_that_was_made_meanwhile_stops_the_step_and_keeps_the_reason(prepared, key_files):
     visitor = Visitor(prepared.folder, account="approver1", roles=["approver"])
     seen = hidden(visitor.get(PAGE), "seen")

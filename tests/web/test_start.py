@@ -291,6 +291,7 @@ def test_templates_are_in_operators_units(visitor):
     assert visitor.get("/templates/leaks.csv").status_code == 404
 
 
+@pytest.mark.slow
 def test_the_romanian_workbook_reads_back(small):
     book = openpyxl.load_workbook(
         io.BytesIO(Visitor(small.folder, language="ro").get("/templates/inputs.xlsx").content)
