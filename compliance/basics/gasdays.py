@@ -93,9 +93,7 @@ class Calendar:
 
     def gas_day_of(self, instant: pl.Expr) -> pl.Expr:
         """The gas day that each instant lies in. One before `day_start` belongs to the gas day of the date before."""
-        wall_clock = instant.dt.convert_time_zone(self.timezone).dt.replace_time_zone(None)
-        after_midnight = datetime.combine(date.min, self.day_start) - datetime.min
-        return (wall_clock - after_midnight).dt.date()
+        return gas_day_of_local_time(instant.dt.convert_time_zone(self.timezone), self.day_start)
 
     def days(self, *, closing: bool = False) -> pl.DataFrame:
         """`gas_day`, `start` and `end` of each day that is run, and of the day after them if `closing`."""
@@ -106,3 +104,9 @@ class Calendar:
         days = [self.first_day + timedelta(days=n) for n in range(count + 1)]
         starts = pl.Series([self.start_of(day) for day in days]).dt.convert_time_zone(self.timezone)
         return pl.DataFrame({"gas_day": days[:-1], "start": starts[:-1], "end": starts[1:]})
+
+
+def gas_day_of_local_time(local: pl.Expr, day_start: time) -> pl.Expr:
+    """`local` is in the operator's zone. It goes by the wall clock, so a change of the clocks moves no day's start."""
+    after_midnight = datetime.combine(date.min, day_start) - datetime.min
+    return (local.dt.replace_time_zone(None) - after_midnight).dt.date()

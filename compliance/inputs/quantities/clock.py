@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from compliance.basics.gasdays import Calendar
+from compliance.basics.gasdays import Calendar, gas_day_of_local_time
 from compliance.inputs.conditions import Conditions
 
 DAY = timedelta(days=1)
@@ -37,7 +37,7 @@ def end_of(gas_day: pl.Expr, conditions: Conditions) -> pl.Expr:
 
 
 def gas_day_of(time: pl.Expr, conditions: Conditions) -> pl.Expr:
-    return (wall_clock(time) - day_start(conditions)).dt.date()
+    return gas_day_of_local_time(time, conditions.gas_day_start)
 
 
 def is_day_start(time: pl.Expr, conditions: Conditions) -> pl.Expr:
