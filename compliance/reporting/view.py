@@ -12,7 +12,7 @@ from markupsafe import Markup, escape
 from compliance.reporting.graphics import chart_svg
 from compliance.reporting.inline_svg import inline_svg
 from compliance.reporting.language import Language
-from compliance.trail.encoding import ESTIMATED, ROW_NUMBER
+from compliance.trail.encoding import ROW_NUMBER, estimated_columns
 from compliance.trail.record import Record
 
 if TYPE_CHECKING:
@@ -206,7 +206,7 @@ def _captioned(svg: str, caption: str) -> Markup:
 
 
 def _figures(table: str, row: dict[str, Any], units: dict[str, str]) -> dict[str, Figure]:
-    estimated = (row.get(ESTIMATED) or "").split(",")
+    estimated = estimated_columns(row)
     return {
         name: Figure(row[name], unit, name in estimated, f"{table}.{name}.{row[ROW_NUMBER]}")
         for name, unit in units.items()

@@ -20,7 +20,7 @@ from compliance.reporting.money import printed_unit
 from compliance.reporting.pdf import PdfUnavailableError, awaited, pdf_renderer
 from compliance.reporting.translations import language_of
 from compliance.reporting.view import Report
-from compliance.trail.encoding import ESTIMATED
+from compliance.trail.encoding import estimated_columns
 from compliance.trail.figures import FigureColumn
 from compliance.trail.record import Record, Row
 from compliance.trail.signoff import SignOff
@@ -146,6 +146,6 @@ def _line(
         meaning=language.stored(about["columns"][column]["meaning"]),
         unit=" / ".join(units),
         by_month=values,
-        estimated=[month for month, row in rows.items() if column in (row.get(ESTIMATED) or "").split(",")],
+        estimated=[month for month, row in rows.items() if column in estimated_columns(row)],
         sum=math.fsum(numbers.values()) if has_sum else None,
     )

@@ -32,6 +32,11 @@ _OTHER_THAN_NUMBERS = {pl.Boolean: "flag", pl.String: "text", pl.Null: "text", p
 _ACCOUNT: ContextVar[str | None] = ContextVar("account", default=None)
 
 
+def estimated_columns(row: Mapping[str, Any]) -> list[str]:
+    """Those of a stored row that rest on an estimate."""
+    return (row.get(ESTIMATED) or "").split(",")
+
+
 def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 

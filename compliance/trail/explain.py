@@ -13,7 +13,7 @@ from compliance.basics.origin import ROW, SOURCE
 from compliance.formulas.expression import constants_in, evaluate
 from compliance.formulas.printing import as_text, symbol_text
 from compliance.trail import explain_aggregates as aggregates
-from compliance.trail.encoding import ESTIMATED, ROW_NUMBER
+from compliance.trail.encoding import ROW_NUMBER, estimated_columns
 from compliance.trail.explain_inputs import describe_reading, describe_rows, describe_setting
 from compliance.trail.explanation import FOLDED, Explanation, quantity
 from compliance.trail.record import Record, Row, Step
@@ -136,7 +136,6 @@ class Explainer:
         is_flag = self.record.tables[cell.table]["types"][cell.column] == "flag"
         if is_flag and value is not None:
             value = bool(value)
-        estimated_columns = (cell.row.get(ESTIMATED) or "").split(",")
         return Explanation(
             kind=kind,
             name=cell.name,
@@ -144,7 +143,7 @@ class Explainer:
             unit=about["unit"],
             meaning=about["meaning"],
             keys=self._keys(cell),
-            estimated=cell.column in estimated_columns,
+            estimated=cell.column in estimated_columns(cell.row),
         )
 
     def _original_of(self, copy: Explanation, step: Step, cell: _Cell, levels: float) -> Explanation:

@@ -5,7 +5,7 @@ from starlette.responses import Response
 from compliance.basics.units import unit_label
 from compliance.reporting.month_before import Pair, headline_pairs, run_before
 from compliance.reviewing import month_before
-from compliance.trail.encoding import ESTIMATED
+from compliance.trail.encoding import estimated_columns
 from compliance.trail.figures import FigureColumn
 from compliance.web.frame.chart import Series, line_chart
 from compliance.web.review.overview import tiles_of
@@ -45,8 +45,7 @@ def beside(page: Reviewing) -> Response:
 def _is_estimated(run: Stored, figure: FigureColumn, row: int | None) -> bool:
     if row is None:
         return False
-    columns = run.encoded(figure.table).row(row, named=True).get(ESTIMATED) or ""
-    return figure.column in columns.split(",")
+    return figure.column in estimated_columns(run.encoded(figure.table).row(row, named=True))
 
 
 def _daily(page: Reviewing, before: Stored, figure: FigureColumn) -> dict[str, object]:

@@ -9,7 +9,7 @@ import polars as pl
 from starlette.responses import Response
 
 from compliance.reviewing.trees import Branch, tree_of
-from compliance.trail.encoding import ESTIMATED, ROW_NUMBER, decode
+from compliance.trail.encoding import ESTIMATED, ROW_NUMBER, decode, estimated_columns
 from compliance.trail.figures import FigureColumn
 from compliance.trail.row_finding import find_row
 from compliance.web.frame.forms import whole_number
@@ -52,7 +52,7 @@ def table(page: Reviewing) -> Response:
         return page.render("table.html", tab="tables", name=name, paged=paged, filters=filters)
     paged = page.paged(decode(frame, about["types"], run.timezone), _ROWS_ON_A_PAGE)
     for row in paged.items:
-        row[ESTIMATED] = (row.get(ESTIMATED) or "").split(",")
+        row[ESTIMATED] = estimated_columns(row)
     columns = [FigureColumn.of(run, name, column) for column in dict.fromkeys([*about["key"], *about["columns"]])]
     numbers = [each.column for each in columns if about["types"][each.column] in FigureColumn.TYPES]
     digits = {column: digits_for(row[column] for row in paged.items) for column in numbers}
