@@ -41,11 +41,11 @@ class Speech:
     def language(self) -> "Language":
         from compliance.plugin.registry import Registry
         from compliance.reporting.language import Language
+        from compliance.reporting.translations import language_of_installed
 
         if self.is_english:
             return Language(self.code)
-        plugins = sorted(Registry().plugins, key=lambda plugin: not plugin.built_in)
-        return Language(self.code, [plugin.package for plugin in plugins if plugin.package])
+        return language_of_installed(self.code, Registry())
 
     def said(self, english: str) -> str:
         if self.is_english:

@@ -1,6 +1,6 @@
 """Whose translations apply to which part of a run's report."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from compliance.plugin.registry import Plugin, Registry
@@ -20,6 +20,12 @@ def language_of(record: Record, registry: Registry, code: str) -> Language:
         own_package = own.package if own else None
         language.of_methods[part["name"]] = language.of_plugin(own_package, _packages([*built_in, *suppliers]))
     return language
+
+
+def language_of_installed(code: str, registry: Registry, pages: Sequence[str] = ()) -> Language:
+    """For texts that belong to no run. It has every plugin's translations, and the built-in ones come first."""
+    plugins = sorted(registry.plugins, key=lambda plugin: not plugin.built_in)
+    return Language(code, _packages(plugins), pages=pages)
 
 
 def language_for(offer: Any, record: Record, registry: Registry, language: Language) -> Language:

@@ -26,10 +26,10 @@ def init(
 
     `language` is `en` or `ro`. It is that of the comments and the workbook's notes, and is set for the project's reports.
     """
-    from compliance.editing.settings.comments import language_of_comments
     from compliance.editing.settings.sections import default_requests
     from compliance.editing.settings.starting import starter_text
     from compliance.inputs.template import in_operators_units, tables_to_fill, template_csv, template_workbook
+    from compliance.reporting.translations import language_of_installed
 
     registry = Registry()
     names = methods or registry.find(Demo, EXAMPLE).starter_methods
@@ -39,7 +39,7 @@ def init(
     if gauge:
         tables = [in_operators_units(table) for table in tables]
     if workbook:
-        files["inputs.xlsx"] = template_workbook(tables, language_of_comments(language, registry).message)
+        files["inputs.xlsx"] = template_workbook(tables, language_of_installed(language, registry).message)
     else:
         files |= {table.file: template_csv(table) for table in tables}
     return Project(write_new_files(Path(folder), files))

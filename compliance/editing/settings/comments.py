@@ -13,11 +13,6 @@ from compliance.reporting.language import Language
 _WIDTH_OF_A_LINE = 120
 
 
-def language_of_comments(code: str, registry: Registry) -> Language:
-    plugins = sorted(registry.plugins, key=lambda plugin: not plugin.built_in)
-    return Language(code, [plugin.package for plugin in plugins if plugin.package])
-
-
 def commented(path: KeyPath, model: type[Settings], registry: Registry, language: Language) -> Iterator[str]:
     """The lines below the heading of the section at `path`."""
     defaults = model.model_construct().model_dump(mode="json", exclude_none=True, warnings=False)

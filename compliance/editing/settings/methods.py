@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 
 from compliance.basics.errors import ComplianceError, InputError
 from compliance.config.keys import KeyPath
-from compliance.editing.settings.comments import commented, language_of_comments
+from compliance.editing.settings.comments import commented
 from compliance.editing.settings.months import MonthSettings
 from compliance.editing.settings.sections import CHECKS, METHODS, REPORT, offers_of, tables_read
 from compliance.editing.settings.text import Editor, value_at
 from compliance.plugin.checks import InputCheck
 from compliance.plugin.methods import Method
 from compliance.plugin.registry import Registry
+from compliance.reporting.language import LANGUAGES
+from compliance.reporting.translations import language_of_installed
 
 
 def suppliers_of(method: Method, registry: Registry) -> list[Method]:
@@ -57,7 +59,7 @@ def with_offer(
     elif unread := sorted(set(offer.tables) - tables_read(settings, registry)):
         raise ComplianceError(f"{offer.name} checks the table {unread[0]}. First add a method that reads it.")
     text = settings.text
-    language = language_of_comments("ro" if settings.section(REPORT.path).get("language") == "ro" else "en", registry)
+    language = language_of_installed("ro" if settings.section(REPORT.path).get("language") == "ro" else "en", registry)
     for each in added:
         path = (group, each.name)
         now = MonthSettings(text, settings.month)
@@ -95,8 +97,8 @@ def without_offer(settings: MonthSettings, path: KeyPath, registry: Registry, *,
     if offer is None or from_this_month:
         return text
     # The project's language may have changed since the section was added.
-    for code in ("en", "ro"):
-        comments = commented(path, offer.settings, registry, language_of_comments(code, registry))
+    for code in LANGUAGES:
+        comments = commented(path, offer.settings, registry, language_of_installed(code, registry))
         text = _without_lines(text, list(comments))
     return text
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from compliance.config.keys import FILE, KeyPath
 from compliance.editing import saving
 from compliance.editing.settings.applying import Faults, is_about
-from compliance.editing.settings.comments import commented, language_of_comments
+from compliance.editing.settings.comments import commented
 from compliance.editing.settings.fields import Field, fields_of
 from compliance.editing.settings.file import changed_text
 from compliance.editing.settings.form import Reading, Texts, texts_of
@@ -17,6 +17,7 @@ from compliance.editing.settings.sections import GAS, METHODS, OPERATOR, REPORT,
 from compliance.editing.settings.text import as_key
 from compliance.plugin.methods import Method
 from compliance.plugin.registry import Registry
+from compliance.reporting.translations import language_of_installed
 
 _PREFACE = (
     "A setting's unit is the end of its name. Any unit of the same kind will do: _barg or _kpaa for _bara, _c for _k.",
@@ -38,7 +39,7 @@ _ASKED = {
 
 def starter_text(methods: Sequence[Method], registry: Registry, code: str = "en") -> str:
     """`code` is the language of the comments and of the reports."""
-    language = language_of_comments(code, registry)
+    language = language_of_installed(code, registry)
     models = {section.path: section.model for section in (OPERATOR, GAS, REPORT, SIGNING)}
     models |= {(METHODS, method.name): method.settings for method in methods}
     lines = [f"# {language.message(line)}" for line in _PREFACE]

@@ -10,6 +10,7 @@ from starlette.responses import Response
 from compliance.plugin.registry import Registry
 from compliance.reporting.code_names import Wording, with_marks
 from compliance.reporting.language import LANGUAGES, Language
+from compliance.reporting.translations import language_of_installed
 
 LANGUAGE_COOKIE = "language"
 _SECONDS_IN_A_YEAR = 365 * 24 * 3600
@@ -33,8 +34,7 @@ def remember_language(request: Request, response: Response, code: str) -> None:
 
 @cache
 def language_of(code: str, registry: Registry) -> Language:
-    plugins = sorted(registry.plugins, key=lambda plugin: not plugin.built_in)
-    return Language(code, [plugin.package for plugin in plugins if plugin.package], pages=PACKAGES)
+    return language_of_installed(code, registry, PACKAGES)
 
 
 @cache
